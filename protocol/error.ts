@@ -1,0 +1,41 @@
+/** Facts that belong to an error, for programs: an address, a line number, a size. */
+export type ErrorDetails = Readonly<Record<string, string | number | boolean>>;
+
+/** What a {@link DiscwireError} can carry besides its code and message. */
+export interface DiscwireErrorOptions {
+  readonly hint?: string;
+  readonly details?: ErrorDetails;
+  readonly cause?: unknown;
+}
+
+/** Every failure that Discwire expects. A cancelled call rejects with its signal's reason instead. */
+export class DiscwireError extends Error {
+  override readonly name: string = "DiscwireError";
+  /** A stable name for the kind of failure, such as `port-busy`. Match on this, not on the message. */
+  readonly code: string;
+  /** What to try next, as a sentence. */
+  readonly hint: string | undefined;
+  readonly details: ErrorDetails;
+
+  constructor(code: string, message: string, options: DiscwireErrorOptions = {}) {
+    super(message, "cause" in options ? { cause: options.cause } : undefined);
+    this.code = code;
+    this.hint = options.hint;
+    this.details = options.details ?? {};
+  }
+}
+
+/** Whether `error` is a {@link DiscwireError} and, if any codes are given, has one of them. */
+export function isDiscwireError(error: unknown, ...codes: string[]): error is DiscwireError {
+  return error instanceof DiscwireError && (codes.length === 0 || codes.includes(error.code));
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Refuses a caller's number unless it is a whole number from `least` to `most`. */
+export function checkInteger(what: string, value: number, least: number, most: number): number {
+  if (Number.isInteger(value) && value >= least && value <= most) return value;
+  throw new DiscwireError("bad-argument", `${what} must be a whole number from ${least} to ${most}, not ${value}.`);
+}

@@ -1,0 +1,24 @@
+import { breathe, type Clock } from "../src/core/clock.js";
+
+/**
+ * Simulated time. A sleep moves it forward at once, and a device works out its state from `now()` when it is next
+ * asked, so a run takes the same simulated time on every machine.
+ */
+export class VirtualClock implements Clock {
+  #now = 0;
+
+  now(): number {
+    return this.#now;
+  }
+
+  /** Moves to `time`, unless that has already passed. */
+  advanceTo(time: number): void {
+    this.#now = Math.max(this.#now, time);
+  }
+
+  async sleep(ms: number, signal?: AbortSignal): Promise<void> {
+    const end = this.#now + ms;
+    await breathe(signal);
+    this.advanceTo(end);
+  }
+}

@@ -1,0 +1,118 @@
+import { resolve } from "node:path";
+import type { Readable, Writable } from "node:stream";
+import { DiscwireError } from "../../protocol/error.js";
+import { explainFileError, systemCodeOf } from "../core/file-errors.node.js";
+import { printable } from "../core/names.js";
+import type { Progress, Warning, WorkOptions } from "../core/work.js";
+import { ProgressLine } from "./progress-line.js";
+
+export type Output = Writable & { readonly isTTY?: boolean; readonly columns?: number };
+export type Input = Readable & { readonly isTTY?: boolean; setRawMode?(raw: boolean): unknown };
+
+/** What a command may use of its process, so that tests can run commands without starting one. */
+export interface CliStreams {
+  readonly stdin: Input;
+  readonly stdout: Output;
+  readonly stderr: Output;
+  readonly env: Readonly<Record<string, string | undefined>>;
+  readonly cwd: string;
+  readonly signal: AbortSignal;
+}
+
+/** A mistake in the command line: exit status 2. */
+export function usageError(message: string, hint?: string): DiscwireError {
+  return new DiscwireError("usage", message, { hint });
+}
+
+/** A command's way to the user: results on standard output, all else on standard error, no control codes on either. */
+export class Cli {
+  readonly stdout: Output;
+  readonly stderr: Output;
+  readonly env: CliStreams["env"];
+  /** Fires on Ctrl-C. */
+  readonly signal: AbortSignal;
+  readonly progressLine: ProgressLine;
+  /** Set to 1 by a command that ran to its end with a result that is bad or unverified. */
+  exitStatus = 0;
+  #outputError: unknown;
+
+  constructor(private readonly streams: CliStreams) {
+    ({ stdout: this.stdout, stderr: this.stderr, env: this.env, signal: this.signal } = streams);
+    this.progressLine = new ProgressLine(this.stderr);
+    this.stdout.on("error", (error) => {
+      this.#outputError ??= error;
+    });
+    this.stderr.on("error", () => {});
+  }
+
+  get stdin(): Input {
+    return this.streams.stdin;
+  }
+
+  /** The options that tie a long library call to this terminal. */
+  get work(): Required<WorkOptions> {
+    return {
+      signal: this.signal,
+      onProgress: (progress: Progress) => this.progressLine.show(progress),
+      onWarning: (warning: Warning) => this.warn(warning.message),
+    };
+  }
+
+  /** A path from the command line, made absolute. */
+  path(...parts: string[]): string {
+    return resolve(this.streams.cwd, ...parts);
+  }
+
+  /** Lines of the result. */
+  print(...lines: string[]): void {
+    this.#lines(this.stdout, lines);
+  }
+
+  /** The result: `value` with `--json`, otherwise the lines that `describe` gives. */
+  report(options: { readonly json?: boolean }, value: unknown, describe: () => readonly string[]): void {
+    if (!options.json) {
+      this.#lines(this.stdout, describe());
+      return;
+    }
+    // JSON leaves these raw, and a terminal would obey them.
+    const escaped = JSON.stringify(value, null, 2).replace(
+      /[\u007f-\u009f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g,
+      (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+    );
+    this.#lines(this.stdout, escaped.split("\n"));
+  }
+
+  /** Raw bytes of the result. It waits for a slow reader, and rejects with `output-closed` once the reader has gone. */
+  async write(bytes: Uint8Array | string): Promise<void> {
+    const failure = await new Promise((done) => this.stdout.write(bytes, done));
+    const error = this.#outputError ?? failure;
+    if (!error) return;
+    if (systemCodeOf(error) === "EPIPE") throw new DiscwireError("output-closed", "Standard output was closed.");
+    throw explainFileError(error, "write", "standard output");
+  }
+
+  note(...lines: string[]): void {
+    this.#lines(this.stderr, lines);
+  }
+
+  warn(message: string): void {
+    this.note(`Warning: ${message}`);
+  }
+
+  error(error: DiscwireError): void {
+    this.note(`Error: ${error.message}`, ...(error.hint ? [error.hint] : []));
+  }
+
+  /** Waits for the result to be written, so that a full disk is not taken for success. */
+  async finish(): Promise<void> {
+    this.progressLine.clear();
+    await this.write("").catch((error: unknown) => {
+      if (!(error instanceof DiscwireError && error.code === "output-closed")) throw error;
+    });
+  }
+
+  #lines(output: Output, lines: readonly string[]): void {
+    this.progressLine.clear();
+    output.write(lines.map((line) => `${printable(line)}\n`).join(""));
+  }
+}

@@ -1,0 +1,51 @@
+import { type Clock, systemClock } from "../core/clock.js";
+import { printable } from "../core/names.js";
+import type { Progress } from "../core/work.js";
+import type { Output } from "./cli.js";
+import { formatDuration, formatSize } from "./format.js";
+
+const REDRAW_MS = 100;
+const BAR_WIDTH = 24;
+/** An estimate made sooner than this jumps about too much to be of use. */
+const SETTLE_MS = 2000;
+
+/** One line of standard error that is redrawn in place. Where that is not a terminal, nothing is drawn. */
+export class ProgressLine {
+  /** The time that "left" is estimated in. */
+  clock: Clock = systemClock;
+  #drawnAt = -Infinity;
+  #visible = false;
+  #job = { label: "", startedAt: 0, startedFrom: 0 };
+
+  constructor(private readonly output: Output) {}
+
+  show({ phase, item, done, total, unit }: Progress): void {
+    const label = `${phase.charAt(0).toUpperCase()}${phase.slice(1)}${item ? ` ${item}` : ""}`;
+    if (label !== this.#job.label) this.#job = { label, startedAt: this.clock.now(), startedFrom: done };
+    const amount = (count: number): string => (unit === "bytes" ? formatSize(count) : String(count));
+    if (!total) {
+      this.draw(done > 0 ? `${label}  ${amount(done)}` : label);
+      return;
+    }
+    const share = Math.min(1, done / total);
+    const bar = "#".repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, "-");
+    const elapsed = this.clock.now() - this.#job.startedAt;
+    const advanced = done - this.#job.startedFrom;
+    const known = elapsed > SETTLE_MS && advanced > 0;
+    const left = known ? `, ${formatDuration(((total - done) * elapsed) / advanced / 1000)} left` : "";
+    this.draw(`${label} [${bar}] ${Math.floor(share * 100)}% of ${amount(total)}${left}`);
+  }
+
+  /** Draws any text, for a command with a display of its own. */
+  draw(text: string): void {
+    if (!this.output.isTTY || (this.#visible && performance.now() - this.#drawnAt < REDRAW_MS)) return;
+    this.#drawnAt = performance.now();
+    this.#visible = true;
+    this.output.write(`\r${printable(text).slice(0, (this.output.columns || 80) - 1)}\x1b[K`);
+  }
+
+  clear(): void {
+    if (this.#visible) this.output.write("\r\x1b[K");
+    this.#visible = false;
+  }
+}

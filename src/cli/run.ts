@@ -1,0 +1,56 @@
+import { Command, CommanderError } from "commander";
+import { DiscwireError, isDiscwireError, messageOf } from "../../protocol/error.js";
+import { VERSION } from "../core/version.js";
+import { Cli, type CliStreams } from "./cli.js";
+import { loadCommand, SUMMARIES } from "./commands.js";
+
+const FAILED = 1;
+const WRONG_USAGE = 2;
+const INTERRUPTED = 130;
+
+async function dispatch(args: readonly string[], cli: Cli): Promise<number> {
+  const program = new Command("discwire")
+    .description("CD-i players, CD drives and images, and PC Engine saves.")
+    .version(VERSION)
+    .enablePositionalOptions()
+    .exitOverride()
+    .showHelpAfterError("Add --help to see the usage.")
+    .configureOutput({ writeOut: (text) => cli.stdout.write(text), writeErr: (text) => cli.stderr.write(text) });
+  const wanted = args[0] === "help" ? args[1] : args[0];
+  for (const [name, summary] of Object.entries(SUMMARIES)) {
+    const command = program.command(name).description(summary);
+    if (name !== wanted) continue;
+    const module = await loadCommand(name);
+    if ("run" in module) return await module.run(args[0] === "help" ? ["--help"] : args.slice(1), cli);
+    module.define(command, cli);
+  }
+  await program.parseAsync(args, { from: "user" });
+  return cli.exitStatus;
+}
+
+function explain(error: unknown, cli: Cli): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : WRONG_USAGE;
+  if (isDiscwireError(error, "output-closed")) return 0;
+  if (cli.signal.aborted && !isDiscwireError(error)) {
+    cli.note("Interrupted.");
+    return INTERRUPTED;
+  }
+  // When tidying up after a failure fails too, `await using` wraps both; the first one is the cause.
+  if (error instanceof Error && "suppressed" in error) return explain(error.suppressed, cli);
+  if (cli.env.DISCWIRE_DEBUG && error instanceof Error) cli.stderr.write(`${error.stack}\n`);
+  const hint = "This is a fault in Discwire. Run again with DISCWIRE_DEBUG=1 and report the output.";
+  cli.error(isDiscwireError(error) ? error : new DiscwireError("internal", messageOf(error), { hint }));
+  return isDiscwireError(error, "usage") ? WRONG_USAGE : FAILED;
+}
+
+/** Runs one command line and returns its exit status. It never throws. */
+export async function runCli(args: readonly string[], streams: CliStreams): Promise<number> {
+  const cli = new Cli(streams);
+  try {
+    const status = await dispatch(args, cli);
+    await cli.finish();
+    return status;
+  } catch (error) {
+    return explain(error, cli);
+  }
+}

@@ -1,0 +1,26 @@
+// Browsers without `using` lack the symbol; compilers that lower the syntax look for this registered one.
+(Symbol as { asyncDispose: symbol }).asyncDispose ??= Symbol.for("Symbol.asyncDispose");
+
+/** Holds a port, file or device. Use `await using`, or call `close`; closing twice is harmless. */
+export interface Closable extends AsyncDisposable {
+  close(): Promise<void>;
+}
+
+/** Base for classes that are {@link Closable}. */
+export abstract class Resource implements Closable {
+  abstract close(): Promise<void>;
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+}
+
+/** The {@link Closable} members for an object literal. `release` runs once. */
+export function closable(release: () => void | Promise<void> = () => {}): Closable {
+  let closing: Promise<void> | undefined;
+  const close = (): Promise<void> => {
+    closing ??= (async () => release())();
+    return closing;
+  };
+  return { close, [Symbol.asyncDispose]: close };
+}

@@ -1,0 +1,52 @@
+import { hex } from "../../protocol/bytes.js";
+
+/** Control characters, and the marks that reorder a line of text. */
+const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+const WINDOWS_DEVICE = /^(con|prn|aux|nul|conin\$|conout\$|com[0-9¹²³]|lpt[0-9¹²³]) *(\.|$)/i;
+/** File systems allow 255 bytes; the rest is room for a collision or temporary suffix. */
+const LONGEST_NAME_BYTES = 220;
+
+/** Text from a disc, player or service, made safe for one line of a terminal. */
+export function printable(text: string): string {
+  return text.replace(UNPRINTABLE, (character) => {
+    const code = character.charCodeAt(0);
+    return code > 0xff ? `\\u${hex(code, 4)}` : `\\x${hex(code, 2)}`;
+  });
+}
+
+function splitExtension(name: string): [stem: string, extension: string] {
+  const extension = /(?<=.)\.[^.]{1,8}$/.exec(name)?.[0] ?? "";
+  return [name.slice(0, name.length - extension.length), extension];
+}
+
+function shorten(name: string): string {
+  const [stem, extension] = splitExtension(name);
+  const encoder = new TextEncoder();
+  const { read } = encoder.encodeInto(stem, new Uint8Array(LONGEST_NAME_BYTES - encoder.encode(extension).length));
+  return stem.slice(0, read) + extension;
+}
+
+/** One path component that stays in its folder and is legal on Linux, Windows and macOS. */
+export function safeFileName(name: string): string {
+  const cleaned = shorten(name.replace(UNPRINTABLE, "_").replace(/[<>:"/\\|?*]/g, "_"));
+  const ended = cleaned.replace(/[. ]$/, "_");
+  return ended === "" || WINDOWS_DEVICE.test(ended) ? `_${ended}` : ended;
+}
+
+/** Hands out safe names for one folder that differ even where case and Unicode form are ignored. */
+export class UniqueNames {
+  readonly #taken = new Set<string>();
+  readonly #lastSuffix = new Map<string, number>();
+
+  claim(wanted: string): string {
+    const fold = (name: string): string => name.normalize("NFC").toLowerCase();
+    const safe = safeFileName(wanted);
+    const [stem, extension] = splitExtension(safe);
+    let suffix = this.#lastSuffix.get(fold(safe)) ?? 1;
+    let name = safe;
+    while (this.#taken.has(fold(name))) name = `${stem}~${++suffix}${extension}`;
+    this.#lastSuffix.set(fold(safe), suffix);
+    this.#taken.add(fold(name));
+    return name;
+  }
+}

@@ -1,0 +1,30 @@
+/** How far a long call has come. */
+export interface Progress {
+  /** What is being done, as one lower-case word such as `read` or `verify`. */
+  readonly phase: string;
+  /** What it is being done to: a file, ROM or track. It may come from a disc, so show it as plain text. */
+  readonly item?: string;
+  readonly done: number;
+  /** Absent when it is not known. */
+  readonly total?: number;
+  readonly unit: "bytes" | "sectors" | "items";
+}
+
+/** Something that did not stop the work, but that a user should hear of. */
+export interface Warning {
+  /** A stable name, like an error's. */
+  readonly code: string;
+  readonly message: string;
+}
+
+/** Options of any call that can wait. */
+export interface AbortOptions {
+  /** Stops the call, which then rejects with the signal's reason. */
+  readonly signal?: AbortSignal;
+}
+
+/** Options of any long call. */
+export interface WorkOptions extends AbortOptions {
+  readonly onProgress?: (progress: Progress) => void;
+  readonly onWarning?: (warning: Warning) => void;
+}
