@@ -1,5 +1,5 @@
 import type { Closable } from "../core/closable.js";
-import type { AbortOptions } from "../core/work.js";
+import type { AbortOptions, WorkOptions } from "../core/work.js";
 import type { Lba } from "./address.js";
 
 /** What a track's sectors hold. */
@@ -68,6 +68,13 @@ export interface CdTextBlock {
   readonly genre?: string;
 }
 
+/** A hash that an image file keeps of its own content, and whether the content still has it. */
+export interface ContainerCheck {
+  /** Such as `data SHA-1`. */
+  readonly name: string;
+  readonly ok: boolean;
+}
+
 /** A CD, whether an image or in a drive. A read gives every sector that was asked for, or rejects. */
 export interface Disc extends Closable {
   /** For messages: a file's or device's name. */
@@ -86,4 +93,8 @@ export interface Disc extends Closable {
   readSubcodeQ(start: Lba, count: number, options?: AbortOptions): Promise<Uint8Array>;
   /** Up to eight languages; none if the disc has no CD-Text. */
   readText(options?: AbortOptions): Promise<readonly CdTextBlock[]>;
+  /** Checks the hashes that the image file keeps of itself, as a CHD does. */
+  checkContainer?(options?: WorkOptions): Promise<readonly ContainerCheck[]>;
+  /** What the image holds that a conversion would lose, as phrases such as `stored subcode`. */
+  readonly extras?: readonly string[];
 }

@@ -1,0 +1,84 @@
+import { viewOf } from "../../../protocol/bytes.js";
+import { lba, RAW_SECTOR_BYTES, SUBCODE_Q_BYTES } from "../address.js";
+import { fillSector, SUBHEADER_AT, sectorAt, writeHeader } from "../sector.js";
+import { subcodeQOfRaw } from "../subcode.js";
+
+/** The part of each sector that is stored: all of it, Mode 2 without sync and header, or user data alone. */
+export type SectorLayout = "raw" | "mode2" | "mode1" | "form1" | "form2";
+
+export const LAYOUT_BYTES: Readonly<Record<SectorLayout, number>> = {
+  raw: RAW_SECTOR_BYTES,
+  mode2: 2336,
+  mode1: 2048,
+  form1: 2048,
+  form2: 2324,
+};
+
+/** How a run of sectors is stored. */
+export interface SectorStorage {
+  readonly layout: SectorLayout;
+  /** Bytes from one sector to the next, if more than the layout's. */
+  readonly stride?: number;
+  /** For audio. */
+  readonly bigEndian?: boolean;
+  /** What follows each sector: 96 interleaved bytes, 96 bytes channel by channel, or Q alone. */
+  readonly subcode?: "raw" | "packed" | "q";
+}
+
+/** A run of sectors that an image stores. */
+export interface Extent extends SectorStorage {
+  /** The address of its first sector. */
+  readonly start: number;
+  readonly count: number;
+  /** `count` strides from the extent's sector `first` on, which the caller may keep and change. */
+  read(first: number, count: number, signal?: AbortSignal): Promise<Uint8Array>;
+}
+
+export function strideOf({ layout, stride }: SectorStorage): number {
+  return stride ?? LAYOUT_BYTES[layout];
+}
+
+function swapInPlace(sectors: Uint8Array): void {
+  const view = viewOf(sectors);
+  for (let at = 0; at < sectors.length; at += 4) {
+    const word = view.getInt32(at, true);
+    view.setInt32(at, ((word & 0x00ff00ff) << 8) | ((word >>> 8) & 0x00ff00ff), true);
+  }
+}
+
+/** Drops what follows the first `length` bytes of each stride, in place. */
+export function compact(stored: Uint8Array, stride: number, length: number): Uint8Array {
+  if (stride === length) return stored;
+  const count = stored.length / stride;
+  for (let index = 1; index < count; index++)
+    stored.copyWithin(index * length, index * stride, index * stride + length);
+  return stored.subarray(0, count * length);
+}
+
+/** Whole raw sectors, from the stored form of those at `address` and after. It may reuse `stored`. */
+export function expandToRaw(stored: Uint8Array, storage: SectorStorage, address: number): Uint8Array {
+  const { layout } = storage;
+  const stride = strideOf(storage);
+  if (layout === "raw") {
+    const raw = compact(stored, stride, RAW_SECTOR_BYTES);
+    if (storage.bigEndian) swapInPlace(raw);
+    return raw;
+  }
+  const count = stored.length / stride;
+  const raw = new Uint8Array(count * RAW_SECTOR_BYTES);
+  for (let index = 0; index < count; index++) {
+    const sector = sectorAt(raw, index);
+    const data = stored.subarray(index * stride, index * stride + LAYOUT_BYTES[layout]);
+    if (layout === "mode2") {
+      writeHeader(sector, lba(address + index), 2);
+      sector.set(data, SUBHEADER_AT);
+    } else fillSector(sector, layout, lba(address + index), data);
+  }
+  return raw;
+}
+
+/** The subcode Q at the end of one stride, in the form that `storage` names. */
+export function storedSubcodeQ(frame: Uint8Array, { subcode }: Pick<SectorStorage, "subcode">): Uint8Array {
+  if (subcode === "raw") return subcodeQOfRaw(frame.subarray(-96));
+  return frame.subarray(subcode === "packed" ? SUBCODE_Q_BYTES - 96 : -16).subarray(0, SUBCODE_Q_BYTES);
+}

@@ -1,0 +1,24 @@
+import type { ByteSource } from "../../core/byte-source.js";
+import type { WorkOptions } from "../../core/work.js";
+
+/** The files that lie beside a sheet or image. */
+export interface DiscFolder {
+  /** The names in the folder, or in the folder that `path` leads to below it; none if there is no such folder. */
+  list(path: readonly string[]): Promise<readonly string[]>;
+  /** Opens a file by names that `list` gave. The disc closes it. */
+  open(path: readonly string[]): Promise<ByteSource>;
+}
+
+/** Options of opening an image. `onWarning` also hears of sectors that later reads repair. */
+export interface OpenDiscOptions extends WorkOptions {
+  /** Where the files that a sheet names, or the sheet of a `.bin`, are looked for. */
+  readonly folder?: DiscFolder;
+  /** The code page of a sheet that is not Unicode, such as `windows-1251` or `shift_jis`. */
+  readonly encoding?: string;
+  /** The byte order of audio in headerless files, whatever the sheet says. */
+  readonly audioByteOrder?: "little" | "big";
+  /** Adds the 2-second pregap that old dumps lost to each audio track of a cue sheet that has none. */
+  readonly insertPregaps?: boolean;
+  /** Makes `readData` give user data as stored, for patched images whose EDC and parity were not brought up to date. */
+  readonly ignoreEdc?: boolean;
+}

@@ -1,0 +1,63 @@
+import { DiscwireError } from "../../../protocol/error.js";
+import type { Lba } from "../address.js";
+import type { TrackType } from "../disc.js";
+import { SECTOR_FIELDS, type SectorKind, SUBMODE_AT, Submode, sectorKind, sectorUserData } from "../sector.js";
+import { edcMatches, isZeroFrom, repairSector } from "../sector-check.js";
+import type { OpenDiscOptions } from "./options.js";
+
+const KIND_NAMES: Partial<Record<SectorKind, string>> = { audio: "audio", form2: "Mode 2 Form 2", mode0: "Mode 0" };
+
+export function wrongKind(name: string, address: number, kind: SectorKind): DiscwireError {
+  const message = `Sector ${address} of ${name} is ${KIND_NAMES[kind] ?? "of no known mode"}, not 2048 bytes of data.`;
+  return new DiscwireError("sector-wrong-kind", message, { hint: "Read it as a raw sector.", details: { address } });
+}
+
+/** Takes the 2048 user bytes out of raw sectors as a drive would: checked by the EDC, and mended by the parity. */
+export class UserDataReader {
+  readonly #reported = new Set<string>();
+
+  constructor(
+    private readonly name: string,
+    private readonly options: OpenDiscOptions,
+  ) {}
+
+  read(sector: Uint8Array, address: Lba, type: TrackType): Uint8Array {
+    const kind = sectorKind(sector);
+    if (kind === "mode1" || kind === "form1") {
+      if (this.options.ignoreEdc || edcMatches(sector)) return sectorUserData(sector, kind);
+      if (isZeroFrom(sector, SECTOR_FIELDS[kind].edcAt)) {
+        this.#warn(
+          "sector-unprotected",
+          `${this.name} was made without EDC and parity, so its data cannot be checked.`,
+        );
+        return sectorUserData(sector, kind);
+      }
+    }
+    // The subheader is stored twice; where the copies differ, this may be a damaged Form 1 sector.
+    const isForm2 = kind === "form2" && (sector[SUBMODE_AT + 4]! & Submode.form2) !== 0;
+    if (isForm2 || (kind === "mode0" && isZeroFrom(sector, SECTOR_FIELDS.mode1.dataAt))) {
+      throw wrongKind(this.name, address, kind);
+    }
+    if (this.options.ignoreEdc) return sectorUserData(sector, type === "mode1" ? "mode1" : "form1");
+    return this.#repair(sector, address);
+  }
+
+  #repair(sector: Uint8Array, address: Lba): Uint8Array {
+    const mended = repairSector(sector) ?? repairSector(sector, { address });
+    if (!mended) {
+      throw new DiscwireError("sector-damaged", `Sector ${address} of ${this.name} is damaged beyond repair.`, {
+        hint: "Dump the disc again. If the image was patched on purpose, add --ignore-edc.",
+        details: { address },
+      });
+    }
+    if (sectorKind(mended) === "form2") throw wrongKind(this.name, address, "form2");
+    const advice = "`disc verify` lists all such sectors; if the image was patched on purpose, add --ignore-edc.";
+    this.#warn("sector-repaired", `Sector ${address} of ${this.name} was repaired from its parity. ${advice}`);
+    return sectorUserData(mended);
+  }
+
+  #warn(code: string, message: string): void {
+    if (!this.#reported.has(code)) this.options.onWarning?.({ code, message });
+    this.#reported.add(code);
+  }
+}
