@@ -64,8 +64,8 @@ export class Cli {
   }
 
   /** Lines of the result. */
-  print(...lines: string[]): void {
-    this.#lines(this.stdout, lines);
+  print(...lines: (string | readonly string[])[]): void {
+    this.#lines(this.stdout, lines.flat());
   }
 
   /** The result: `value` with `--json`, otherwise the lines that `describe` gives. */

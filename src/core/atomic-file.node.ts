@@ -7,6 +7,8 @@ import { onFile } from "./file-errors.node.js";
 export interface WriteOptions {
   /** Replace a file that is already there. */
   readonly force?: boolean;
+  /** Permission bits for the new file, where it must not be more open than one that it replaces. */
+  readonly mode?: number;
 }
 
 /** Fails if `path` is taken. Call it before long work, so that the refusal comes at once. */
@@ -46,7 +48,12 @@ export class AtomicFile extends Resource {
     await checkReplaceable(path, options);
     const unique = Math.random().toString(36).slice(2, 10);
     const temporaryPath = join(dirname(path), `.${basename(path).slice(0, 50)}.${unique}.part`);
-    return new AtomicFile(path, temporaryPath, await onFile("write", path, () => open(temporaryPath, "wx")), options);
+    return new AtomicFile(
+      path,
+      temporaryPath,
+      await onFile("write", path, () => open(temporaryPath, "wx", options.mode)),
+      options,
+    );
   }
 
   /** Appends, or writes at `position`. */
