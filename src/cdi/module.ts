@@ -59,24 +59,26 @@ export function headerParity(header: Uint8Array): number {
   return parity;
 }
 
+export function headerFields(header: Uint8Array): ModuleHeader {
+  return {
+    size: u32be(header, 0x04),
+    owner: u32be(header, 0x08),
+    nameOffset: u32be(header, 0x0c),
+    access: u16be(header, 0x10),
+    type: u8(header, 0x12),
+    language: u8(header, 0x13),
+    attributes: u8(header, 0x14),
+    revision: u8(header, 0x15),
+    edition: u16be(header, 0x16),
+  };
+}
+
 /** Undefined unless the bytes begin with a header whose sync word, parity and offsets hold. */
 export function parseModuleHeader(bytes: Uint8Array): ModuleHeader | undefined {
-  if (bytes.length < MODULE_HEADER_BYTES || u16be(bytes, 0) !== MODULE_SYNC) return undefined;
-  const size = u32be(bytes, 0x04);
-  const nameOffset = u32be(bytes, 0x0c);
-  if (headerParity(bytes) !== 0xffff || size < MODULE_HEADER_BYTES + MODULE_CRC_BYTES || nameOffset >= size)
+  if (bytes.length < MODULE_HEADER_BYTES || u16be(bytes, 0) !== MODULE_SYNC || headerParity(bytes) !== 0xffff)
     return undefined;
-  return {
-    size,
-    owner: u32be(bytes, 0x08),
-    nameOffset,
-    access: u16be(bytes, 0x10),
-    type: u8(bytes, 0x12),
-    language: u8(bytes, 0x13),
-    attributes: u8(bytes, 0x14),
-    revision: u8(bytes, 0x15),
-    edition: u16be(bytes, 0x16),
-  };
+  const header = headerFields(bytes);
+  return header.size >= MODULE_HEADER_BYTES + MODULE_CRC_BYTES && header.nameOffset < header.size ? header : undefined;
 }
 
 /** An OS-9 name, which ends at a NUL or with a character that has its top bit set. */

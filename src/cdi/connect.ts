@@ -1,0 +1,89 @@
+import type { WorkOptions } from "../core/work.js";
+import type { Link } from "../link/link.js";
+import { checkProgram, provokeRestart } from "./program.js";
+import { DISCWIRE_STUB, SerialPlayer, type SerialPlayerOptions } from "./serial-player.js";
+import { ClassicStub } from "./stub/classic-stub.js";
+import {
+  awaitPlayer,
+  awaitStub,
+  BOOT_BAUD_RATE,
+  downloadAndBoot,
+  identifyStub,
+  joinStub,
+  POWER_ON_MS,
+  wireFor,
+} from "./stub/start-up.js";
+import type { Wire, WireEvent } from "./stub/wire.js";
+
+/** Options of {@link connectPlayer}. */
+export interface ConnectOptions extends SerialPlayerOptions, WorkOptions {
+  /** Join a stub that is already running, instead of waiting for the player or a stub disc to start. */
+  readonly join?: boolean;
+  /** First try to restart the player by cable, which works while a stub or a downloaded program is running. */
+  readonly reset?: boolean;
+  /** The `play` module to download in place of Discwire's stub. False downloads none, which leaves only the subset. */
+  readonly stub?: Uint8Array | false;
+  /** The highest rate to move to: the fastest on offer unless given. False stays at the stub's present rate. */
+  readonly baudRate?: number | false;
+  /** The rate to listen at while waiting; 9600 unless given. */
+  readonly waitBaudRate?: number;
+  /** The rate of the stub that is joined, which is otherwise searched for; or of the subset, which is otherwise 19200. */
+  readonly stubBaudRate?: number;
+  /** How long to wait for the player to be switched on; two minutes unless given. */
+  readonly timeoutMs?: number;
+  /** For MiSTer's CD-i core: stay at 115200, and pace what is sent to a full stub. */
+  readonly mister?: boolean;
+  readonly onFrame?: (event: WireEvent) => void;
+}
+
+const FASTEST_BAUD_RATE = 115_200;
+/** OS-9 on MiSTer loses input above about 38000 baud. */
+const MISTER_PACE = 30_000;
+
+/** Brings a stub to life and gives its banner; false where only the subset is wanted. */
+async function startStub(wire: Wire, options: ConnectOptions): Promise<string | undefined | false> {
+  const { stub = DISCWIRE_STUB, onProgress } = options;
+  if (stub) checkProgram(stub);
+  await wire.setBaudRate(options.waitBaudRate ?? BOOT_BAUD_RATE);
+  onProgress?.({ phase: "wait", item: "for the player", done: 0, unit: "items" });
+  if (options.reset) await provokeRestart(wire);
+  const greeting = await awaitPlayer(wire, options.timeoutMs ?? POWER_ON_MS, options.stubBaudRate);
+  if (greeting.from === "stub") return greeting.banner;
+  if (!stub) return false;
+  await downloadAndBoot(wire, stub, (done) =>
+    onProgress?.({ phase: "download", item: "stub", done, total: stub.length, unit: "bytes" }),
+  );
+  onProgress?.({ phase: "start", item: "stub", done: 0, unit: "items" });
+  return await awaitStub(wire);
+}
+
+async function connect(wire: Wire, options: ConnectOptions): Promise<SerialPlayer> {
+  let banner: string | undefined | false;
+  if (options.join) {
+    if (options.mister) wire.paceBaudRate = MISTER_PACE;
+    await wire.setBaudRate(options.stubBaudRate ?? BOOT_BAUD_RATE);
+    await joinStub(wire, options.stubBaudRate);
+    // The subset must not be sent a message that it does not know, and only the caller can tell that it is the subset.
+    if (options.stub === false) banner = false;
+  } else {
+    banner = await startStub(wire, options);
+  }
+  if (banner === false) return new SerialPlayer(new ClassicStub(wire, true), { kind: "subset" }, options);
+  if (options.mister) wire.paceBaudRate = MISTER_PACE;
+  options.onProgress?.({ phase: "greet", item: "stub", done: 0, unit: "items" });
+  const far = await identifyStub(wire);
+  const player = new SerialPlayer(far, { kind: far.checksFrames ? "discwire" : "classic", banner }, options);
+  if (options.baudRate !== false) await player.setBaudRate(options.baudRate ?? FASTEST_BAUD_RATE, options);
+  return player;
+}
+
+/**
+ * Waits for a player to be switched on, downloads a stub, and moves to the fastest rate on offer. The player owns the
+ * link from then on. If this fails, the link is left open.
+ */
+export async function connectPlayer(link: Link, options: ConnectOptions = {}): Promise<SerialPlayer> {
+  const wire = wireFor(link, options);
+  const player = await connect(wire, options);
+  wire.signal = undefined;
+  return player;
+}

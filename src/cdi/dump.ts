@@ -1,0 +1,97 @@
+import { encodeLatin1, hex } from "../../protocol/bytes.js";
+import { crc32 } from "../../protocol/crc.js";
+import { DiscwireError } from "../../protocol/error.js";
+import type { WorkOptions } from "../core/work.js";
+import type { RomLocation } from "./identify/locate.js";
+import type { IdentityRules } from "./identify/rules.js";
+import type { PlayerInfo } from "./inspect.js";
+import { examineRom, type RomReport } from "./rom-file.js";
+import type { Session } from "./session.js";
+import type { LoadedModule } from "./system.js";
+
+/** Options of any read from a player's memory. */
+export interface ReadOptions extends WorkOptions {
+  /** Where the player cannot give a CRC, skip the second reading. The result is then not `verified`. */
+  readonly singleRead?: boolean;
+}
+
+/** Options of a ROM dump. */
+export interface DumpOptions extends ReadOptions {
+  /** Is kept up to date with what has been read. Pass it again after an interruption, and the dump goes on from there. */
+  readonly resume?: Map<string, Uint8Array>;
+}
+
+/** A ROM read from a player. */
+export interface RomDump extends RomLocation {
+  readonly bytes: Uint8Array;
+  /** The bytes passed an end-to-end check, and each module that the player had accepted has a good CRC in them. */
+  readonly verified: boolean;
+  readonly report: RomReport;
+}
+
+function modulesOf(rom: RomLocation, { modules }: PlayerInfo): LoadedModule[] {
+  return modules.filter(({ address, size }) => address >= rom.address && address + size <= rom.address + rom.size);
+}
+
+/** Names a ROM by its place and its modules' CRCs, so that another player's bytes are never resumed from. */
+function resumeKey(rom: RomLocation, modules: readonly LoadedModule[]): string {
+  const fingerprint = crc32(encodeLatin1(modules.map(({ address, size, crc }) => `${address} ${size} ${crc}`).join()));
+  return [rom.address, rom.size, fingerprint].map((value) => hex(value, 8)).join("-");
+}
+
+async function dumpRom(
+  session: Session,
+  rom: RomLocation,
+  info: PlayerInfo,
+  rules: IdentityRules,
+  options: DumpOptions,
+): Promise<RomDump> {
+  const { resume, singleRead, onProgress, onWarning } = options;
+  const modules = modulesOf(rom, info);
+  const key = resumeKey(rom, modules);
+  const progress = (phase: string, done: number): void =>
+    onProgress?.({ phase, item: rom.file, done, total: rom.size, unit: "bytes" });
+  const known = resume?.get(key);
+  progress("read", known?.length ?? 0);
+  const { bytes, verified } = await session.read(rom, {
+    singleRead,
+    known,
+    onFetched(fetched: Uint8Array): void {
+      resume?.set(key, fetched);
+      progress("read", fetched.length);
+    },
+    onVerified: (done) => progress("verify", done),
+  });
+  const report = await examineRom(bytes, { rules });
+  const damaged = report.modules.filter(({ crcOk }) => !crcOk);
+  const accepted = damaged.filter(({ address }) => modules.some((module) => module.address === rom.address + address));
+  if (damaged.length > 0) {
+    const names = damaged.slice(0, 8).map(({ name }) => name);
+    const verdict = accepted.length > 0 ? "so the dump is wrong" : "but the player does not use them either";
+    onWarning?.({
+      code: "module-crc",
+      message: `In ${rom.file} these modules fail their CRC, ${verdict}: ${names.join(", ")}.`,
+    });
+  }
+  if (!rom.sizeKnown) {
+    const message = `This board's map is not known, so ${rom.file} was sized by its modules; the chip may be larger.`;
+    onWarning?.({ code: "rom-size-unknown", message });
+  }
+  return { ...rom, bytes, verified: verified && accepted.length === 0, report };
+}
+
+export async function dumpRoms(
+  session: Session,
+  info: PlayerInfo,
+  rules: IdentityRules,
+  options: DumpOptions,
+): Promise<RomDump[]> {
+  if (info.roms.length === 0) {
+    throw new DiscwireError("no-roms", "Every module of this player lies in RAM, so no ROM was found.", {
+      hint: "`discwire cdi modules` shows their addresses, and `discwire cdi upload` reads any range.",
+    });
+  }
+  const dumps: RomDump[] = [];
+  for (const rom of info.roms) dumps.push(await dumpRom(session, rom, info, rules, options));
+  return dumps;
+}

@@ -1,0 +1,219 @@
+import { STUB_MODULE } from "../../firmware-stubs/built/stub.js";
+import { checkInteger, DiscwireError } from "../../protocol/error.js";
+import { Resource } from "../core/closable.js";
+import { JobQueue } from "../core/queue.js";
+import type { AbortOptions, WorkOptions } from "../core/work.js";
+import type { Link } from "../link/link.js";
+import { type DumpOptions, dumpRoms, type ReadOptions, type RomDump } from "./dump.js";
+import { listDirectory, type PlayerFile } from "./files/directory.js";
+import { readNvramSpace } from "./files/nvram-space.js";
+import { changeDirectory, readFile } from "./files/paths.js";
+import { deleteFileSafely, writeFileSafely } from "./files/safe-write.js";
+import { BUILT_IN_RULES } from "./identify/built-in-rules.js";
+import type { IdentityRules } from "./identify/rules.js";
+import { inspectPlayer, type PlayerInfo } from "./inspect.js";
+import { type MemoryRead, writeBlocks } from "./memory/blocks.js";
+import type { DeleteFileOptions, NvramSpace, Player, ReadFileOptions, WriteFileOptions } from "./player.js";
+import { MOST_ROM_BYTES } from "./rom-file.js";
+import { Session } from "./session.js";
+import type { CheckedStub } from "./stub/checked-stub.js";
+import type { ClassicStub } from "./stub/classic-stub.js";
+import { awaitReturn } from "./stub/stub.js";
+import { type RamUsage, readRamUsage } from "./system.js";
+
+/** The program that answers on the player. */
+export interface StubInfo {
+  /** `subset` is the player's own ROM, which can only write, execute and end. */
+  readonly kind: "discwire" | "classic" | "subset";
+  /** Absent after joining a stub that was already running. */
+  readonly banner?: string;
+}
+
+/** How a connected player is used. */
+export interface SerialPlayerOptions {
+  /** Leave the stub running when the player is closed. */
+  readonly keep?: boolean;
+  readonly rules?: IdentityRules;
+  /** False never runs our routines under a classic stub: reads are then plain, and made twice. */
+  readonly routines?: boolean;
+}
+
+/** Options of {@link SerialPlayer.execute}. */
+export interface ExecuteOptions extends AbortOptions {
+  /** How long to wait for the code to return; 10 s unless given. */
+  readonly timeoutMs?: number;
+}
+
+const LAST_ADDRESS = 0xffffffff;
+const RETURN_MS = 10_000;
+
+/** Discwire's stub: an OS-9 module named `play`, which other hosts can download too. */
+export const DISCWIRE_STUB: Uint8Array = STUB_MODULE;
+
+/** A player at the end of a link, as {@link connectPlayer} gives it. Closing it ends the stub and closes the link. */
+export class SerialPlayer extends Resource implements Player {
+  readonly stub: StubInfo;
+  /** Whether closing leaves the stub running. */
+  keep: boolean;
+  readonly #far: ClassicStub | CheckedStub;
+  readonly #session: Session;
+  readonly #rules: IdentityRules;
+  readonly #jobs = new JobQueue();
+  #info: PlayerInfo | undefined;
+  #ended = false;
+  #closing: Promise<void> | undefined;
+
+  /** @internal */
+  constructor(far: ClassicStub | CheckedStub, stub: StubInfo, options: SerialPlayerOptions) {
+    super();
+    this.stub = stub;
+    this.keep = options.keep ?? false;
+    this.#far = far;
+    this.#session = new Session(far, options.routines ?? true);
+    this.#rules = options.rules ?? BUILT_IN_RULES;
+  }
+
+  get link(): Link {
+    return this.#far.wire.link;
+  }
+
+  get baudRate(): number {
+    return this.#far.wire.baudRate;
+  }
+
+  inspect(options: WorkOptions = {}): Promise<PlayerInfo> {
+    return this.#withFullStub(options, () => this.#inspect(options));
+  }
+
+  dumpRoms(options: DumpOptions = {}): Promise<RomDump[]> {
+    return this.#withFullStub(options, async (session) =>
+      dumpRoms(session, await this.#inspect(options), this.#rules, options),
+    );
+  }
+
+  readMemory(address: number, size: number, options: ReadOptions = {}): Promise<MemoryRead> {
+    const report = (phase: string, done: number): void =>
+      options.onProgress?.({ phase, done, total: size, unit: "bytes" });
+    return this.#withFullStub(options, (session) =>
+      session.read(checkedRange(address, size), {
+        singleRead: options.singleRead,
+        onFetched: ({ length }) => report("read", length),
+        onVerified: (done) => report("verify", done),
+      }),
+    );
+  }
+
+  writeMemory(address: number, bytes: Uint8Array, options: WorkOptions = {}): Promise<{ readonly verified: boolean }> {
+    const report = (done: number): void =>
+      options.onProgress?.({ phase: "write", done, total: bytes.length, unit: "bytes" });
+    return this.#withStub(options, async () => {
+      checkedRange(address, bytes.length);
+      const verified = this.stub.kind !== "subset";
+      await (verified ? this.#session.write(address, bytes, report) : writeBlocks(this.#far, address, bytes, report));
+      return { verified };
+    });
+  }
+
+  /** Calls the code at `address` as a subroutine, and says whether it returned in time. The subset never says. */
+  execute(address: number, options: ExecuteOptions = {}): Promise<{ readonly returned: boolean }> {
+    return this.#withStub(options, async () => {
+      await this.#far.execute(checkedRange(address, 0).address);
+      const timeoutMs = options.timeoutMs ?? (this.stub.kind === "subset" ? 0 : RETURN_MS);
+      return { returned: await awaitReturn(this.#far.wire, timeoutMs) };
+    });
+  }
+
+  /** Moves to the fastest rate on offer that is not above `most`, and gives the rate then in use. */
+  setBaudRate(most: number, options: AbortOptions = {}): Promise<number> {
+    return this.#withFullStub(options, async () => {
+      checkInteger("A baud rate", most, 1, LAST_ADDRESS);
+      if (!this.#far.wire.hasFixedRate && most !== this.baudRate) await this.#far.changeBaudRate(most);
+      return this.baudRate;
+    });
+  }
+
+  ramUsage(options: AbortOptions = {}): Promise<RamUsage> {
+    return this.#withFullStub(options, readRamUsage);
+  }
+
+  /** Sets the directory that relative paths start from. `/nvr` cannot be made current. */
+  changeDirectory(path: string, options: AbortOptions = {}): Promise<void> {
+    return this.#withFullStub(options, (session) => changeDirectory(session, path));
+  }
+
+  listFiles(path: string, options: WorkOptions = {}): Promise<PlayerFile[]> {
+    return this.#withFullStub(options, (session) => listDirectory(session, path, options));
+  }
+
+  readFile(path: string, options: ReadFileOptions = {}): Promise<Uint8Array> {
+    return this.#withFullStub(options, (session) => readFile(session, path, options));
+  }
+
+  writeFile(path: string, bytes: Uint8Array, options: WriteFileOptions = {}): Promise<void> {
+    return this.#withFullStub(options, (session) => writeFileSafely(session, path, bytes, options));
+  }
+
+  deleteFile(path: string, options: DeleteFileOptions = {}): Promise<void> {
+    return this.#withFullStub(options, (session) => deleteFileSafely(session, path, options));
+  }
+
+  nvramSpace(options: AbortOptions = {}): Promise<NvramSpace> {
+    return this.#withFullStub(options, readNvramSpace);
+  }
+
+  /** Ends the stub and leaves the link open. The player then restarts; after the subset, it goes on booting. */
+  end(options: AbortOptions = {}): Promise<void> {
+    return this.#withStub(options, async () => {
+      await this.#far.end();
+      this.#ended = true;
+    });
+  }
+
+  close(): Promise<void> {
+    this.#closing ??= this.#jobs.run(async () => {
+      const ended = this.#ended;
+      this.#ended = true;
+      try {
+        if (!ended) await (this.keep ? this.#session.release() : this.#far.end());
+      } catch (error) {
+        // The work is done or has failed already, and a player that has gone needs no ending.
+        if (!(error instanceof DiscwireError)) throw error;
+      } finally {
+        await this.link.close();
+      }
+    });
+    return this.#closing;
+  }
+
+  async #inspect(options: WorkOptions): Promise<PlayerInfo> {
+    this.#info ??= await inspectPlayer(this.#session, this.#rules, options);
+    return this.#info;
+  }
+
+  #withStub<Result>({ signal }: AbortOptions, job: () => Promise<Result>): Promise<Result> {
+    return this.#jobs.run(async () => {
+      if (this.#ended)
+        throw new DiscwireError("stub-ended", "The stub has been ended.", { hint: "Connect to the player again." });
+      this.#far.wire.signal = signal;
+      try {
+        return await job();
+      } finally {
+        this.#far.wire.signal = undefined;
+      }
+    }, signal);
+  }
+
+  #withFullStub<Result>(options: AbortOptions, job: (session: Session) => Promise<Result>): Promise<Result> {
+    return this.#withStub(options, () => {
+      if (this.stub.kind !== "subset") return job(this.#session);
+      throw new DiscwireError("stub-needed", "The player's download subset can only write, execute and end.", {
+        hint: "Leave out -nostub, so that a full stub is downloaded.",
+      });
+    });
+  }
+}
+
+function checkedRange(address: number, size: number): { address: number; size: number } {
+  checkInteger("An address", address, 0, LAST_ADDRESS);
+  return { address, size: checkInteger("A size", size, 0, Math.min(MOST_ROM_BYTES, LAST_ADDRESS + 1 - address)) };
+}

@@ -1,0 +1,156 @@
+import {
+  PACK_SLACK,
+  PACK_WORKSPACE_BYTES,
+  ROUTINE_CODE,
+  ROUTINE_PACKER_START,
+} from "../../../firmware-stubs/built/routine.js";
+import { bigEndian, concatBytes, u16be, u32be } from "../../../protocol/bytes.js";
+import { crc32 } from "../../../protocol/crc.js";
+import { DiscwireError, isDiscwireError } from "../../../protocol/error.js";
+import { isSealed, sealed } from "../../../protocol/stub/checked.js";
+import { readBlocks, readUntilAgreed, writeBlocks, writeConfirmed } from "../memory/blocks.js";
+import { mend } from "../memory/mend.js";
+import { type Assistant, crcMs, type PackedPiece } from "./assistant.js";
+import type { ClassicStub } from "./classic-stub.js";
+import { Attempts, awaitReturn, type MemoryRange } from "./stub.js";
+import { ANSWER_MS } from "./wire.js";
+
+// The mailbox and job numbers of firmware-stubs/routine.c.
+const JOB_OFFSET = 4;
+const RESULT_OFFSET = 28;
+const RESULT_BYTES = 16;
+const CODE_OFFSET = 48;
+const JobKind = { crc32: 1, modules: 2, packBegin: 3, packMore: 4 } as const;
+
+/** Its CRC table and scratch memory follow the code. */
+const CRC_TABLE_BYTES = 3072;
+/** The memory that the routine needs. */
+export const ROUTINE_BYTES: number = (ROUTINE_CODE.length + CRC_TABLE_BYTES + 15) & ~15;
+
+const PIECE_BYTES = 8192;
+const MOST_PIECE_INPUT = 24_576;
+const PACK_MS = 10_000;
+const PROOF_ATTEMPTS = 3;
+
+interface JobResult {
+  readonly finished: boolean;
+  readonly value: number;
+  readonly dataCrc: number;
+}
+
+/** Memory from the player's system. */
+export interface Allocator {
+  allocate(size: number): Promise<MemoryRange | undefined>;
+  free(range: MemoryRange): Promise<void>;
+}
+
+/** Our routine, running under a classic stub through EXECUTE. */
+export class Routine implements Assistant {
+  readonly overlapsPacking = false;
+  #sequence = 0;
+  #packerLoaded = false;
+  #workspace: MemoryRange | undefined;
+
+  private constructor(
+    private readonly stub: ClassicStub,
+    private readonly address: number,
+    private readonly allocator: Allocator,
+  ) {}
+
+  /** How a classic stub calls code is a guess, so the routine must first give the right CRC of its own bytes. */
+  static async install(stub: ClassicStub, address: number, allocator: Allocator): Promise<Routine | undefined> {
+    const head = ROUTINE_CODE.subarray(0, ROUTINE_PACKER_START);
+    if (!(await writeConfirmed(stub, address, head))) return undefined;
+    const routine = new Routine(stub, address, allocator);
+    const known = head.subarray(CODE_OFFSET);
+    try {
+      for (let attempt = 0; attempt < PROOF_ATTEMPTS; attempt++) {
+        const job = routine.#job("crc32", [address + CODE_OFFSET, known.length]);
+        const result = await routine.#attempt(job, 1000);
+        if (result) return result.value === crc32(known) ? routine : undefined;
+      }
+    } catch (cause) {
+      if (isDiscwireError(cause, "stub-silent", "line-noisy")) {
+        throw new DiscwireError("routine-crashed", "The stub stopped answering when asked to run Discwire's routine.", {
+          hint: "Restart the player and run the command again with --no-routines.",
+          cause,
+        });
+      }
+      if (!isDiscwireError(cause, "stub-refused")) throw cause;
+    }
+    return undefined;
+  }
+
+  async crc32({ address, size }: MemoryRange): Promise<number> {
+    return (await this.#run("crc32", [address, size], crcMs(size))).value;
+  }
+
+  async summariseModules(directory: number, entries: number, out: number): Promise<number> {
+    return (await this.#run("modules", [directory, entries, out], 1000)).value;
+  }
+
+  async beginPacking({ address, size }: MemoryRange): Promise<boolean> {
+    this.#workspace ??= await this.allocator.allocate(PACK_WORKSPACE_BYTES + PIECE_BYTES + PACK_SLACK);
+    if (!this.#workspace) return false;
+    const packer = ROUTINE_CODE.subarray(ROUTINE_PACKER_START);
+    const range = { address: this.address + ROUTINE_PACKER_START, size: packer.length };
+    for (const attempts = new Attempts(this.stub.wire); !this.#packerLoaded; ) {
+      await writeBlocks(this.stub, range.address, packer);
+      this.#packerLoaded = (await this.crc32(range)) === crc32(packer);
+      if (!this.#packerLoaded) attempts.failed();
+    }
+    await this.#run("packBegin", [this.#workspace.address, address, size], PACK_MS);
+    return true;
+  }
+
+  async nextPacked(): Promise<PackedPiece> {
+    const workspace = this.#workspace!.address;
+    const out = workspace + PACK_WORKSPACE_BYTES;
+    const { value, dataCrc, finished } = await this.#run(
+      "packMore",
+      [workspace, PIECE_BYTES, out, MOST_PIECE_INPUT],
+      PACK_MS,
+    );
+    const bytes = await readBlocks(this.stub, { address: out, size: value });
+    // A piece that cannot be mended is handed on as it is; the CRC of the whole range then catches it.
+    await mend(this.stub, this, out, bytes, dataCrc);
+    return { bytes, last: finished };
+  }
+
+  async release(): Promise<void> {
+    const workspace = this.#workspace;
+    this.#workspace = undefined;
+    if (workspace) await this.allocator.free(workspace);
+  }
+
+  #job(kind: keyof typeof JobKind, fields: readonly number[]): Uint8Array {
+    this.#sequence = (this.#sequence % 0xffff) + 1;
+    const words = [0, 1, 2, 3].map((index) => bigEndian(fields[index] ?? 0, 4));
+    return sealed(concatBytes([bigEndian(this.#sequence, 2), bigEndian(JobKind[kind], 2), ...words]));
+  }
+
+  async #run(kind: keyof typeof JobKind, fields: readonly number[], workMs: number): Promise<JobResult> {
+    const job = this.#job(kind, fields);
+    for (const attempts = new Attempts(this.stub.wire); ; attempts.failed()) {
+      const result = await this.#attempt(job, workMs);
+      if (result) return result;
+    }
+  }
+
+  /** The routine skips a job that it has done, so this is safe to repeat. */
+  async #attempt(job: Uint8Array, workMs: number): Promise<JobResult | undefined> {
+    const { stub } = this;
+    await writeBlocks(stub, this.address + JOB_OFFSET, job);
+    try {
+      await stub.execute(this.address);
+    } catch (error) {
+      if (!isDiscwireError(error, "call-uncertain")) throw error;
+    }
+    await stub.wire.uninterrupted(() => awaitReturn(stub.wire, ANSWER_MS + workMs));
+    const range = { address: this.address + RESULT_OFFSET, size: RESULT_BYTES };
+    let result = await readBlocks(stub, range);
+    if (!isSealed(result)) result = (await readUntilAgreed(stub, range, result)).bytes;
+    if (!isSealed(result) || u16be(result, 0) !== this.#sequence) return undefined;
+    return { finished: u16be(result, 2) !== 0, value: u32be(result, 4), dataCrc: u32be(result, 8) };
+  }
+}
