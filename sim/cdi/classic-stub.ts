@@ -1,0 +1,133 @@
+import { bigEndian, encodeLatin1 } from "../../protocol/bytes.js";
+import { BAUD_CODES } from "../../protocol/os9.js";
+import { ClassicType, Control } from "../../protocol/stub/classic.js";
+import type { MemoryRange } from "../../src/cdi/stub/stub.js";
+import { ClassicFrames, type ReceivedRequest } from "./classic-frames.js";
+import type { Task } from "./machine.js";
+import { type Kernel, ProcessEnd } from "./os9/kernel.js";
+import { Process } from "./os9/process.js";
+
+/** How the TypeScript stub behaves where the original's behaviour is not known. */
+export interface ClassicStubOptions {
+  /** What EXECUTE does; a subroutine call unless given. */
+  readonly execute?: "subroutine" | "ignored" | "refused" | "crashes";
+  /** The largest buffer that it lends. */
+  readonly mostBufferBytes?: number;
+}
+
+interface Surroundings {
+  readonly kernel: Kernel;
+  readonly fastestBaudRate: number;
+  readonly violation: (text: string) => void;
+}
+
+const BANNER: Uint8Array = encodeLatin1("CD-i Stub version 0.5.1\r\n\x19");
+const STACK_BYTES = 1024;
+const REQUEST_MS = 0.6;
+
+/** A stub that does what is known of CD-i Fan's `cdistub` and no more: XOR only, no time-outs, and a bus error kills it. */
+export class ClassicStub {
+  readonly #saved = new Uint32Array(16);
+  readonly #frames: ClassicFrames;
+  #pointer = 0;
+  /** While the saved registers are the data area, the ones that were chosen. */
+  #chosen: number[] | undefined;
+  #buffer: MemoryRange | undefined;
+
+  constructor(
+    private readonly around: Surroundings,
+    private readonly options: ClassicStubOptions,
+  ) {
+    const store = (byte: number): void => this.#store(byte);
+    this.#frames = new ClassicFrames(around.kernel.machine, { highestType: 0xff, store, violation: around.violation });
+  }
+
+  *run(): Task {
+    const { machine, heap } = this.around.kernel;
+    const stack = heap.allocate(STACK_BYTES)!;
+    machine.intercept = undefined;
+    yield* machine.send(BANNER);
+    for (;;) {
+      const request = yield* this.#frames.nextRequest();
+      machine.spend(REQUEST_MS);
+      const refused = request.type === ClassicType.execute && this.options.execute === "refused";
+      yield* machine.send([refused ? Control.can : Control.ack]);
+      if (request.type === ClassicType.end) return yield* machine.drain();
+      if (request.type !== ClassicType.execute) yield* this.#serve(request);
+      else if (!refused) yield* this.#execute(request.value, stack.address + stack.size);
+    }
+  }
+
+  *#serve({ type, value }: ReceivedRequest): Task {
+    const { kernel } = this.around;
+    const respond = (...fields: Iterable<number>[]): Task =>
+      this.#frames.respond(
+        type,
+        fields.flatMap((field) => [...field]),
+      );
+    if (type === ClassicType.address) this.#pointAt(value);
+    if (type === ClassicType.registers) {
+      this.#pointAt(0);
+      this.#chosen = [...this.#saved.keys()].filter((bit) => value & (1 << bit));
+    }
+    if (type === ClassicType.read)
+      yield* respond(
+        bigEndian(value, 2),
+        Array.from({ length: value }, () => this.#fetch()),
+      );
+    if (type === ClassicType.buffer) {
+      if (this.#buffer) kernel.heap.release(this.#buffer);
+      const size = Math.min(value, this.options.mostBufferBytes ?? value);
+      this.#buffer = kernel.heap.allocate(size);
+      this.#pointAt(this.#buffer?.address ?? 0);
+      yield* respond(bigEndian(this.#buffer ? size : 0, 2), bigEndian(this.#pointer, 4));
+    }
+    if (type === ClassicType.baudRate) {
+      const chosen = Math.max(
+        0,
+        ...[...BAUD_CODES.keys()].filter((rate) => rate <= Math.min(value, this.around.fastestBaudRate)),
+      );
+      yield* respond(bigEndian(chosen, 4));
+      if (chosen > 0) kernel.machine.setBaudRate(chosen);
+    }
+    if (type === ClassicType.os9Call) {
+      const before = this.#saved.slice();
+      const failed = yield* kernel.call(Math.floor(value / 2 ** 32), {
+        d: this.#saved.subarray(0, 8),
+        a: this.#saved.subarray(8),
+      });
+      const changed = before.reduce((mask, old, bit) => (old === this.#saved[bit] ? mask : mask + 2 ** bit), 0);
+      yield* respond(bigEndian(changed + (failed ? 2 ** 31 : 0), 4));
+    }
+  }
+
+  *#execute(address: number, stackTop: number): Task {
+    const { kernel, violation } = this.around;
+    const { execute = "subroutine" } = this.options;
+    if (execute === "crashes") throw new ProcessEnd(1);
+    if (execute === "subroutine") yield* new Process(kernel.memory, kernel, violation).runSubroutine(address, stackTop);
+    yield* kernel.machine.send([Control.em]);
+  }
+
+  #pointAt(address: number): void {
+    this.#pointer = address;
+    this.#chosen = undefined;
+  }
+
+  #fetch(): number {
+    const at = this.#pointer++;
+    if (!this.#chosen) return this.around.kernel.memory.read8(at);
+    return ((this.#saved[this.#chosen[at >> 2] ?? -1] ?? 0) >>> (24 - 8 * (at & 3))) & 0xff;
+  }
+
+  #store(byte: number): void {
+    const at = this.#pointer++;
+    if (!this.#chosen) {
+      this.around.kernel.memory.write8(at, byte);
+      return;
+    }
+    const register = this.#chosen[at >> 2];
+    const shift = 24 - 8 * (at & 3);
+    if (register !== undefined) this.#saved[register] = (this.#saved[register]! & ~(0xff << shift)) | (byte << shift);
+  }
+}

@@ -1,0 +1,83 @@
+import { encodeLatin1 } from "../../protocol/bytes.js";
+import { DiscwireError } from "../../protocol/error.js";
+import type { Disc } from "../../src/disc/disc.js";
+import { Random } from "../random.js";
+import type { ClassicStubOptions } from "./classic-stub.js";
+import type { Wiring } from "./line.js";
+import type { LineFaults } from "./line-faults.js";
+import { type CartridgeKind, MODELS, type PlayerModel } from "./models.js";
+import type { CallHook } from "./os9/kernel.js";
+
+/** Options of {@link simulatePlayer}. */
+export interface SimulatePlayerOptions extends ClassicStubOptions {
+  /** The 220 unless given. */
+  readonly model?: PlayerModel;
+  /** A VMPEG cartridge unless given. */
+  readonly cartridge?: CartridgeKind;
+  /** Any bytes, as the system ROM. */
+  readonly rom?: Uint8Array;
+  /**
+   * What runs as `play`. `downloaded` runs the very bytes on the 68000 core; `classic` puts a TypeScript stub like
+   * CD-i Fan's in their place; `dead` never starts them.
+   */
+  readonly stub?: "downloaded" | "classic" | "dead";
+  /** `disc` starts a stub from a disc a few seconds after power-on. `running` has one waiting at `baudRate` already. */
+  readonly start?: "power-on" | "disc" | "running";
+  readonly baudRate?: number;
+  /** The `play` module for those two starts; Discwire's stub unless given. */
+  readonly program?: Uint8Array;
+  /** Files in the NVRAM; two sample saves unless given. */
+  readonly nvram?: Readonly<Record<string, Uint8Array>>;
+  /** The disc that `/cd` serves. */
+  readonly disc?: Disc;
+  readonly faults?: LineFaults;
+  readonly wiring?: Wiring;
+  /** The most bytes that one read of the link gives. */
+  readonly maxChunk?: number;
+  /** Like MiSTer's core: 115200 baud only, and OS-9 loses input that is not paced. */
+  readonly mister?: boolean;
+  /** False starts `play` with no open paths, so that it must find the port by name. */
+  readonly inheritsPaths?: boolean;
+  /** False leaves the serial port out of `/nvr/csd`. */
+  readonly listsPort?: boolean;
+  /** The serial driver accepts a new baud code and does not apply it. */
+  readonly ignoresBaudCodes?: boolean;
+  readonly onCall?: CallHook;
+}
+
+export function sampleSaves(): Record<string, Uint8Array> {
+  return { HISCORE: encodeLatin1("AAA 012000\rBBB 008500\rCCC 000700\r"), Adventure_1: new Random(1).bytes(700) };
+}
+
+const WORDS: Readonly<Record<string, SimulatePlayerOptions>> = {
+  vmpeg: { cartridge: "vmpeg" },
+  impeg: { cartridge: "impeg" },
+  none: { cartridge: "none" },
+  classic: { stub: "classic" },
+  mister: { mister: true },
+};
+
+export function checkModel(name: string): PlayerModel {
+  if (Object.hasOwn(MODELS, name)) return name as PlayerModel;
+  throw new DiscwireError("usage", `There is no simulated model "${name}".`, {
+    hint: `The models are ${Object.keys(MODELS).sort().join(", ")}.`,
+  });
+}
+
+/** The options that a port such as `sim`, `sim:490` or `sim:220+impeg+classic` stands for. */
+export function parsePlayerSpec(spec: string): SimulatePlayerOptions {
+  const [model, ...words] = spec
+    .toLowerCase()
+    .replace(/^sim:?/, "")
+    .split("+");
+  const options: SimulatePlayerOptions = { model: checkModel(model || "220") };
+  for (const word of words) {
+    if (!Object.hasOwn(WORDS, word)) {
+      throw new DiscwireError("usage", `"${word}" means nothing in ${spec}.`, {
+        hint: `After the model may come +${Object.keys(WORDS).join(", +")}.`,
+      });
+    }
+    Object.assign(options, WORDS[word]);
+  }
+  return options;
+}

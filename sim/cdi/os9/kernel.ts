@@ -1,0 +1,192 @@
+import { bigEndian, concatBytes } from "../../../protocol/bytes.js";
+import { Os9Call, Os9Error } from "../../../protocol/os9.js";
+import type { MemoryRange } from "../../../src/cdi/stub/stub.js";
+import { AccessFault, type MemoryMap } from "../../m68k/memory-map.js";
+import { type DirectoryEntry, type Hardware, scanForDirectory } from "../hardware.js";
+import type { Machine, Task } from "../machine.js";
+import { initModule, nvramDescriptor } from "../roms.js";
+import { Heap } from "./heap.js";
+import { type CallRegisters, type IoManager, takeName, wordResult } from "./io.js";
+import { CallFailure, fail } from "./path.js";
+
+/** Thrown through a process's code when it ends, by F$Exit or by force. */
+export class ProcessEnd {
+  constructor(readonly status: number) {}
+}
+
+/** Sees each system call before it is made. An OS-9 error number makes the call fail with it. */
+export type CallHook = (
+  call: number,
+  registers: { readonly d: Uint32Array; readonly a: Uint32Array },
+) => number | undefined;
+
+const CALL_MS = 0.2;
+const TICK_MS = 10;
+const FIRST_IO_CALL = 0x80;
+/** Vectors and the system's own tables. */
+const SYSTEM_MEMORY: MemoryRange = { address: 0, size: 0x6000 };
+const LARGEST_BLOCK = 0xffffffff;
+
+/** OS-9 from one boot to the next, with a single process. */
+export class Kernel {
+  readonly memory: MemoryMap;
+  readonly heap: Heap;
+  readonly directory: DirectoryEntry[] = [];
+  /** The process's handlers, by vector offset. */
+  readonly faultHandlers = new Map<number, number>();
+  signalHandler: { readonly code: number; readonly data: number } | undefined;
+
+  constructor(
+    private readonly hardware: Hardware,
+    readonly machine: Machine,
+    readonly io: IoManager,
+    private readonly hook: CallHook,
+  ) {
+    this.memory = hardware.memory;
+    this.heap = new Heap(hardware.ram);
+    this.heap.reserve(SYSTEM_MEMORY);
+    for (const chip of hardware.chips) this.#enter(chip.modules);
+  }
+
+  /** Takes in the modules of a range of RAM as if it were ROM. */
+  scan({ address, size }: MemoryRange): void {
+    const inRam = this.hardware.ram.find((area) => address >= area.address && address < area.address + area.size);
+    if (!inRam) return;
+    const found = scanForDirectory(inRam.bytes.subarray(address - inRam.address).subarray(0, size), address);
+    for (const module of found) this.heap.reserve({ address: module.address, size: (module.size + 15) & ~15 });
+    this.#enter(found);
+  }
+
+  load(module: Uint8Array, group?: MemoryRange): void {
+    const { address } = this.heap.allocate(module.length) ?? fail("memoryFull");
+    this.memory.writeBytes(address, module);
+    this.#enter(scanForDirectory(module, address, group));
+  }
+
+  /** A ROM file with no system of its own is given one in RAM, whose group is the chip, so that it can still be found. */
+  supplyMissingModules(): void {
+    const { model, chips } = this.hardware;
+    const group = { address: chips[0]!.address, size: chips[0]!.bytes.length };
+    if (!this.find("init")) this.load(initModule(model), group);
+    if (!this.find("nvr")) this.load(nvramDescriptor(model));
+  }
+
+  find(name: string): DirectoryEntry | undefined {
+    return this.directory.find((entry) => entry.name.toLowerCase() === name.toLowerCase());
+  }
+
+  /** Makes a system call, and says whether it failed. */
+  *call(number: number, registers: CallRegisters): Task<boolean> {
+    this.machine.spend(CALL_MS);
+    try {
+      const injected = this.hook(number, registers);
+      if (injected !== undefined) throw new CallFailure(injected);
+      if (number >= FIRST_IO_CALL) yield* this.io.call(number, registers);
+      else if (number === Os9Call.Sleep) yield* this.#sleep(registers);
+      else this.#callAtOnce(number, registers);
+      return false;
+    } catch (error) {
+      if (!(error instanceof CallFailure || error instanceof AccessFault)) throw error;
+      registers.d[1] = wordResult(error instanceof CallFailure ? error.number : Os9Error.busError);
+      return true;
+    }
+  }
+
+  /** Of two modules with one name and type, the higher revision stays, or the earlier on a tie. */
+  #enter(modules: readonly DirectoryEntry[]): void {
+    for (const module of modules) {
+      const name = module.name.toLowerCase();
+      const rival = this.directory.findIndex(
+        (entry) => entry.type === module.type && entry.name.toLowerCase() === name,
+      );
+      if (rival < 0) this.directory.push(module);
+      else if (module.revision > this.directory[rival]!.revision) this.directory[rival] = module;
+    }
+  }
+
+  /** A sleep of n ticks ends at the nth tick from now, less the part of one that has passed. */
+  *#sleep({ d }: CallRegisters): Task {
+    const { machine } = this;
+    const ticks = d[0]! >= 0x80000000 ? Math.ceil(((d[0]! - 0x80000000) * 100) / 256) : d[0]!;
+    const until =
+      ticks === 0 ? Infinity : ticks === 1 ? machine.time : (Math.floor(machine.time / TICK_MS) + ticks) * TICK_MS;
+    for (machine.poll(); machine.time < until; machine.poll()) yield { for: "input", until };
+    d[0] = 0;
+  }
+
+  #callAtOnce(number: number, registers: CallRegisters): void {
+    const { d, a } = registers;
+    const { memory, heap } = this;
+    if (number === Os9Call.Exit) throw new ProcessEnd(d[1]! & 0xffff);
+    if (number === Os9Call.Link) this.#link(registers);
+    else if (number === Os9Call.Icpt) this.signalHandler = a[0] === 0 ? undefined : { code: a[0]!, data: a[6]! };
+    else if (number === Os9Call.STrap) this.#setFaultHandlers(a[1]!);
+    else if (number === Os9Call.GBlkMp) this.#describeMemory(registers);
+    else if (number === Os9Call.GModDr) this.#copyDirectory(registers);
+    else if (number === Os9Call.CpyMem) memory.writeBytes(a[1]!, memory.readBytes(a[0]!, Math.min(d[1]!, 1 << 20)));
+    else if (number === Os9Call.SetSys) d[2] = this.#systemGlobal(d[0]! & 0xffff, d[1]!);
+    else if (number === Os9Call.SRtMem) heap.release({ address: a[2]!, size: d[0]! });
+    else if (number === Os9Call.SRqMem) this.#allocate(registers);
+    else fail("unknownService");
+  }
+
+  #allocate({ d, a }: CallRegisters): void {
+    const wanted = d[0] === LARGEST_BLOCK ? Math.max(...this.heap.fragments.map(({ size }) => size & ~15)) : d[0]!;
+    const block = this.heap.allocate(wanted) ?? fail("memoryFull");
+    d[0] = block.size;
+    a[2] = block.address;
+  }
+
+  #link(registers: CallRegisters): void {
+    const { d, a } = registers;
+    const { address } = this.find(takeName(this.memory, registers)) ?? fail("moduleNotFound");
+    d[0] = wordResult(this.memory.read16(address + 0x12));
+    d[1] = wordResult(this.memory.read16(address + 0x14));
+    a[1] = address + this.memory.read32(address + 0x30);
+    a[2] = address;
+  }
+
+  #setFaultHandlers(table: number): void {
+    for (let at = table; this.memory.read16(at) !== 0xffff; at += 4) {
+      this.faultHandlers.set(this.memory.read16(at), at + 4 + ((this.memory.read16(at + 2) << 16) >> 16));
+    }
+  }
+
+  #totalRam(): number {
+    return this.hardware.ram.reduce((total, { size }) => total + size, 0);
+  }
+
+  #describeMemory({ d, a }: CallRegisters): void {
+    const { fragments } = this.heap;
+    const pairs = fragments.filter(({ address }) => address >= d[0]!).flatMap(({ address, size }) => [address, size]);
+    this.memory.writeBytes(a[0]!, concatBytes([...pairs, 0].map((value) => bigEndian(value, 4))).subarray(0, d[1]));
+    d.set([16, fragments.length, this.#totalRam(), fragments.reduce((total, { size }) => total + size, 0)]);
+  }
+
+  /** A real directory has free slots among its entries. */
+  #copyDirectory({ d, a }: CallRegisters): void {
+    const entries = this.directory.map(({ address, group }) => [
+      address,
+      group.address,
+      group.size,
+      0x10000 + (address & 0xffff),
+    ]);
+    entries.splice(2, 0, [0, 0xdead0000, 0x100, 0]);
+    const bytes = concatBytes(entries.flat().map((value) => bigEndian(value, 4))).subarray(0, d[1]);
+    this.memory.writeBytes(a[0]!, bytes);
+    d[1] = bytes.length;
+  }
+
+  #systemGlobal(offset: number, size: number): number {
+    if (size < 0x80000000) fail("notPermitted");
+    const ticks = Math.floor(this.machine.time / TICK_MS);
+    const globals: Record<number, number | undefined> = {
+      32: this.find("init")?.address,
+      40: 100,
+      84: ticks,
+      108: this.#totalRam(),
+      968: 68070,
+    };
+    return globals[offset] ?? 0;
+  }
+}

@@ -1,0 +1,95 @@
+import { BAUD_CODES, DeviceClass, ScfOption } from "../../../protocol/os9.js";
+import type { Machine, Task } from "../machine.js";
+import { fail, optionsOf, type Path } from "./path.js";
+
+export interface SerialDriverOptions {
+  readonly fastestBaudRate: number;
+  /** The driver takes a new baud code without complaint, and does nothing. */
+  readonly ignoresBaudCodes: boolean;
+  /** The interrupt or quit key was pressed. */
+  readonly onSignal: (code: number) => void;
+}
+
+const CR = 0x0d;
+const LF = 0x0a;
+const SIGNALS = [
+  [ScfOption.quit, 2],
+  [ScfOption.interrupt, 3],
+] as const;
+
+/** A terminal's options, as a port has them until a program changes them. */
+function cookedOptions(): Uint8Array {
+  const options = optionsOf(DeviceClass.scf);
+  options.set([0, 1, 0, 1, 1, 0, 0, 24, 0x08, 0x18, CR, 0x1b, 0x04, 0x01, 0x17, 0x03, 0x05, 0x08, 0x07, 0, 0x0e], 1);
+  options.set([0x11, 0x13, 0x09, 4], ScfOption.xon);
+  return options;
+}
+
+/** The SCF driver of the serial port, with the special characters that make a stub need raw mode. */
+export class SerialDriver {
+  /** The interrupt routine acts on the options of the path that was last used. */
+  #active: Uint8Array = cookedOptions();
+  #paused = false;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly settings: SerialDriverOptions,
+  ) {
+    machine.intercept = (byte: number): boolean => this.#intercept(byte);
+  }
+
+  open(): Path {
+    const options = cookedOptions();
+    return {
+      options,
+      read: (count, line) => this.#read(options, count, line),
+      write: (bytes, line) => this.#write(options, bytes, line),
+      setOptions: (wanted) => this.#setOptions(options, wanted),
+      ready: () => this.machine.poll() || fail("notReady"),
+    };
+  }
+
+  #intercept(byte: number): boolean {
+    const is = (option: number): boolean => byte !== 0 && byte === this.#active[option];
+    const signal = SIGNALS.find(([option]) => is(option))?.[1];
+    if (signal) this.settings.onSignal(signal);
+    else if (is(ScfOption.xoff) || is(ScfOption.xon)) this.#paused = is(ScfOption.xoff);
+    else return is(ScfOption.pause);
+    return true;
+  }
+
+  #setOptions(options: Uint8Array, wanted: Uint8Array): void {
+    const rate = [...BAUD_CODES].find(([, code]) => code === wanted[ScfOption.baud])?.[0];
+    const { fastestBaudRate, ignoresBaudCodes } = this.settings;
+    if (rate === undefined || (rate > fastestBaudRate && !ignoresBaudCodes)) fail("badMode");
+    this.machine.poll();
+    options.set(wanted.subarray(1), 1);
+    this.#active = options;
+    if (!ignoresBaudCodes) this.machine.setBaudRate(rate);
+  }
+
+  *#read(options: Uint8Array, count: number, line: boolean): Task<Uint8Array> {
+    const { machine } = this;
+    const bytes: number[] = [];
+    this.#active = options;
+    while (bytes.length < count) {
+      const byte = (yield* machine.receive())!;
+      machine.spendOnByte();
+      if (byte !== 0 && byte === options[ScfOption.endOfFile] && bytes.length === 0) fail("endOfFile");
+      bytes.push(byte);
+      if (options[ScfOption.echo]) yield* machine.send([byte]);
+      if (line ? byte === CR : byte !== 0 && byte === options[ScfOption.endOfRecord]) break;
+    }
+    return Uint8Array.from(bytes);
+  }
+
+  *#write(options: Uint8Array, bytes: Uint8Array, line: boolean): Task<number> {
+    const { machine } = this;
+    this.#active = options;
+    for (machine.poll(); this.#paused; machine.poll()) yield { for: "input", until: Infinity };
+    const sent = line && bytes.includes(CR) ? bytes.subarray(0, bytes.indexOf(CR) + 1) : bytes;
+    yield* machine.send(sent);
+    if (line && sent.at(-1) === CR && options[ScfOption.autoLineFeed]) yield* machine.send([LF]);
+    return sent.length;
+  }
+}

@@ -1,0 +1,137 @@
+import { bigEndian, concatBytes, encodeLatin1, viewOf } from "../../protocol/bytes.js";
+import { ModuleType } from "../../src/cdi/module.js";
+import { buildModule, buildProgramModule } from "../../src/cdi/module-builder.js";
+import { Random } from "../random.js";
+import { CARTRIDGE, MODELS, type Model, type PlayerModel } from "./models.js";
+
+/** Options of {@link buildPlayerRom}. */
+export interface PlayerRomSpec {
+  /** The 220 unless given. */
+  readonly model?: PlayerModel;
+  /** Bytes to wrap in modules, as many as fit. Unless given, about half the chip is filled with made-up code. */
+  readonly content?: Uint8Array;
+}
+
+const BOOT_BYTES = 0x400;
+const FILLED_SHARE = 0.55;
+const MODULE_BODY_BYTES = 8192;
+const MODULE_OVERHEAD_BYTES = 64;
+const TAG_BYTES = 4;
+const EMPTY = 0xff;
+const BRANCH_TO_SELF: Uint8Array = Uint8Array.of(0x60, 0xfe);
+
+/** Words from a skewed vocabulary, with phrases that recur, so that it packs about as well as real code. */
+function madeUpCode(length: number, seed: number): Uint8Array {
+  const random = new Random(seed);
+  const vocabulary = random.bytes(1024);
+  const bytes = new Uint8Array(length);
+  for (let at = 0; at < length; ) {
+    if (at > 64 && random.chance(0.2)) {
+      const from = at - 2 * (16 + random.below(Math.min(at / 2, 2000) - 16));
+      const count = 4 + 2 * random.below(6);
+      bytes.copyWithin(at, from, from + count);
+      at += count;
+    } else {
+      const word = 2 * Math.floor(random.next() ** 3 * 512);
+      bytes[at++] = vocabulary[word]! & 0x73;
+      bytes[at++] = vocabulary[word + 1]!;
+    }
+  }
+  return bytes;
+}
+
+/** The memory list has a place of priority 0, and the cartridge's RAM whether or not that is fitted. */
+export function initModule(model: Model): Uint8Array {
+  const [planeA, planeB] = model.board.ram;
+  const areas = [
+    { ...planeA!, type: 0x80, priority: 128, name: "plane A" },
+    { ...CARTRIDGE.ram, type: 1, priority: 0, name: "cartridge" },
+    { ...planeB!, type: 0x81, priority: 127, name: "plane B" },
+    ...(model.extraRam ? [{ ...model.extraRam, type: 1, priority: 255, name: "system" }] : []),
+  ];
+  const [listOffset, nameBytes] = [0x80, 12];
+  const namesOffset = listOffset + areas.length * 32 + 4;
+  const image = new Uint8Array(namesOffset + areas.length * nameBytes);
+  viewOf(image).setUint16(0x6a, listOffset);
+  for (const [index, { type, priority, address, size, name }] of areas.entries()) {
+    const nameOffset = namesOffset + index * nameBytes;
+    const words = [type, priority, 1, 0x100].map((word) => bigEndian(word, 2));
+    image.set(
+      concatBytes([...words, bigEndian(address, 4), bigEndian(address + size, 4), bigEndian(nameOffset, 2)]),
+      listOffset + index * 32,
+    );
+    image.set(encodeLatin1(name), nameOffset);
+  }
+  return buildModule({ name: "init", type: ModuleType.system, body: image.subarray(0x30) });
+}
+
+export function nvramDescriptor(model: Model): Uint8Array {
+  const body = new Uint8Array(0x20);
+  body.set([10, 0, ...bigEndian(model.nvramBytes, 2)], 0x48 - 0x30);
+  return buildModule({ name: "nvr", type: ModuleType.descriptor, body });
+}
+
+function namedModules(editions: Readonly<Record<string, number>>): Uint8Array[] {
+  return Object.entries(editions).map(([name, edition]) =>
+    buildModule({ name, edition, type: name.startsWith("csd_") ? ModuleType.csdData : ModuleType.driver }),
+  );
+}
+
+/** Boot code, the given modules, then `content` in modules of its own, and padding. */
+function fillChip(
+  size: number,
+  room: number,
+  modules: readonly Uint8Array[],
+  content: Uint8Array,
+  prefix: string,
+): Uint8Array {
+  const chip = new Uint8Array(size).fill(EMPTY);
+  const head = concatBytes([madeUpCode(BOOT_BYTES, size), ...modules]);
+  chip.set(head);
+  for (let at = head.length, taken = 0; taken < content.length && room - at > 2 * MODULE_OVERHEAD_BYTES; ) {
+    const body = content.subarray(taken, taken + Math.min(MODULE_BODY_BYTES, room - at - MODULE_OVERHEAD_BYTES));
+    const module = buildModule({ name: `${prefix}${taken / MODULE_BODY_BYTES}`, body });
+    chip.set(module, at);
+    at += module.length;
+    taken += MODULE_BODY_BYTES;
+  }
+  return chip;
+}
+
+/** A system ROM of valid modules of our own, which is identified as `model`. */
+export function buildPlayerRom({ model: name = "220", content }: PlayerRomSpec = {}): Uint8Array {
+  const model: Model = MODELS[name];
+  const { size, hiddenBytes } = model.board.rom;
+  const modules = [
+    buildModule({ name: "kernel", type: ModuleType.system, language: 1 }),
+    initModule(model),
+    nvramDescriptor(model),
+    buildProgramModule({ code: BRANCH_TO_SELF, revision: 1 }),
+    ...namedModules({ ...model.board.modules, ...model.modules }),
+  ];
+  const tagOffset = size - hiddenBytes - TAG_BYTES;
+  const chip = fillChip(
+    size,
+    tagOffset,
+    modules,
+    content ?? madeUpCode(Math.floor(size * FILLED_SHARE), model.tag),
+    "part",
+  );
+  chip.set([model.tag, 0x10, 0, 0], tagOffset);
+  return chip;
+}
+
+export function buildCartridgeRom(kind: "vmpeg" | "impeg"): Uint8Array {
+  const size = CARTRIDGE.window.size / 2;
+  return fillChip(
+    size,
+    size,
+    namedModules(CARTRIDGE.modules[kind]),
+    madeUpCode(size * 0.375, kind.charCodeAt(0)),
+    "fmv",
+  );
+}
+
+export function buildExtensionRom(size: number): Uint8Array {
+  return fillChip(size, size, namedModules({ rbf: 40, shell: 52 }), madeUpCode(size * 0.5, 605), "ext");
+}

@@ -1,0 +1,39 @@
+import { ClassicType, Control } from "../../protocol/stub/classic.js";
+import type { MemoryRange } from "../../src/cdi/stub/stub.js";
+import type { MemoryMap } from "../m68k/memory-map.js";
+import { ClassicFrames } from "./classic-frames.js";
+import type { Machine, Task } from "./machine.js";
+import { Process } from "./os9/process.js";
+
+const ANSWER_WINDOW_MS = 1000;
+const BOOT_STACK = 0x1500;
+
+/** The ROM's offer at power-on. Silence, or any other byte, means a normal boot. */
+export function* offerSubset(machine: Machine): Task<boolean> {
+  machine.clearInput();
+  yield* machine.send([Control.soh]);
+  return (yield* machine.receive(machine.time + ANSWER_WINDOW_MS)) === Control.ack;
+}
+
+/** The download subset. It gives the range that was loaded, once the host ends it. */
+export function* runSubset(machine: Machine, memory: MemoryMap, violation: (text: string) => void): Task<MemoryRange> {
+  let pointer: number | undefined;
+  let [low, high] = [Infinity, 0];
+  const store = (byte: number): void => {
+    if (pointer === undefined) return violation("WRITE before ADDRESS");
+    memory.write8(pointer, byte);
+    low = Math.min(low, pointer);
+    high = Math.max(high, ++pointer);
+  };
+  const frames = new ClassicFrames(machine, { highestType: ClassicType.end, store, violation });
+  machine.setBaudRate(19200);
+  for (;;) {
+    const { type, value } = yield* frames.nextRequest();
+    yield* machine.send([Control.ack]);
+    if (type === ClassicType.address) pointer = value;
+    if (type === ClassicType.execute) yield* new Process(memory, undefined, violation).runSubroutine(value, BOOT_STACK);
+    if (type === ClassicType.end) break;
+  }
+  yield* machine.drain();
+  return high === 0 ? { address: 0, size: 0 } : { address: low & ~1, size: high - (low & ~1) };
+}
