@@ -1,0 +1,131 @@
+import { type Command, InvalidArgumentError } from "commander";
+import { hexBytes } from "../../../protocol/bytes.js";
+import { type ConnectOptions, connectPlayer } from "../../cdi/connect.js";
+import { type IdentityRules, MOST_RULES_BYTES, parseIdentityRules } from "../../cdi/identify/rules.js";
+import { MOST_PROGRAM_BYTES } from "../../cdi/program.js";
+import type { SerialPlayer } from "../../cdi/serial-player.js";
+import type { WireEvent } from "../../cdi/stub/wire.js";
+import { readSmallFile } from "../../core/file-source.node.js";
+import { decodeMarkedText } from "../../core/text.js";
+import type { Link } from "../../link/link.js";
+import { integerArgument, secondsArgument } from "../arguments.js";
+import type { Cli } from "../cli.js";
+import { openPort } from "./port.js";
+
+export interface PortFlags {
+  readonly port?: string;
+  readonly mister?: boolean;
+  readonly json?: boolean;
+}
+
+export interface PlayerFlags extends PortFlags {
+  readonly continue?: boolean;
+  readonly keep?: boolean;
+  readonly reset?: boolean;
+  readonly baud?: number;
+  /** A file, or false for `--no-stub`. */
+  readonly stub?: string | false;
+  readonly rules?: string;
+  readonly routines?: boolean;
+  readonly wait?: number;
+  readonly verbose?: number;
+}
+
+/** Enough to show a frame's fields without its data. */
+const BRIEF_FRAME_BYTES = 13;
+
+export const baudArgument: (text: string) => number = integerArgument(300, 4_000_000);
+
+/** Hexadecimal, with or without `0x` or `$`. */
+export function addressArgument(text: string): number {
+  const digits = /^(?:0x|\$)?([\da-f]{1,8})$/i.exec(text)?.[1];
+  if (digits === undefined)
+    throw new InvalidArgumentError("An address is up to 8 hexadecimal digits, such as 8000 or $400000.");
+  return Number.parseInt(digits, 16);
+}
+
+/** Decimal, or hexadecimal after `0x` or `$`; K and M multiply. */
+export function sizeArgument(text: string): number {
+  const [, hexadecimal, decimal, unit = ""] = /^(?:(?:0x|\$)([\da-f]{1,8})|(\d{1,10}))([KM])?$/i.exec(text) ?? [];
+  const count = hexadecimal === undefined ? Number(decimal) : Number.parseInt(hexadecimal, 16);
+  const size = count * ({ k: 1024, m: 1024 * 1024 }[unit.toLowerCase()] ?? 1);
+  if (size > 0 && size <= 16 << 20) return size;
+  throw new InvalidArgumentError("A size is from 1 to 16M, such as 4096, $1000 or 512K.");
+}
+
+export function addPortOptions(command: Command): Command {
+  return command
+    .option("-p, --port <port>", "a device, COM3, tcp:HOST:PORT, sim or sim:MODEL (default: the only plausible port)")
+    .option("--mister", "for MiSTer's CD-i core: stay at 115200 and pace bytes");
+}
+
+export function addPlayerOptions(command: Command): Command {
+  return addPortOptions(command)
+    .option("-c, --continue", "join a stub that is already running")
+    .option("-k, --keep", "leave the stub running")
+    .option("--reset", "first try to restart the player by cable")
+    .option("--baud <rate>", "the highest rate to use (default: the fastest on offer)", baudArgument)
+    .option("--stub <file>", "download this stub instead of Discwire's")
+    .option("--rules <file>", "identify the player by these rules")
+    .option("--no-routines", "never run Discwire's routines under another stub")
+    .option("--wait <seconds>", "how long to wait for the player to be switched on (default: 120)", secondsArgument)
+    .option(
+      "-v, --verbose",
+      "show each message; twice, with its data",
+      (_value: string, level: number = 0) => level + 1,
+    )
+    .option("--json", "print the result as JSON");
+}
+
+export async function loadRules(cli: Cli, file: string | undefined): Promise<IdentityRules | undefined> {
+  if (file === undefined) return undefined;
+  return parseIdentityRules(decodeMarkedText(await readSmallFile(cli.path(file), MOST_RULES_BYTES, "a rules file")));
+}
+
+export function loadProgram(cli: Cli, file: string): Promise<Uint8Array> {
+  return readSmallFile(cli.path(file), MOST_PROGRAM_BYTES, "a program that fits in a player");
+}
+
+export function describeFrame({ direction, name, bytes }: WireEvent, level: number): string {
+  const shown = level > 1 ? bytes : bytes.subarray(0, BRIEF_FRAME_BYTES);
+  const rest = shown.length < bytes.length ? ` ... (${bytes.length} bytes)` : "";
+  return `${direction === "sent" ? ">" : "<"} ${name.padEnd(9)} ${hexBytes(shown, " ")}${rest}`;
+}
+
+export function announceWait(cli: Cli, link: Link): void {
+  cli.note(`Waiting for a player on ${link.name}: switch it on now, or start its stub disc.`);
+}
+
+/** Reads the files that the flags name before any port is touched, so that a mistake in one costs no power cycle. */
+export async function connectOptionsOf(cli: Cli, flags: PlayerFlags): Promise<ConnectOptions> {
+  return {
+    ...cli.work,
+    join: flags.continue,
+    keep: flags.keep,
+    reset: flags.reset,
+    baudRate: flags.baud,
+    mister: flags.mister,
+    routines: flags.routines,
+    timeoutMs: flags.wait === undefined ? undefined : flags.wait * 1000,
+    stub: typeof flags.stub === "string" ? await loadProgram(cli, flags.stub) : flags.stub,
+    rules: await loadRules(cli, flags.rules),
+    onFrame: flags.verbose ? (event) => cli.note(describeFrame(event, flags.verbose!)) : undefined,
+  };
+}
+
+export async function openSerialPlayer(cli: Cli, flags: PlayerFlags): Promise<SerialPlayer> {
+  const options = await connectOptionsOf(cli, flags);
+  const link = await openPort(cli, flags);
+  try {
+    if (!flags.continue) announceWait(cli, link);
+    const player = await connectPlayer(link, options);
+    const { kind, banner } = player.stub;
+    cli.note(
+      `Connected to ${banner ?? (kind === "subset" ? "the download subset" : `a ${kind} stub`)} at ${player.baudRate} baud.`,
+    );
+    return player;
+  } catch (error) {
+    await link.close();
+    throw error;
+  }
+}

@@ -1,0 +1,63 @@
+import type { Command } from "commander";
+import { diagnoseLine } from "../../cdi/doctor.js";
+import { resetPlayer } from "../../cdi/program.js";
+import { BOOT_BAUD_RATE, MISTER_BAUD_RATE } from "../../cdi/stub/start-up.js";
+import { listSerialPorts } from "../../link/serial.node.js";
+import { secondsArgument } from "../arguments.js";
+import type { Cli } from "../cli.js";
+import { table } from "../format.js";
+import { addPortOptions, announceWait, baudArgument, type PortFlags } from "./connection.js";
+import { Keyboard } from "./keyboard.js";
+import { openPort, plausiblePorts } from "./port.js";
+import { runTerminal } from "./terminal.js";
+
+export function defineLineCommands(parent: Command, cli: Cli): void {
+  const command = (name: string, summary: string): Command => addPortOptions(parent.command(name).description(summary));
+  const json = ["--json", "print the result as JSON"] as const;
+
+  command("terminal", "a dumb terminal on the line; Ctrl-] leaves it")
+    .option("--baud <rate>", "the line's rate", baudArgument, BOOT_BAUD_RATE)
+    .action(async (flags: PortFlags & { baud: number }) => {
+      await using link = await openPort(cli, flags);
+      await link.setBaudRate(flags.mister ? MISTER_BAUD_RATE : flags.baud);
+      using keyboard = new Keyboard(cli);
+      await runTerminal(cli, link, keyboard);
+    });
+
+  command("reset", "try to restart a player that is running a stub or a downloaded program").action(
+    async (flags: PortFlags) => {
+      await using link = await openPort(cli, flags);
+      await resetPlayer(link, { ...cli.work, mister: flags.mister });
+    },
+  );
+
+  parent
+    .command("ports")
+    .description("list the serial ports")
+    .option(...json)
+    .action(async (flags: PortFlags) => {
+      const found = await listSerialPorts();
+      const plausible = plausiblePorts(found);
+      const ports = found.map((port) => ({ ...port, plausible: plausible.includes(port) }));
+      const rows = ports.map((port) => [
+        port.path,
+        port.usbId ?? "",
+        port.manufacturer ?? "",
+        port.plausible ? "plausible" : "",
+      ]);
+      cli.report(flags, { ports }, () =>
+        rows.length > 0 ? table(rows) : ["No serial ports. `--port sim` uses a simulated player."],
+      );
+    });
+
+  command("doctor", "find out which wire of the cable is at fault")
+    .option("--wait <seconds>", "how long to wait for the player to be switched on", secondsArgument, 30)
+    .option(...json)
+    .action(async (flags: PortFlags & { wait: number }) => {
+      await using link = await openPort(cli, flags);
+      announceWait(cli, link);
+      const diagnosis = await diagnoseLine(link, { ...cli.work, mister: flags.mister, timeoutMs: flags.wait * 1000 });
+      cli.report(flags, diagnosis, () => [diagnosis.finding, diagnosis.advice]);
+      if (diagnosis.verdict !== "good") cli.exitStatus = 1;
+    });
+}

@@ -1,0 +1,115 @@
+import type { Command } from "commander";
+import { hex } from "../../../protocol/bytes.js";
+import { crc32 } from "../../../protocol/crc.js";
+import { MOST_ROM_BYTES } from "../../cdi/rom-file.js";
+import { AtomicFile } from "../../core/atomic-file.node.js";
+import { readSmallFile } from "../../core/file-source.node.js";
+import { secondsArgument } from "../arguments.js";
+import { type Cli, usageError } from "../cli.js";
+import {
+  addPlayerOptions,
+  addressArgument,
+  baudArgument,
+  openSerialPlayer,
+  type PlayerFlags,
+  sizeArgument,
+} from "./connection.js";
+import { address as showAddress } from "./listings.js";
+
+interface TransferFlags extends PlayerFlags {
+  readonly address: number;
+  readonly size?: number;
+  readonly force?: boolean;
+  readonly singleRead?: boolean;
+  readonly execute?: boolean;
+}
+
+export const UNCHECKED_DOWNLOAD = "The download subset cannot read, so only each frame's XOR byte was checked.";
+
+/** The first `size` bytes of a file, or all of it. */
+export async function loadDownload(path: string, size: number | undefined): Promise<Uint8Array> {
+  const bytes = await readSmallFile(path, MOST_ROM_BYTES, "a download");
+  if (size !== undefined && size > bytes.length)
+    throw usageError(`${path} has ${bytes.length} bytes, fewer than the size of ${size}.`);
+  return bytes.subarray(0, size);
+}
+
+function reportTransfer(cli: Cli, flags: TransferFlags, bytes: Uint8Array, verified: boolean, more: object = {}): void {
+  const result = { address: flags.address, size: bytes.length, crc32: hex(crc32(bytes), 8), verified, ...more };
+  const verdict = verified ? "verified" : "NOT VERIFIED";
+  cli.report(flags, result, () => [
+    `${result.size} bytes at ${showAddress(result.address)}, CRC-32 ${result.crc32}, ${verdict}`,
+  ]);
+}
+
+export function defineMemoryCommands(parent: Command, cli: Cli): void {
+  const command = (name: string, summary: string): Command =>
+    addPlayerOptions(parent.command(name).description(summary));
+  const noStub = ["--no-stub", "download no stub, and use the player's own download subset"] as const;
+
+  command("upload <file>", "copy the player's memory to a file")
+    .requiredOption("-a, --address <hex>", "where to start", addressArgument)
+    .requiredOption("-s, --size <size>", "how many bytes, such as 4096, $1000 or 512K", sizeArgument)
+    .option("-f, --force", "replace an existing file")
+    .option("--single-read", "where the stub gives no CRC, skip the second reading")
+    .action(async (file: string, flags: TransferFlags) => {
+      await using output = await AtomicFile.create(cli.path(file), flags);
+      await using player = await openSerialPlayer(cli, flags);
+      const { bytes, verified } = await player.readMemory(flags.address, flags.size!, {
+        ...cli.work,
+        singleRead: flags.singleRead,
+      });
+      await output.write(bytes);
+      await output.commit();
+      reportTransfer(cli, flags, bytes, verified);
+      if (!verified) cli.exitStatus = 1;
+    });
+
+  command("download <file>", "copy a file into the player's memory")
+    .requiredOption("-a, --address <hex>", "where to put it", addressArgument)
+    .option("-s, --size <size>", "how many bytes (default: the whole file)", sizeArgument)
+    .option("-x, --execute", "then call it as a subroutine")
+    .option(...noStub)
+    .action(async (file: string, flags: TransferFlags) => {
+      const bytes = await loadDownload(cli.path(file), flags.size);
+      await using player = await openSerialPlayer(cli, flags);
+      const { verified } = await player.writeMemory(flags.address, bytes, cli.work);
+      if (!verified) cli.warn(UNCHECKED_DOWNLOAD);
+      reportTransfer(cli, flags, bytes, verified, flags.execute ? await player.execute(flags.address, cli.work) : {});
+    });
+
+  command("execute", "call code in the player's memory")
+    .argument("<address>", "in hexadecimal", addressArgument)
+    .option("--timeout <seconds>", "how long to wait for it to return", secondsArgument, 10)
+    .option(...noStub)
+    .action(async (address: number, flags: PlayerFlags & { timeout: number }) => {
+      await using player = await openSerialPlayer(cli, flags);
+      const result = await player.execute(address, { ...cli.work, timeoutMs: flags.timeout * 1000 });
+      cli.report(flags, result, () => [
+        result.returned ? "The code returned." : "The code was started, and has not returned.",
+      ]);
+    });
+
+  command("cd <path>", "set the directory of a stub that is kept running").action(
+    async (path: string, flags: PlayerFlags) => {
+      await using player = await openSerialPlayer(cli, { ...flags, keep: true });
+      await player.changeDirectory(path, cli.work);
+      cli.report(flags, { path }, () => []);
+    },
+  );
+
+  command("baud", "change the rate of a stub, and keep it running")
+    .argument("[rate]", "the highest rate to use (default: the fastest on offer)", baudArgument)
+    .action(async (rate: number | undefined, flags: PlayerFlags) => {
+      await using player = await openSerialPlayer(cli, { ...flags, keep: true, baud: rate ?? flags.baud });
+      cli.report(flags, { baudRate: player.baudRate }, () => [`${player.baudRate} baud`]);
+    });
+
+  command("end", "end a stub that was left running")
+    .option(...noStub)
+    .action(async (flags: PlayerFlags) => {
+      await using player = await openSerialPlayer(cli, { ...flags, continue: true });
+      await player.end(cli.work);
+      cli.report(flags, { ended: true }, () => ["The stub has ended."]);
+    });
+}

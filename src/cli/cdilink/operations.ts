@@ -1,0 +1,190 @@
+import { basename, posix } from "node:path";
+import { DiscwireError } from "../../../protocol/error.js";
+import { NVRAM } from "../../cdi/files/nvram-space.js";
+import { BUILT_IN_RULES } from "../../cdi/identify/built-in-rules.js";
+import type { PlayerInfo } from "../../cdi/inspect.js";
+import { saveRoms } from "../../cdi/save-roms.node.js";
+import { DISCWIRE_STUB } from "../../cdi/serial-player.js";
+import { writeFileAtomically } from "../../core/atomic-file.node.js";
+import { safeFileName } from "../../core/names.js";
+import type { Progress } from "../../core/work.js";
+import { addressArgument, sizeArgument } from "../cdi/connection.js";
+import { fileParts, listWithSpace, loadFileToPut, putFile } from "../cdi/file-jobs.js";
+import { savedRomLines, writeLines } from "../cdi/inspection.js";
+import * as listings from "../cdi/listings.js";
+import { loadDownload } from "../cdi/memory.js";
+import { type Cli, usageError } from "../cli.js";
+import type { Connection } from "./connection.js";
+import type { GivenOption, OptionName } from "./options.js";
+
+const BUILT_IN_FILES: Readonly<Record<string, Uint8Array | string>> = {
+  cdistub: DISCWIRE_STUB,
+  "cditypes.json": `${JSON.stringify(BUILT_IN_RULES, null, 2)}\n`,
+};
+/** cdilink overwrites its own output files. */
+const OVERWRITE = { force: true } as const;
+
+/** The address and size that one option leaves for the next. */
+interface Place {
+  given?: number;
+  next?: number;
+  size?: number;
+}
+
+/** Finds a missing or misspelt address or size before the player is waited for. */
+function checkPlaces(options: readonly GivenOption[], { given, size }: Place): void {
+  for (const {
+    name,
+    values: [value],
+  } of options) {
+    if (name === "address") given = addressArgument(value!);
+    if (name === "size") size = sizeArgument(value!);
+    if (name === "execute" && value !== undefined) addressArgument(value);
+    const needsAddress = name === "upload" || name === "download" || (name === "execute" && value === undefined);
+    if (needsAddress && given === undefined) throw usageError(`-${name} needs an -address before it.`);
+    if (name === "upload" && size === undefined) throw usageError("-upload needs a -size before it.");
+    if (name === "upload" || name === "download") size = undefined;
+  }
+}
+
+/** The options that do something, as against those that say how to connect. */
+export class Operations {
+  force = false;
+  readonly #place: Place = {};
+
+  constructor(
+    private readonly cli: Cli,
+    private readonly connection: Connection,
+  ) {}
+
+  check(options: readonly GivenOption[]): void {
+    checkPlaces(options, this.#place);
+  }
+
+  readonly byName: Partial<Record<OptionName, (values: readonly string[]) => unknown>> = {
+    roms: (names) => this.#dumpRoms(names),
+    info: ([file]) => this.#writeInformation(file),
+    address: ([text]) => Object.assign(this.#place, { given: addressArgument(text!), next: addressArgument(text!) }),
+    size: ([text]) => Object.assign(this.#place, { size: sizeArgument(text!) }),
+    upload: ([file]) => this.#upload(file!),
+    download: (files) => each(files, (file) => this.#download(file)),
+    execute: async ([text]) =>
+      (await this.connection.player()).execute(
+        text === undefined ? this.#place.given! : addressArgument(text),
+        this.cli.work,
+      ),
+    chdirectory: async ([path]) => (await this.connection.player()).changeDirectory(path!, this.cli.work),
+    directory: async ([path = "."]) => {
+      const { files, space } = await listWithSpace(this.cli, await this.connection.player(), path);
+      this.cli.print(listings.fileLines(files, space));
+    },
+    list: (paths) =>
+      each(paths, async (path) =>
+        this.cli.print(listings.textLines(await (await this.connection.player()).readFile(path, this.cli.work))),
+      ),
+    upcopy: (paths) => each(paths, (path) => this.#copyFromPlayer(path)),
+    downcopy: (paths) => each(paths, (path) => this.#copyToPlayer(path)),
+    delete: (paths) =>
+      each(paths, async (path) =>
+        (await this.connection.player()).deleteFile(path, { ...this.cli.work, force: this.force }),
+      ),
+    type: () => this.#show(listings.typeLines),
+    memorylist: async () => {
+      const ram = await (await this.connection.player()).ramUsage(this.cli.work);
+      await this.#show((info) => listings.memoryLines(info, ram));
+    },
+    modgroups: () => this.#show(listings.groupLines),
+    modules: () => this.#show(({ modules }) => listings.moduleLines(modules)),
+    romlist: () => this.#show(listings.romLines),
+    dump: ([name]) => this.#dumpBuiltIn(name),
+  };
+
+  async #show(lines: (info: PlayerInfo) => string[]): Promise<void> {
+    this.cli.print(lines(await (await this.connection.player()).inspect(this.cli.work)));
+  }
+
+  async #dumpRoms(names: readonly string[]): Promise<void> {
+    const { cli } = this;
+    const player = await this.connection.player();
+    cli.print("Reading module directory...");
+    cli.print(`Found ${(await player.inspect(cli.work)).modules.length} modules`);
+    let current: string | undefined;
+    const onProgress = (progress: Progress): void => {
+      if (progress.phase === "read" && progress.item !== current)
+        cli.print(`Uploading ${progress.item} (${listings.kilobytes(progress.total!)})...`);
+      current = progress.item;
+      cli.progressLine.show(progress);
+    };
+    const saved = await saveRoms(player, cli.path(), { ...cli.work, ...OVERWRITE, names, onProgress });
+    cli.print(saved.flatMap((rom) => savedRomLines(cli, rom)));
+    if (saved.some(({ verified }) => !verified)) cli.exitStatus = 1;
+  }
+
+  async #writeInformation(file: string | undefined): Promise<void> {
+    const { cli } = this;
+    const player = await this.connection.player();
+    const info = await player.inspect(cli.work);
+    const name =
+      file ?? (info.roms.find(({ kind }) => kind === "system")?.file ?? "cdi000x.rom").replace(/\.rom$/, ".txt");
+    cli.print(`Writing ${name}...`);
+    await writeLines(cli.path(name), listings.informationLines(info, await player.ramUsage(cli.work)), OVERWRITE.force);
+  }
+
+  async #upload(file: string): Promise<void> {
+    const { cli } = this;
+    const { next, size } = this.#place;
+    const player = await this.connection.player();
+    cli.print(`Uploading ${file}...`);
+    const { bytes, verified } = await player.readMemory(next!, size!, cli.work);
+    await writeFileAtomically(cli.path(file), bytes, OVERWRITE);
+    Object.assign(this.#place, { next: next! + bytes.length, size: undefined });
+    if (verified) return;
+    cli.warn(`${file} is not verified: that memory kept changing while it was read.`);
+    cli.exitStatus = 1;
+  }
+
+  async #download(file: string): Promise<void> {
+    const { cli } = this;
+    const { next, size } = this.#place;
+    const bytes = await loadDownload(cli.path(file), size);
+    const player = await this.connection.player();
+    cli.print(`Downloading ${file}...`);
+    await player.writeMemory(next!, bytes, cli.work);
+    Object.assign(this.#place, { next: next! + bytes.length, size: undefined });
+  }
+
+  async #copyFromPlayer(path: string): Promise<void> {
+    const { cli } = this;
+    const player = await this.connection.player();
+    cli.print(`Uploading ${path}...`);
+    await writeFileAtomically(cli.path(safeFileName(posix.basename(path))), fileParts(cli, player, path), OVERWRITE);
+  }
+
+  /** The argument is the path on the player. A bare name goes to the NVRAM, which cannot be the current directory. */
+  async #copyToPlayer(path: string): Promise<void> {
+    const { cli } = this;
+    const onPlayer = path.startsWith("/");
+    const from = cli.path(onPlayer ? posix.basename(path) : path);
+    const to = onPlayer ? path : `${NVRAM}/${basename(path)}`;
+    const bytes = await loadFileToPut(from);
+    const player = await this.connection.player();
+    cli.print(`Downloading ${to}...`);
+    await putFile(cli, player, { from, to, bytes, force: this.force });
+  }
+
+  async #dumpBuiltIn(name: string | undefined): Promise<void> {
+    const names = Object.keys(BUILT_IN_FILES);
+    if (name === undefined) return this.cli.print(names);
+    const known = names.find((candidate) => candidate === name.toLowerCase());
+    // These are not cdilink's files, so one of that name, such as the original stub, is not overwritten unasked.
+    if (known) return await writeFileAtomically(this.cli.path(known), BUILT_IN_FILES[known]!, { force: this.force });
+    const hint = /\.rul$/i.test(name)
+      ? "The grammar of cditypes.rul is not public; use cditypes.json."
+      : `There are ${names.join(" and ")}.`;
+    throw new DiscwireError("file-missing", `There is no built-in file ${name}.`, { hint });
+  }
+}
+
+async function each(values: readonly string[], job: (value: string) => Promise<unknown>): Promise<void> {
+  for (const value of values) await job(value);
+}

@@ -1,0 +1,59 @@
+import { once } from "node:events";
+import { type Command, Option } from "commander";
+import { parsePlayerSpec, type SimulatePlayerOptions } from "../../../sim/cdi/options.js";
+import { servePlayer } from "../../../sim/cdi/serve.node.js";
+import { MOST_ROM_BYTES } from "../../cdi/rom-file.js";
+import { readSmallFile } from "../../core/file-source.node.js";
+import { integerArgument } from "../arguments.js";
+import { type Cli, usageError } from "../cli.js";
+
+interface Flags extends Pick<SimulatePlayerOptions, "cartridge" | "stub" | "mister"> {
+  readonly model: string;
+  readonly rom?: string;
+  readonly disc?: string;
+  readonly tcp?: number;
+  readonly pty?: boolean;
+  readonly realTime?: boolean;
+}
+
+async function serve(cli: Cli, { model, rom, disc: image, tcp, pty, ...rest }: Flags): Promise<void> {
+  if (tcp === undefined && !pty) throw usageError("Say where to serve the player.", "Add --tcp PORT or --pty.");
+  await using disc = image === undefined ? undefined : await (await import("../source.js")).openSource(cli, image, {});
+  await using server = await servePlayer({
+    ...parsePlayerSpec(model),
+    ...rest,
+    disc,
+    rom: rom === undefined ? undefined : await readSmallFile(cli.path(rom), MOST_ROM_BYTES, "a ROM"),
+    on: tcp ?? "pty",
+  });
+  cli.print(server.port);
+  cli.note("The simulated player is switched on when a host connects. Ctrl-C stops it.");
+  if (!cli.signal.aborted) await Promise.race([once(cli.signal, "abort"), server.stopped]);
+}
+
+export function define(parent: Command, cli: Cli): void {
+  parent
+    .command("player")
+    .description("serve a simulated CD-i player; the first line of output is its --port")
+    .option("--model <model>", "200, 205, 210, 220, 220-40, 220-60, 490, 605 or no-subset", "220")
+    .addOption(
+      new Option("--cartridge <kind>", "the video cartridge (default: vmpeg)").choices(["vmpeg", "impeg", "none"]),
+    )
+    .addOption(
+      new Option("--stub <kind>", "run what is downloaded, or a stub like cdistub in its place").choices([
+        "downloaded",
+        "classic",
+      ]),
+    )
+    .option("--rom <file>", "use this file as the system ROM")
+    .option("--disc <image>", "serve this disc as /cd")
+    .option("--mister", "behave as MiSTer's CD-i core does")
+    .option("--real-time", "run at a real player's speed")
+    .addOption(
+      new Option("--tcp <port>", "listen on loopback; 0 picks a port")
+        .argParser(integerArgument(0, 65535))
+        .conflicts("pty"),
+    )
+    .option("--pty", "make a pseudo-terminal")
+    .action((flags: Flags) => serve(cli, flags));
+}
