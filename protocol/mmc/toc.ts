@@ -41,7 +41,6 @@ export interface DecodedFullToc extends PlainToc {
   readonly leadOuts: ReadonlyMap<number, number>;
 }
 
-export const DATA_TRACK_BIT = 4;
 export const TocPoint = { firstTrack: 0xa0, lastTrack: 0xa1, leadOut: 0xa2 } as const;
 const HEADER_BYTES = 4;
 const POSITION_ADR = 1;

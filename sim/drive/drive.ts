@@ -1,0 +1,115 @@
+import { u16be } from "../../protocol/bytes.js";
+import { checkInteger, DiscwireError } from "../../protocol/error.js";
+import { MmcOpcode, mmcCommandLength, ScsiStatus } from "../../protocol/mmc/opcodes.js";
+import { buildSense, Senses } from "../../protocol/mmc/sense.js";
+import { Resource } from "../../src/core/closable.js";
+import { JobQueue } from "../../src/core/queue.js";
+import type { AbortOptions } from "../../src/core/work.js";
+import type { Disc } from "../../src/disc/disc.js";
+import { driveClosed, driveTimeout, transferTooLarge } from "../../src/mmc/drive-errors.js";
+import {
+  checkCommand,
+  DEFAULT_TIMEOUT_MS,
+  FASTEST_FACTOR,
+  LONGEST_CDB_BYTES,
+  USUAL_TRANSFER_BYTES,
+} from "../../src/mmc/limits.js";
+import type { ScsiCommand, ScsiResult, ScsiTransport } from "../../src/mmc/transport.js";
+import { VirtualClock } from "../virtual-clock.js";
+import { Firmware } from "./firmware.js";
+import type { DriveStatistics, SimulatedDriveOptions } from "./options.js";
+import { Refusal } from "./refusal.js";
+
+const COMMAND_MS = 0.1;
+const PACKET_BYTES = 1024;
+const FARTHEST_SHIFT = 100_000;
+
+function checkOptions({
+  speed = 1,
+  readOffset = 0,
+  jitter = 0,
+  cacheSectors = 0,
+  seekMs = 0,
+}: SimulatedDriveOptions): void {
+  checkInteger("A drive's speed", speed, 1, FASTEST_FACTOR);
+  checkInteger("A read offset", readOffset, -FARTHEST_SHIFT, FARTHEST_SHIFT);
+  checkInteger("Jitter", jitter, 0, FARTHEST_SHIFT);
+  checkInteger("The size of a cache", cacheSectors, 0, 2 ** 20);
+  if (!(seekMs >= 0)) throw new DiscwireError("bad-argument", `A seek cannot take ${seekMs} ms.`);
+}
+
+/** A CD drive behind its adapter. Give it to `Drive.open` as you would a real transport. */
+export class SimulatedDrive extends Resource implements ScsiTransport {
+  readonly name: string;
+  readonly clock: VirtualClock;
+  readonly maxTransferBytes: number = USUAL_TRANSFER_BYTES;
+  readonly statistics: DriveStatistics = { commands: 0, seeks: 0, sectorsRead: 0, cacheHits: 0 };
+  readonly #firmware: Firmware;
+  readonly #queue = new JobQueue();
+  #closed = false;
+
+  constructor(private readonly options: SimulatedDriveOptions = {}) {
+    super();
+    checkOptions(options);
+    this.name = options.name ?? "the simulated drive";
+    this.clock = options.clock ?? new VirtualClock();
+    this.#firmware = new Firmware(options, this.clock, this.statistics);
+  }
+
+  /** What a person does: opens the tray, leaves this disc or none in it, and closes it. */
+  changeDisc(disc: Disc | undefined, { medium }: Pick<SimulatedDriveOptions, "medium"> = {}): void {
+    this.#firmware.mechanism.change(disc, medium);
+  }
+
+  async execute(command: ScsiCommand, { signal }: AbortOptions = {}): Promise<ScsiResult> {
+    checkCommand(command);
+    if (this.#closed) throw driveClosed(this.name);
+    return await this.#queue.run(async () => {
+      const { readLength = 0 } = command;
+      const { transferLimit = Infinity, cutTransfers } = this.options;
+      await this.clock.sleep(COMMAND_MS, signal);
+      this.statistics.commands++;
+      if (readLength > transferLimit && !cutTransfers) throw transferTooLarge(this.name, readLength);
+      const result = await this.#answer(command);
+      return {
+        ...result,
+        data: result.data.slice(0, this.#carried(Math.min(result.data.length, readLength, transferLimit))),
+      };
+    }, signal);
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    if (this.options.closeDisc) await this.options.disc?.close();
+  }
+
+  #carried(length: number): number {
+    const tail = length % PACKET_BYTES;
+    return this.options.cutTails && tail > PACKET_BYTES / 2 ? length - tail + PACKET_BYTES / 2 : length;
+  }
+
+  async #answer({ cdb, data = new Uint8Array(), timeoutMs = DEFAULT_TIMEOUT_MS }: ScsiCommand): Promise<ScsiResult> {
+    const block = new Uint8Array(LONGEST_CDB_BYTES);
+    block.set(cdb);
+    try {
+      if (cdb.length < (mmcCommandLength(cdb[0]!) ?? 0)) throw new Refusal(Senses.invalidField);
+      const reply = await this.#firmware.carryOut(block, data);
+      // An odd length has to be rounded up to a word, which even such a drive allows.
+      if (this.options.stallsOnLongToc && cdb[0] === MmcOpcode.readToc && u16be(block, 7) > reply.length + 1) {
+        await this.clock.sleep(timeoutMs);
+        throw driveTimeout(this.name);
+      }
+      this.#firmware.lastSense = Senses.none;
+      return { status: ScsiStatus.good, data: reply, sense: new Uint8Array() };
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      this.#firmware.lastSense = error.sense;
+      return { status: ScsiStatus.checkCondition, data: new Uint8Array(), sense: buildSense(error.sense) };
+    }
+  }
+}
+
+/** A simulated drive that answers real command blocks for any disc, on a virtual clock. */
+export function simulateDrive(options: SimulatedDriveOptions = {}): SimulatedDrive {
+  return new SimulatedDrive(options);
+}

@@ -1,0 +1,107 @@
+import type { Disc } from "../../src/disc/disc.js";
+import type { VirtualClock } from "../virtual-clock.js";
+
+/** A damaged stretch of a simulated disc. */
+export interface SimulatedDamage {
+  /** An LBA. */
+  readonly start: number;
+  readonly count: number;
+  /** The chance that one physical read of a sector goes wrong: 0.5 for a scratch and 1 for a hard error by default. */
+  readonly probability?: number;
+}
+
+/** A stretch whose sectors come back with wrong bytes and no error. */
+export interface SimulatedScratch extends SimulatedDamage {
+  /** The longest burst of wrong four-byte samples in a sector; 32 by default. */
+  readonly samples?: number;
+  /** A sector that goes wrong does so in the same way each time, as when a drive conceals the damage. */
+  readonly repeatable?: boolean;
+}
+
+/** The ways in which a simulated drive misbehaves. With none of them, it is a perfect drive. */
+export interface DriveFaults {
+  /** The correction that its audio needs, in samples, with AccurateRip's sign. */
+  readonly readOffset?: number;
+  /** Each read of audio starts up to this many samples early or late. */
+  readonly jitter?: number;
+  /** The chance, for each audio sector, that a few samples are dropped or doubled in it. */
+  readonly slips?: number;
+  /** Sectors that are served again without being read again. */
+  readonly cacheSectors?: number;
+  /** With `segments`, a seek keeps the cache's contents; with `window`, the default, it empties the cache. */
+  readonly cachePolicy?: "window" | "segments";
+  /** Sectors that it reads into the cache by itself while the host is idle. */
+  readonly readAhead?: number;
+  readonly scratches?: readonly SimulatedScratch[];
+  /** `lying` always says clean; `absent` refuses a read that asks for C2. */
+  readonly c2?: "honest" | "lying" | "absent";
+  /** Stretches whose reads fail with a medium error. */
+  readonly hardErrors?: readonly SimulatedDamage[];
+  /** Stretches where READ CD gives the next sector in place of the wanted one, with no error. */
+  readonly wrongSectors?: readonly SimulatedDamage[];
+  /** Outside the disc: `refuse` (the default), `read` the first pregap and the lead-out, or `repeat` the last sector. */
+  readonly overread?: "refuse" | "read" | "repeat";
+  /** A larger transfer is refused or, with `cutTransfers`, cut short. The host is not told the limit. */
+  readonly transferLimit?: number;
+  readonly cutTransfers?: boolean;
+  /** Like one USB 3 bridge, it cuts the tail of a transfer whose length modulo 1024 is above 512. */
+  readonly cutTails?: boolean;
+  /** Opcodes that it does not know. */
+  readonly refuse?: readonly number[];
+  /** Formats of READ TOC that it does not know. */
+  readonly refuseTocFormats?: readonly number[];
+  /** Forms of subcode that it cannot read. */
+  readonly refuseSubcode?: readonly ("raw" | "q" | "rw")[];
+  /** What it does when asked for C2 and subcode together. */
+  readonly c2WithSubcode?: "standard" | "swapped" | "refused";
+  /** Its subcode comes from this many sectors further on. */
+  readonly subcodeSkew?: number;
+  /** The chance that a subcode frame arrives damaged. */
+  readonly subcodeErrors?: number;
+  /** The numbers of its full TOC are BCD. */
+  readonly bcdToc?: boolean;
+  /** The numbers of its formatted Q are binary, and the CRC is left out. */
+  readonly binaryQ?: boolean;
+  /** It stalls on a READ TOC that asks for more than there is. */
+  readonly stallsOnLongToc?: boolean;
+  /** It passes TEST UNIT READY while still spinning up. */
+  readonly readyTooEarly?: boolean;
+  /** READ SUB-CHANNEL gives the previous track's ISRC for a track that has none. */
+  readonly lingeringIsrc?: boolean;
+  /** The TOC leaves out pre-emphasis, which only subcode then shows. */
+  readonly emphasisOnlyInSubcode?: boolean;
+  /** It takes data sectors for audio: scrambled, and shifted by the read offset. */
+  readonly dataAsAudio?: boolean;
+}
+
+/** What {@link simulateDrive} builds. */
+export interface SimulatedDriveOptions extends DriveFaults {
+  /** The drive is empty without one, unless `medium` is blank. */
+  readonly disc?: Disc;
+  /** Whether closing the drive closes that disc. */
+  readonly closeDisc?: boolean;
+  /** `cd-rom` by default. */
+  readonly medium?: "cd-rom" | "dvd-rom" | "blank-cd-r" | "blank-cd-rw";
+  readonly name?: string;
+  readonly vendor?: string;
+  readonly product?: string;
+  readonly clock?: VirtualClock;
+  /** The same seed and the same commands give the same faults. */
+  readonly seed?: number;
+  /** The top speed; 16 by default. */
+  readonly speed?: number;
+  /** 100 by default. */
+  readonly seekMs?: number;
+  /** After the tray closes or the motor starts; 1500 by default. A drive that begins with a disc is already spinning. */
+  readonly spinUpMs?: number;
+}
+
+/** The work that a simulated drive has done. */
+export interface DriveStatistics {
+  commands: number;
+  seeks: number;
+  /** Sectors read from the disc itself. */
+  sectorsRead: number;
+  /** Sectors served from the cache. */
+  cacheHits: number;
+}

@@ -1,0 +1,8 @@
+import type { ScsiSense } from "../../protocol/mmc/sense.js";
+
+/** Thrown anywhere in a simulated command, to end it with check condition. */
+export class Refusal extends Error {
+  constructor(readonly sense: ScsiSense) {
+    super("The simulated drive refused a command.");
+  }
+}

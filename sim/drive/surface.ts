@@ -1,0 +1,50 @@
+import { lba, RAW_SECTOR_BYTES } from "../../src/disc/address.js";
+import type { Disc, Toc } from "../../src/disc/disc.js";
+import { scrambleSector } from "../../src/disc/scramble.js";
+import { hasSync, sectorAt } from "../../src/disc/sector.js";
+import { trackAt } from "../../src/disc/toc.js";
+
+/** A stretch of a disc as it is pressed, with silence wherever no track lies. */
+export class Surface {
+  #stream: Uint8Array | undefined;
+
+  private constructor(
+    private readonly toc: Toc,
+    private readonly start: number,
+    private readonly raw: Uint8Array,
+  ) {}
+
+  static async load(disc: Disc, start: number, count: number): Promise<Surface> {
+    const raw = new Uint8Array(count * RAW_SECTOR_BYTES);
+    const [from, to] = [Math.max(0, start), Math.min(disc.toc.leadOut, start + count)];
+    if (from < to) raw.set(await disc.readRaw(lba(from), to - from), (from - start) * RAW_SECTOR_BYTES);
+    return new Surface(disc.toc, start, raw);
+  }
+
+  /** A pregap where the kind of track changes may hold sectors of either kind. */
+  isData(address: number): boolean {
+    const track = trackAt(this.toc, lba(address));
+    if (track === undefined || track.type === "audio") return false;
+    return address >= track.start || hasSync(this.raw, (address - this.start) * RAW_SECTOR_BYTES);
+  }
+
+  /** A data sector, found by its sync pattern and descrambled. */
+  sector(address: number): Uint8Array {
+    return sectorAt(this.raw, address - this.start).slice();
+  }
+
+  /** Bytes as an audio read meets them: at any place, and with data still scrambled. */
+  stream(position: number, length: number): Uint8Array {
+    this.#stream ??= this.#scrambled();
+    const from = position - this.start * RAW_SECTOR_BYTES;
+    return this.#stream.subarray(from, from + length);
+  }
+
+  #scrambled(): Uint8Array {
+    const stream = this.raw.slice();
+    for (let index = 0; index < stream.length / RAW_SECTOR_BYTES; index++) {
+      if (this.isData(this.start + index)) scrambleSector(sectorAt(stream, index));
+    }
+    return stream;
+  }
+}

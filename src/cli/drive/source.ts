@@ -1,0 +1,63 @@
+import type { Drive } from "../../mmc/drive.js";
+import type { DriveDisc } from "../../mmc/drive-disc.js";
+import type { ScsiTransport } from "../../mmc/transport.js";
+import { type Cli, usageError } from "../cli.js";
+
+const SIMULATED = "sim:";
+export const DRIVE_HELP =
+  "a device, a drive letter or sim:IMAGE (default: $DISCWIRE_DRIVE, or the first drive with a disc)";
+
+/** A drive letter is no path, so it is not resolved. */
+const deviceName = (cli: Cli, source: string): string => (process.platform === "win32" ? source : cli.path(source));
+
+/** Whether `source` names a drive rather than an image. */
+export async function isDriveSource(cli: Cli, source: string): Promise<boolean> {
+  if (source.startsWith(SIMULATED)) return true;
+  const { isDeviceName } = await import("../../mmc/system/devices.node.js");
+  return isDeviceName(deviceName(cli, source));
+}
+
+async function defaultSource(cli: Cli): Promise<string> {
+  const { findDrive } = await import("../../mmc/drives.node.js");
+  return cli.env.DISCWIRE_DRIVE || findDrive({ signal: cli.signal });
+}
+
+async function openSimulated(cli: Cli, source: string): Promise<ScsiTransport> {
+  const image = source.slice(SIMULATED.length);
+  if (image === "")
+    throw usageError("sim: needs an image to put in the simulated drive.", "Write it as in sim:disc.cue.");
+  const [{ openDiscFile }, { simulateDrive }] = await Promise.all([
+    import("../../disc/images/open.node.js"),
+    import("../../../sim/drive/drive.js"),
+  ]);
+  const disc = await openDiscFile(cli.path(image), cli.work);
+  return simulateDrive({ disc, name: source, closeDisc: true });
+}
+
+/** The one place where commands open a transport. With no source, it is the default drive's. */
+export async function openCliTransport(cli: Cli, given: string | undefined): Promise<ScsiTransport> {
+  const source = given ?? (await defaultSource(cli));
+  if (source.startsWith(SIMULATED)) return openSimulated(cli, source);
+  const { openScsiTransport } = await import("../../mmc/system/devices.node.js");
+  return openScsiTransport(deviceName(cli, source));
+}
+
+export async function openCliDrive(cli: Cli, source: string | undefined): Promise<Drive> {
+  const { Drive } = await import("../../mmc/drive.js");
+  return Drive.open(await openCliTransport(cli, source), cli.work);
+}
+
+/** The disc in a drive; closing it closes the drive. `scan: false` saves the seeks that find pregaps and indexes. */
+export async function openDriveSource(
+  cli: Cli,
+  source: string | undefined,
+  { scan = true }: { readonly scan?: boolean } = {},
+): Promise<DriveDisc> {
+  const drive = await openCliDrive(cli, source);
+  try {
+    return await drive.openDisc({ ...cli.work, scan, closeDrive: true });
+  } catch (error) {
+    await drive.close();
+    throw error;
+  }
+}

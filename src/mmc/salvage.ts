@@ -1,0 +1,140 @@
+import { checkInteger } from "../../protocol/error.js";
+import type { WorkOptions } from "../core/work.js";
+import { type Lba, lba, RAW_SECTOR_BYTES, SAMPLES_PER_SECTOR } from "../disc/address.js";
+import { trackBegin, trackEnd } from "../disc/toc.js";
+import { DataReader, runsOf } from "./data-reader.js";
+import type { DataSource } from "./data-source.js";
+import type { SectorFlaw } from "./data-verdict.js";
+import type { DriveDisc } from "./drive-disc.js";
+import { modeAt, rawUnsupported } from "./examine-disc.js";
+import { type Region, regionsOf } from "./regions.js";
+
+/** How hard to try for a drive's sectors. */
+export interface SalvageOptions extends WorkOptions {
+  /** How often a bad sector is read again: 0 to 1000, and 8 by default. */
+  readonly retries?: number;
+  /** The drive's read offset for audio, in samples. */
+  readonly offset?: number;
+}
+
+/** Neighbouring sectors with the same flaw. */
+export interface BadSectors {
+  readonly start: Lba;
+  readonly count: number;
+  readonly flaw: SectorFlaw;
+}
+
+/** Raw sectors as well as they could be read. An unreadable one is zeros. */
+export interface SalvagedSectors {
+  readonly start: Lba;
+  readonly raw: Uint8Array;
+  readonly bad: readonly BadSectors[];
+  /** How many data sectors were mended from their parity or from several reads. */
+  readonly repaired: number;
+}
+
+export const DEFAULT_RETRIES = 8;
+export const MOST_RETRIES = 1000;
+/** About 10 MiB. Retries wait until the end of a window, so that one emptying of the cache serves many. */
+const WINDOW_SECTORS = 4500;
+const VOLUME_DESCRIPTOR = 16;
+
+/** The same sectors in order, with neighbours of one flaw joined. Where two overlap, the earlier counts. */
+export function joinBadSectors(all: readonly BadSectors[]): BadSectors[] {
+  const joined: BadSectors[] = [];
+  for (const { start, count, flaw } of [...all].sort((left, right) => left.start - right.start)) {
+    const last = joined.at(-1);
+    const lastEnd = last ? last.start + last.count : -Infinity;
+    if (start + count <= lastEnd) continue;
+    const from = last?.flaw === flaw && start <= lastEnd ? joined.pop()!.start : lba(Math.max(start, lastEnd));
+    joined.push({ start: from, count: start + count - from, flaw });
+  }
+  return joined;
+}
+
+/** Sends each part of a disc to the reader for its kind. */
+export class Salvager {
+  readonly #data: DataReader;
+  #hiddenData: boolean | undefined;
+
+  constructor(
+    private readonly disc: DriveDisc,
+    private readonly source: DataSource,
+  ) {
+    this.#data = new DataReader(disc.drive, disc.toc, source);
+  }
+
+  async *read(start: number, end: number, options: SalvageOptions): AsyncGenerator<SalvagedSectors> {
+    const { toc, name } = this.disc;
+    const retries = checkInteger("The number of retries", options.retries ?? DEFAULT_RETRIES, 0, MOST_RETRIES);
+    const hasMode2 = toc.tracks.some(
+      (track) => track.type === "mode2" && trackBegin(track) < end && trackEnd(track) > start,
+    );
+    if (this.source.generated && hasMode2) throw rawUnsupported(name);
+    for (const region of regionsOf(toc, start, end, await this.#hidesData(start, options))) {
+      if (region.kind === "audio") {
+        yield* this.#audio(region.start, region.end - region.start, { ...options, retries });
+        continue;
+      }
+      for (let at = region.start; at < region.end; at += WINDOW_SECTORS) {
+        const onReached = (address: number): void =>
+          options.onProgress?.({ phase: "read", done: address - start, total: end - start, unit: "sectors" });
+        yield await this.#window(
+          { ...region, start: at, end: Math.min(region.end, at + WINDOW_SECTORS) },
+          { ...options, retries },
+          onReached,
+        );
+      }
+    }
+  }
+
+  /** A CD-i Ready disc keeps its program in the pregap of an audio track 1. */
+  async #hidesData(start: number, options: WorkOptions): Promise<boolean> {
+    const first = this.disc.toc.tracks[0]!;
+    if (first.type !== "audio" || start >= first.start || first.pregap <= VOLUME_DESCRIPTOR) return false;
+    this.#hiddenData ??= (await modeAt(this.source, VOLUME_DESCRIPTOR, options)) !== undefined;
+    return this.#hiddenData;
+  }
+
+  async #window(
+    { kind, start, end }: Region,
+    options: SalvageOptions & { readonly retries: number },
+    onReached: (address: number) => void,
+  ): Promise<SalvagedSectors> {
+    const { raw, verdicts } = await this.#data.read(start, end - start, {
+      ...options,
+      mayBeAudio: kind === "either",
+      onReached,
+    });
+    const bad = verdicts.flatMap(({ address, flaw }) => (flaw ? [{ start: address, count: 1, flaw }] : []));
+    for (const run of runsOf(verdicts.filter(({ state }) => state === "audio"))) {
+      for await (const piece of this.#audio(run[0]!.address, run.length, options)) {
+        raw.set(piece.raw, (piece.start - start) * RAW_SECTOR_BYTES);
+        bad.push(...piece.bad);
+      }
+    }
+    return {
+      start: lba(start),
+      raw,
+      bad: joinBadSectors(bad),
+      repaired: verdicts.filter(({ state }) => state === "repaired").length,
+    };
+  }
+
+  async *#audio(
+    start: number,
+    count: number,
+    { signal, onWarning, offset, retries }: SalvageOptions,
+  ): AsyncGenerator<SalvagedSectors> {
+    // The secure reader is built on the drive, and data discs never need it.
+    const { readSecurely } = await import("../audio/secure/read.js");
+    for await (const piece of readSecurely(this.disc, lba(start), count, { signal, onWarning, offset, retries })) {
+      const bad = piece.doubts.map((doubt): BadSectors => {
+        const first = Math.floor(doubt.start / SAMPLES_PER_SECTOR);
+        const flaw = doubt.reason === "unreadable" ? "unreadable" : "unconfirmed";
+        return { start: lba(first), count: Math.ceil(doubt.end / SAMPLES_PER_SECTOR) - first, flaw };
+      });
+      yield { start: piece.start, raw: piece.audio, bad: joinBadSectors(bad), repaired: 0 };
+    }
+  }
+}
