@@ -1,0 +1,29 @@
+import type { HttpHandler } from "msw";
+import { DiscwireError } from "../../protocol/error.js";
+import { ACCURATERIP_SERVER } from "../../src/audio/accuraterip/database.js";
+import { GNUDB_SERVER } from "../../src/audio/lookup/gnudb.js";
+import { MUSICBRAINZ_SERVER } from "../../src/audio/lookup/musicbrainz.js";
+import type { LookupServiceOptions } from "./catalog.js";
+import { lookupResponder } from "./http.js";
+
+/** Options of {@link lookupHandlers}. */
+export interface LookupHandlerOptions extends LookupServiceOptions {
+  /** The addresses to stand in for, where they are not the public ones. */
+  readonly servers?: { readonly gnudb?: string; readonly musicBrainz?: string; readonly accurateRip?: string };
+}
+
+/** Handlers for `msw` that stand in for gnudb, MusicBrainz and AccurateRip. The `msw` package must be installed. */
+export async function lookupHandlers(options: LookupHandlerOptions = {}): Promise<HttpHandler[]> {
+  const { http } = await import("msw").catch((cause: unknown) => {
+    const hint = "Run npm install --save-dev msw.";
+    throw new DiscwireError("package-missing", "lookupHandlers needs the msw package.", { hint, cause });
+  });
+  const { gnudb, musicBrainz, accurateRip } = options.servers ?? {};
+  const respond = lookupResponder(options);
+  const paths = [
+    gnudb ?? GNUDB_SERVER,
+    `${musicBrainz ?? MUSICBRAINZ_SERVER}/ws/2/discid/*`,
+    `${accurateRip ?? ACCURATERIP_SERVER}/*`,
+  ];
+  return paths.map((path) => http.get(path, ({ request }) => respond(request)));
+}

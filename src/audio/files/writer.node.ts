@@ -1,0 +1,98 @@
+import { checkInteger, DiscwireError } from "../../../protocol/error.js";
+import { AtomicFile } from "../../core/atomic-file.node.js";
+import { type Closable, closable } from "../../core/closable.js";
+import { CD_AUDIO, checkPcmFormat, frameBytes, type PcmFormat } from "../pcm.js";
+import { plainEncoder, SOUND_FORMATS, type SoundEncoder, type SoundFormat, type SoundTags } from "./encoder.js";
+import { FlacEncoder } from "./flac.node.js";
+
+/** Options of {@link createSoundFile}. */
+export interface SoundFileOptions {
+  /** `wav` by default. */
+  readonly format?: SoundFormat;
+  /** CD audio by default. */
+  readonly pcm?: PcmFormat;
+  /** How many samples of each channel are expected. It sizes FLAC's seek table; the true count is what gets stored. */
+  readonly samples?: number;
+  readonly tags?: SoundTags;
+  /** Replace a file that is already there. */
+  readonly force?: boolean;
+}
+
+/** A sound file being written. Closing it before `finish` leaves no file. */
+export interface SoundWriter extends Closable {
+  /** Adds whole samples: signed, little-endian and interleaved. */
+  write(pcm: Uint8Array): Promise<void>;
+  finish(): Promise<void>;
+}
+
+interface Destination {
+  write(bytes: Uint8Array): Promise<void>;
+  /** Gets the header with the true sizes. */
+  complete(header: Uint8Array): Promise<void>;
+  close(): Promise<void>;
+}
+
+export function checkSoundFormat(format: SoundFormat): SoundFormat {
+  if (SOUND_FORMATS.includes(format)) return format;
+  throw new DiscwireError("bad-argument", `"${format}" is not one of the sound formats ${SOUND_FORMATS.join(", ")}.`);
+}
+
+function createEncoder({ format = "wav", pcm = CD_AUDIO, samples = 0, tags = {} }: SoundFileOptions): SoundEncoder {
+  checkSoundFormat(format);
+  checkPcmFormat(pcm);
+  checkInteger("The number of samples", samples, 0, 2 ** 32);
+  return format === "flac" ? new FlacEncoder(pcm, samples, tags) : plainEncoder(format, pcm, samples);
+}
+
+async function startWriter(destination: Destination, options: SoundFileOptions): Promise<SoundWriter> {
+  let encoder: SoundEncoder | undefined;
+  const release = (): Promise<void> => {
+    encoder?.release();
+    encoder = undefined;
+    return destination.close();
+  };
+  const live = (): SoundEncoder => {
+    if (encoder) return encoder;
+    throw new DiscwireError("closed", "This sound file is already finished or closed.");
+  };
+  try {
+    encoder = createEncoder(options);
+    await destination.write(encoder.header());
+  } catch (error) {
+    await release();
+    throw error;
+  }
+  const frame = frameBytes(options.pcm ?? CD_AUDIO);
+  return {
+    async write(pcm: Uint8Array): Promise<void> {
+      if (pcm.length % frame !== 0) {
+        throw new DiscwireError("bad-argument", `${pcm.length} bytes are not whole samples of ${frame} bytes.`);
+      }
+      await destination.write(live().encode(pcm));
+    },
+    async finish(): Promise<void> {
+      await destination.write(live().finish());
+      await destination.complete(live().header());
+      await release();
+    },
+    ...closable(release),
+  };
+}
+
+/** Starts a WAV, AIFF, AIFF-C, AU, raw or FLAC file, which gets its name on `finish`. */
+export async function createSoundFile(path: string, options: SoundFileOptions = {}): Promise<SoundWriter> {
+  const file = await AtomicFile.create(path, options);
+  const complete = async (header: Uint8Array): Promise<void> => {
+    await file.write(header, 0);
+    await file.commit();
+  };
+  return startWriter({ write: (bytes) => file.write(bytes), complete, close: () => file.close() }, options);
+}
+
+/** For a pipe, where the header cannot be mended afterwards: it states `samples`, and FLAC gets no MD5. */
+export function createSoundStream(
+  write: (bytes: Uint8Array) => Promise<void>,
+  options: SoundFileOptions & { readonly samples: number },
+): Promise<SoundWriter> {
+  return startWriter({ write, complete: async () => {}, close: async () => {} }, options);
+}

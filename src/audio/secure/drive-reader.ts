@@ -1,0 +1,142 @@
+import { type Lba, lba, SAMPLES_PER_SECTOR } from "../../disc/address.js";
+import type { Drive } from "../../mmc/drive.js";
+import { SAMPLE_BYTES } from "../pcm.js";
+import { CacheGuard } from "./cache.js";
+import { endOf, type Fragment, MATCH_SAMPLES, REACH_SECTORS } from "./fragment.js";
+import { Pickup } from "./pickup.js";
+import { lengthOf, overlap, samplesIn, sectorsHolding, shifted, widened, without } from "./spans.js";
+import type { AudioChunk, SecureReadOptions, Span, Voucher } from "./types.js";
+import { announce, settleWindow } from "./window.js";
+
+/** A range is cut into equal windows of at most this, so each of several is longer than any cache. */
+const WINDOW_SECTORS = 8000;
+/** A first pass is held in memory until its checksum is known, so only up to 13 minutes can be vouched for. */
+const MOST_VOUCHED_SECTORS = 60_000;
+
+/** One call of `read`. Samples are in the drive's own numbering. */
+interface Request {
+  readonly sectors: Span;
+  readonly area: Span;
+  readonly readable: Span;
+  firstPass?: Fragment[];
+  vouched?: Span;
+  lead?: Uint32Array;
+}
+
+const bytesOf = (samples: Uint32Array): Uint8Array =>
+  new Uint8Array(samples.buffer, samples.byteOffset, samples.byteLength);
+
+/** The samples of one pass as the drive placed them, with silence where it gave none. */
+function* contentsOf(pass: readonly Fragment[], span: Span): Generator<Uint8Array> {
+  let at = span.start;
+  for (const fragment of pass) {
+    const part = overlap({ start: fragment.start, end: endOf(fragment) }, span);
+    if (lengthOf(part) === 0) continue;
+    if (part.start > at) yield new Uint8Array((part.start - at) * SAMPLE_BYTES);
+    yield bytesOf(fragment.samples.subarray(part.start - fragment.start, part.end - fragment.start));
+    at = part.end;
+  }
+  if (at < span.end) yield new Uint8Array((span.end - at) * SAMPLE_BYTES);
+}
+
+/** Reads ranges of one disc in a drive, and keeps what it learns about the drive from one to the next. */
+export class DriveAudioReader {
+  readonly #pickup: Pickup;
+  readonly #guard: CacheGuard;
+  readonly #offset: number;
+  readonly #warned = new Set<string>();
+
+  constructor(
+    drive: Drive,
+    areas: readonly Span[],
+    private readonly options: SecureReadOptions,
+  ) {
+    this.#pickup = new Pickup(drive, options);
+    this.#guard = new CacheGuard(this.#pickup, areas, options);
+    this.#offset = options.offset ?? 0;
+  }
+
+  async *read(sectors: Span, area: Span, voucher?: Voucher): AsyncGenerator<AudioChunk> {
+    const needed = sectorsHolding(this.#driveSamples(sectors));
+    const beyond = { start: Math.min(area.start, needed.start), end: Math.max(area.end, needed.end) };
+    const request: Request = { sectors, area, readable: this.options.overread ? beyond : area };
+    if (voucher && lengthOf(sectors) <= MOST_VOUCHED_SECTORS) {
+      const wanted = this.#driveSamples(sectors);
+      request.firstPass = await this.#firstPass(this.#toRead(sectors, request));
+      const vouched = voucher(contentsOf(request.firstPass, wanted));
+      request.vouched = vouched && shifted(vouched, wanted.start);
+    }
+    const size = Math.ceil(lengthOf(sectors) / Math.ceil(lengthOf(sectors) / WINDOW_SECTORS));
+    for (let start = sectors.start; start < sectors.end; start += size) {
+      yield await this.#readWindow(lba(start), Math.min(start + size, sectors.end), request);
+    }
+  }
+
+  #driveSamples(sectors: Span): Span {
+    return shifted(samplesIn(sectors), this.#offset);
+  }
+
+  #toRead(sectors: Span, { readable }: Request): Span {
+    return overlap(widened(sectorsHolding(this.#driveSamples(sectors)), REACH_SECTORS), readable);
+  }
+
+  #firstPass(sectors: Span): Promise<Fragment[]> {
+    return this.#pickup.run(sectors, 0, (sector) => this.options.onEvent?.({ kind: "read", sector }));
+  }
+
+  /** Samples that the offset puts where the drive has no audio to give. They are silence, and not in doubt. */
+  #padding(wanted: Span, firstPass: readonly Fragment[], { area, readable, sectors }: Request): Span[] {
+    const delivered = firstPass.map((fragment) => ({ start: fragment.start, end: endOf(fragment) }));
+    const outside = without([overlap(wanted, samplesIn(readable))], [samplesIn(area)]);
+    const refused = without(outside, outside.length > 0 ? delivered : []);
+    if (refused.length > 0) {
+      this.#warn("overread-refused", "The drive does not read beyond the disc's edge, so silence is used there.");
+    }
+    const neighbours = [...this.#pickup.foreign].filter((sector) => sector < sectors.start || sector >= sectors.end);
+    const foreign = neighbours.map((start) => overlap(samplesIn({ start, end: start + 1 }), wanted));
+    return [...without([wanted], [samplesIn(readable)]), ...refused, ...foreign].filter(lengthOf);
+  }
+
+  async #readWindow(start: Lba, end: number, request: Request): Promise<AudioChunk> {
+    const { options } = this;
+    const wanted = this.#driveSamples({ start, end });
+    const sectors = this.#toRead({ start, end }, request);
+    const firstPass = request.firstPass ? within(request.firstPass, sectors) : await this.#firstPass(sectors);
+    const padding = this.#padding(wanted, firstPass, request);
+    const vouched = overlap(request.vouched ?? { start: wanted.start, end: wanted.start }, wanted);
+    const unproven = without([wanted], [...padding, vouched].filter(lengthOf));
+    const onSector = (sector: number): void => options.onEvent?.({ kind: "verify", sector });
+    const job = { wanted, unproven, sectors, firstPass, lead: request.lead, onSector };
+    const { samples, doubts, jitter } = await settleWindow(job, this.#guard, options);
+    const audio = bytesOf(samples);
+    let at = (vouched.start - wanted.start) * SAMPLE_BYTES;
+    for (const piece of contentsOf(firstPass, vouched)) {
+      audio.set(piece, at);
+      at += piece.length;
+    }
+    for (const span of padding) samples.fill(0, span.start - wanted.start, span.end - wanted.start);
+    request.lead = samples.slice(-MATCH_SAMPLES);
+    if (jitter) {
+      const effect = "The audio is joined up by content, but may lie a few samples from its true place.";
+      this.#warn("read-jitter", `The drive does not start its reads at the same sample each time. ${effect}`);
+    }
+    announce(options, "skip", doubts);
+    return { start, audio, doubts: doubts.map((doubt) => ({ ...doubt, ...shifted(doubt, -this.#offset) })) };
+  }
+
+  #warn(code: string, message: string): void {
+    if (!this.#warned.has(code)) this.options.onWarning?.({ code, message });
+    this.#warned.add(code);
+  }
+}
+
+/** The parts of a pass that lie in `sectors`. */
+function within(pass: readonly Fragment[], sectors: Span): Fragment[] {
+  return pass.flatMap((fragment) => {
+    const part = overlap({ start: fragment.start, end: endOf(fragment) }, samplesIn(sectors));
+    if (lengthOf(part) < SAMPLES_PER_SECTOR) return [];
+    const { start, end } = shifted(part, -fragment.start);
+    const flags = fragment.flags?.subarray(start, end);
+    return [{ pass: fragment.pass, start: part.start, samples: fragment.samples.subarray(start, end), flags }];
+  });
+}

@@ -1,0 +1,90 @@
+import { checkInteger, DiscwireError } from "../../../protocol/error.js";
+import { type Lba, lba, SAMPLES_PER_SECTOR } from "../../disc/address.js";
+import type { Disc } from "../../disc/disc.js";
+import { driveOf } from "../../mmc/drive-disc.js";
+import { SAMPLE_BYTES } from "../pcm.js";
+import { DriveAudioReader } from "./drive-reader.js";
+import { audioAreas, lengthOf, overlap, samplesIn, sectorsHolding, shifted } from "./spans.js";
+import type { AudioChunk, AudioReadEvent, SecureReadOptions, Span, Voucher } from "./types.js";
+
+/** Ten seconds, far beyond any drive's. */
+export const LARGEST_OFFSET = 750 * SAMPLES_PER_SECTOR;
+const IMAGE_CHUNK_SECTORS = 448;
+const MOST_SECTORS = 450_000;
+
+function checkOptions({ offset = 0, retries = 0, cacheSectors = 0, sectorsPerRead = 1 }: SecureReadOptions): void {
+  checkInteger("A read offset", offset, -LARGEST_OFFSET, LARGEST_OFFSET);
+  if (retries !== Infinity) checkInteger("The number of retries", retries, 0, 2 ** 31);
+  checkInteger("A cache size", cacheSectors, 0, MOST_SECTORS);
+  checkInteger("The number of sectors in a read", sectorsPerRead, 1, MOST_SECTORS);
+}
+
+/** Reads audio from one disc, whether it is an image or in a drive. */
+export class AudioReader {
+  readonly #areas: readonly Span[];
+  readonly #drive: DriveAudioReader | undefined;
+
+  constructor(
+    private readonly disc: Disc,
+    private readonly options: SecureReadOptions,
+  ) {
+    checkOptions(options);
+    this.#areas = audioAreas(disc.toc);
+    const drive = driveOf(disc);
+    this.#drive = drive && new DriveAudioReader(drive, this.#areas, options);
+  }
+
+  get isDrive(): boolean {
+    return this.#drive !== undefined;
+  }
+
+  read(sectors: Span, voucher?: Voucher): AsyncGenerator<AudioChunk> {
+    const area = this.#areas.find(({ start, end }) => start <= sectors.start && sectors.end <= end);
+    if (!area) {
+      const range = `Sectors ${sectors.start} to ${sectors.end - 1}`;
+      throw new DiscwireError("not-audio", `${range} of ${this.disc.name} are not all in audio tracks.`);
+    }
+    return this.#drive ? this.#drive.read(sectors, area, voucher) : this.#readImage(sectors, area);
+  }
+
+  async *#readImage(sectors: Span, area: Span): AsyncGenerator<AudioChunk> {
+    const { offset = 0, signal, onEvent } = this.options;
+    for (let start = sectors.start; start < sectors.end; start += IMAGE_CHUNK_SECTORS) {
+      signal?.throwIfAborted();
+      const end = Math.min(start + IMAGE_CHUNK_SECTORS, sectors.end);
+      const wanted = shifted(samplesIn({ start, end }), offset);
+      const stored = overlap(wanted, samplesIn(area));
+      const audio = new Uint8Array(lengthOf(wanted) * SAMPLE_BYTES);
+      if (lengthOf(stored) > 0) {
+        const holding = sectorsHolding(stored);
+        const bytes = await this.disc.readRaw(lba(holding.start), lengthOf(holding), { signal });
+        const part = shifted(stored, -samplesIn(holding).start);
+        const place = (stored.start - wanted.start) * SAMPLE_BYTES;
+        audio.set(bytes.subarray(part.start * SAMPLE_BYTES, part.end * SAMPLE_BYTES), place);
+      }
+      onEvent?.({ kind: "read", sector: end });
+      yield { start: lba(start), audio, doubts: [] };
+    }
+  }
+}
+
+/**
+ * The audio of `count` sectors, in order. From a drive, a sample is confirmed only when independent reads of the disc
+ * agree on it, and every other sample is listed in its chunk's `doubts`.
+ */
+export async function* readSecurely(
+  disc: Disc,
+  start: Lba,
+  count: number,
+  options: SecureReadOptions = {},
+): AsyncGenerator<AudioChunk> {
+  const end = lba(start) + checkInteger("A number of sectors", count, 0, MOST_SECTORS);
+  const onEvent = (event: AudioReadEvent): void => {
+    options.onEvent?.(event);
+    if (event.kind !== "read" && event.kind !== "verify") return;
+    const done = Math.max(0, Math.min(count, event.sector - start));
+    options.onProgress?.({ phase: event.kind, done, total: count, unit: "sectors" });
+  };
+  const reader = new AudioReader(disc, { ...options, onEvent });
+  if (count > 0) yield* reader.read({ start, end });
+}

@@ -1,0 +1,55 @@
+import type { WorkOptions } from "../../core/work.js";
+import type { Lba } from "../../disc/address.js";
+
+/** From `start` up to, but not including, `end`. */
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Samples that could not be confirmed, counted from LBA 0 at 588 a sector; `end` is the first one after them. */
+export interface AudioDoubt {
+  readonly start: number;
+  readonly end: number;
+  /**
+   * `unreadable`: the drive gave nothing, so they are silence. `disputed`: reads differed, or the drive marked them as
+   * bad; they hold the likeliest value. `read-once`: no second, independent read could be had.
+   */
+  readonly reason: "unreadable" | "disputed" | "read-once";
+}
+
+/** Whole sectors of little-endian audio, with the read offset corrected. */
+export interface AudioChunk {
+  readonly start: Lba;
+  readonly audio: Uint8Array;
+  readonly doubts: readonly AudioDoubt[];
+}
+
+/** Something that happened at a sector, for a display. */
+export interface AudioReadEvent {
+  /** `read` is a first read and `verify` a later one; `skip` means that samples stay unconfirmed. */
+  readonly kind: "read" | "verify" | "jitter" | "slip" | "dispute" | "error" | "cache" | "skip";
+  readonly sector: number;
+}
+
+/** Options of reading audio. An image is read once, as it is, so only `offset` applies to one. */
+export interface SecureReadOptions extends WorkOptions {
+  /** The drive's read offset in samples, with AccurateRip's sign. */
+  readonly offset?: number;
+  /** Ask the drive for what the offset puts beyond the disc's edges, instead of using silence. */
+  readonly overread?: boolean;
+  /** How many rounds of re-reading may bring no progress: 20 by default, or `Infinity`. */
+  readonly retries?: number;
+  /** `false` stops asking for C2 error pointers. */
+  readonly c2?: boolean;
+  /** `false` reads once and compares nothing; only unreadable samples are then reported. */
+  readonly verify?: boolean;
+  /** Read at least this many other sectors before each re-read, whatever the drive's timing suggests. */
+  readonly cacheSectors?: number;
+  /** The most sectors in one command. */
+  readonly sectorsPerRead?: number;
+  readonly onEvent?: (event: AudioReadEvent) => void;
+}
+
+/** Given a first pass in pieces, the samples of it (counted from its start) that a checksum vouches for, if any. */
+export type Voucher = (audio: Iterable<Uint8Array>) => Span | undefined;

@@ -1,0 +1,113 @@
+import { breathe } from "../../core/clock.js";
+import { SAMPLES_PER_SECTOR } from "../../disc/address.js";
+import { Assembler } from "./assembler.js";
+import type { CacheGuard } from "./cache.js";
+import { Canvas, type Verdict } from "./canvas.js";
+import { type Fragment, REACH, REACH_SECTORS, showsJitter } from "./fragment.js";
+import { JitterAssembler } from "./jitter-assembler.js";
+import { lengthOf, merged, overlap, samplesIn, sectorsHolding, widened } from "./spans.js";
+import type { AudioDoubt, AudioReadEvent, SecureReadOptions, Span } from "./types.js";
+
+export const DEFAULT_RETRIES = 20;
+/** However slowly progress goes on, it ends after this many times the retries. */
+const ROUNDS_PER_RETRY = 5;
+/** Reading through this many sectors takes about as long as seeking over them. */
+const SEEK_SECTORS = 120;
+/** 128 MiB of reads, or 200 passes, are kept for one window; beyond that the oldest re-read is forgotten. */
+const MOST_KEPT_SAMPLES = 2 ** 25;
+const MOST_KEPT_PASSES = 200;
+const FRUITLESS_CACHED_ROUNDS = 2;
+
+/** A stretch to settle. Spans of samples are in the drive's own numbering, before any offset is corrected. */
+export interface WindowJob {
+  readonly wanted: Span;
+  /** The samples that need confirming. */
+  readonly unproven: readonly Span[];
+  /** The sectors that may be read. */
+  readonly sectors: Span;
+  readonly firstPass: readonly Fragment[];
+  /** The final samples before `wanted`. */
+  readonly lead: Uint32Array | undefined;
+  readonly onSector: (sector: number) => void;
+}
+
+export interface SettledWindow {
+  readonly samples: Uint32Array;
+  readonly doubts: readonly AudioDoubt[];
+  readonly jitter: boolean;
+}
+
+function assemble(job: WindowJob, fragments: readonly Fragment[], jitter: boolean): Canvas {
+  const read = samplesIn(job.sectors);
+  const whole = { start: Math.min(read.start, job.wanted.start), end: Math.max(read.end, job.wanted.end) };
+  // A read can be found up to a reach from its place, and its island can then move as far again.
+  const span = samplesIn(sectorsHolding(widened(whole, 4 * REACH)));
+  const canvas = new Canvas(span.start, lengthOf(span));
+  const lead = job.lead && { samples: job.lead, end: job.wanted.start - span.start };
+  if (jitter) new JitterAssembler(canvas, fragments).run(lead);
+  else new Assembler(canvas, fragments).run();
+  return canvas;
+}
+
+function withinBudget(fragments: Fragment[]): Fragment[] {
+  const passes = [...new Set(fragments.map(({ pass }) => pass))];
+  const size = fragments.reduce((total, { samples }) => total + samples.length, 0);
+  const fits = size <= MOST_KEPT_SAMPLES && passes.length <= MOST_KEPT_PASSES;
+  return fits || passes.length < 4 ? fragments : withinBudget(fragments.filter(({ pass }) => pass !== passes[2]));
+}
+
+function visitsFor(doubts: readonly Span[], sectors: Span): Span[] {
+  const around = doubts.map((doubt) => overlap(widened(sectorsHolding(doubt), REACH_SECTORS), sectors));
+  return merged(around.filter(lengthOf), SEEK_SECTORS);
+}
+
+export function announce(options: SecureReadOptions, kind: AudioReadEvent["kind"], samples: readonly Span[]): void {
+  if (!options.onEvent) return;
+  for (const { start, end } of merged(samples.map(sectorsHolding))) {
+    for (let sector = start; sector < end; sector++) options.onEvent({ kind, sector });
+  }
+}
+
+/** Re-reads what is in doubt until it is confirmed or no more comes of it. Each round weighs all the reads afresh. */
+export async function settleWindow(
+  job: WindowJob,
+  guard: CacheGuard,
+  options: SecureReadOptions,
+): Promise<SettledWindow> {
+  const { retries = DEFAULT_RETRIES, verify = true } = options;
+  let fragments = [...job.firstPass];
+  let jitter = false;
+  let canvas = assemble(job, fragments, jitter);
+  let verdict: Verdict = canvas.judge(job.unproven, false);
+  let [least, fruitless, cached] = [Infinity, 0, 0];
+  for (let pass = 1; verify && verdict.doubts.length > 0 && pass <= 1 + retries * ROUNDS_PER_RETRY; pass++) {
+    const visits = visitsFor(verdict.doubts, job.sectors);
+    if (visits.length === 0 || fruitless >= Math.max(1, retries) || cached >= FRUITLESS_CACHED_ROUNDS) break;
+    const fresh = await guard.reread(visits, pass, job.onSector);
+    if (fresh.length > 0) {
+      fragments = withinBudget([...fragments, ...fresh]);
+      jitter = showsJitter(fragments);
+      canvas = assemble(job, fragments, jitter);
+      verdict = canvas.judge(job.unproven, false);
+    }
+    cached = fresh.length === 0 && verdict.doubts.some(({ reason }) => reason !== "unreadable") ? cached + 1 : 0;
+    fruitless = verdict.shortfall < least ? 0 : fruitless + 1;
+    least = Math.min(least, verdict.shortfall);
+    announce(
+      options,
+      "dispute",
+      verdict.doubts.filter(({ reason }) => reason === "disputed"),
+    );
+    await breathe(options.signal);
+  }
+  if (jitter) announce(options, "jitter", [job.wanted]);
+  for (const index of canvas.slips) {
+    options.onEvent?.({ kind: "slip", sector: Math.floor((canvas.origin + index) / SAMPLES_PER_SECTOR) });
+  }
+  const { doubts } = verdict.doubts.length > 0 ? canvas.judge(job.unproven, true) : verdict;
+  return {
+    samples: canvas.values.subarray(job.wanted.start - canvas.origin, job.wanted.end - canvas.origin),
+    doubts: verify ? doubts : doubts.filter(({ reason }) => reason === "unreadable"),
+    jitter,
+  };
+}
