@@ -1,3 +1,4 @@
+export { type PceAudioAddress, PceCdb, PceOpcode, PceSubError } from "../../protocol/pce-cd.js";
 export { BackupRam, type BramReadOptions, type BramSelector } from "./bram/backup-ram.js";
 export {
   BM_BAD_CHECKSUM,
@@ -15,6 +16,33 @@ export type { BramEntry, BramProblem } from "./bram/inspect.js";
 export { type BramMergeOptions, type BramMergeStep, mergeBackupRam } from "./bram/merge.js";
 export { hucSaveName } from "./bram/names.js";
 export type { BramRepairOptions } from "./bram/repair.js";
+export type { PceBootBlock } from "./cd/boot-block.js";
+export type { PceDirectory, PceDirectoryForm, PceOverlay } from "./cd/directory.js";
+export {
+  type PceDataTrack,
+  type PceDiscLayout,
+  type PceExtent,
+  readPceDiscLayout,
+  readPceExtent,
+} from "./cd/disc-layout.js";
+export {
+  CDFADE_ADPCM2,
+  CDFADE_ADPCM6,
+  CDFADE_CANCEL,
+  CDFADE_PCM2,
+  CDFADE_PCM6,
+  CDPLAY_ENDOFDISC,
+  CDPLAY_MUTE,
+  CDPLAY_NORMAL,
+  CDPLAY_REPEAT,
+  CDTRK_AUDIO,
+  CDTRK_DATA,
+  HucCd,
+  type HucCdOptions,
+} from "./cd/huc.js";
+export type { PceLoadedOverlay } from "./cd/loader.js";
+export { type PceFarPointer, PceMemory } from "./cd/memory.js";
+export type { PceCdHardware } from "./cd/unit.js";
 export type { SaveCompression } from "./saves/compression.js";
 export { PceSaveFile, type PceSaveFileOptions, type SaveLayout } from "./saves/save-file.js";
 export { convertBackupRam, SAVE_TARGETS, type SaveTarget, type SaveTargetInfo } from "./saves/targets.js";

@@ -84,6 +84,7 @@ export class HucBackupRam {
   /** Writes a header unless the tag is there. Old data stays. Always 0. */
   readonly bm_format = (): number => {
     if (!this.bm_enable()) {
+      this.bm_unlock();
       this.#window.write(BRAM_BASE, BRAM_TAG);
       this.#window.setWord(LIMIT, BRAM_BASE + this.#window.size - (this.#window.size % BRAM_STEP));
       this.#endChain(BRAM_STARTPTR);

@@ -36,7 +36,10 @@ export async function readPceSaveFile(path: string, options: PceSaveFileOptions 
   return await PceSaveFile.parse(await readSaveBytes(path), { name: basename(path), ...options });
 }
 
-/** Memory cards have neither owners nor modes, and only root may give a file away, so a refusal is no failure. */
+/**
+ * Gives back what the umask took. Memory cards have neither owners nor modes, and only root may give a file away, so
+ * a refusal is no failure.
+ */
 async function copyRights(path: string, { uid, gid, mode }: Stats): Promise<void> {
   await chown(path, uid, gid).catch(() => {});
   await chmod(path, mode).catch(() => {});
@@ -48,7 +51,7 @@ async function keepBackup(path: string, bytes: Uint8Array, rights: Stats): Promi
     const backup = number === 1 ? `${path}.bak` : `${path}.${number}.bak`;
     const existing = await lstat(backup).catch(() => undefined);
     if (!existing) {
-      await writeFileAtomically(backup, bytes);
+      await writeFileAtomically(backup, bytes, { mode: rights.mode });
       await copyRights(backup, rights);
       return backup;
     }
@@ -71,7 +74,7 @@ export async function rewriteSaveBytes<Result>(
   // A rename would get past a file's write protection.
   await onFile("write", path, () => access(real, constants.W_OK));
   const rights = await onFile("open", path, () => stat(real));
-  await using file = await AtomicFile.create(real, { force: true });
+  await using file = await AtomicFile.create(real, { force: true, mode: rights.mode });
   await file.write(after);
   signal?.throwIfAborted();
   const backup = wantsBackup ? await keepBackup(real, before, rights) : undefined;

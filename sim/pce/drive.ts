@@ -1,0 +1,247 @@
+import { u24be } from "../../protocol/bytes.js";
+import { DiscwireError, isDiscwireError } from "../../protocol/error.js";
+import { ScsiStatus } from "../../protocol/mmc/opcodes.js";
+import {
+  buildPceSense,
+  PCE_LAST_ADDRESS,
+  PCE_LONGEST_READ,
+  PceAudioStatus,
+  PceOpcode,
+  PcePlayMode,
+  PceSubError,
+  pceCommandLength,
+} from "../../protocol/pce-cd.js";
+import { Resource } from "../../src/core/closable.js";
+import { JobQueue } from "../../src/core/queue.js";
+import type { AbortOptions } from "../../src/core/work.js";
+import { DATA_SECTOR_BYTES, lba, SECTORS_PER_SECOND } from "../../src/disc/address.js";
+import type { Disc } from "../../src/disc/disc.js";
+import type { ScsiCommand, ScsiResult, ScsiTransport } from "../../src/mmc/transport.js";
+import { Random } from "../random.js";
+import { VirtualClock } from "../virtual-clock.js";
+import { Playback } from "./playback.js";
+import { audioSector, contentsReply, Refusal, subchannelReply, trackNear } from "./replies.js";
+import { pceSeekMs } from "./seek.js";
+import { tickAt } from "./timeline.js";
+
+/** What can go wrong in the simulated CD unit. Rates are probabilities from 0 to 1. */
+export interface PceFaults {
+  /** The same seed gives the same faults. */
+  readonly seed?: number;
+  /** Addresses that can never be read as data: sub error 0x11. */
+  readonly badSectors?: readonly number[];
+  /** For each sector of data read: sub error 0x11. */
+  readonly readErrorRate?: number;
+  /** For each seek: sub error 0x15. */
+  readonly seekErrorRate?: number;
+  /** For each command: the drive never answers, which the console reports as 0x06. */
+  readonly timeoutRate?: number;
+}
+
+/** Options of a {@link SimulatedPceDrive}. */
+export interface PceDriveOptions {
+  /** Without one the drive is empty. The drive never closes a disc. */
+  readonly disc?: Disc;
+  readonly faults?: PceFaults;
+  readonly clock?: VirtualClock;
+}
+
+const NOTHING = new Uint8Array(0);
+const SECTOR_MS = 1000 / SECTORS_PER_SECOND;
+/** Neither of these two has been measured. */
+const SPIN_UP_MS = 2000;
+const USUAL_TIMEOUT_MS = 1000;
+/** About 100 MB of samples. */
+export const LONGEST_AUDIO_MS = 600_000;
+const OPCODES: readonly number[] = Object.values(PceOpcode);
+
+/** The PC Engine's CD drive. It answers the console's command blocks, and takes their measured time on its clock. */
+export class SimulatedPceDrive extends Resource implements ScsiTransport {
+  readonly name: string = "sim:pc-engine";
+  readonly maxTransferBytes: number = PCE_LONGEST_READ * DATA_SECTOR_BYTES;
+  readonly clock: VirtualClock;
+  readonly #playback: Playback;
+  readonly #queue = new JobQueue();
+  #disc: Disc | undefined;
+  #faults: PceFaults = {};
+  #random = new Random(0);
+  #lid: "open" | "shut" = "shut";
+  #readyAt = 0;
+  #discChanged = false;
+  #subError: number = PceSubError.none;
+  #lastMode: number = PcePlayMode.once;
+  #closed = false;
+
+  constructor({ disc, faults = {}, clock = new VirtualClock() }: PceDriveOptions = {}) {
+    super();
+    this.clock = clock;
+    this.#playback = new Playback(clock);
+    this.#disc = disc;
+    this.setFaults(faults);
+  }
+
+  /** Whether the drive holds the bus, as it does during repeat and normal play. */
+  get busBusy(): boolean {
+    return this.#playback.holdsBus;
+  }
+
+  /** Replaces the faults from now on. */
+  setFaults(faults: PceFaults): void {
+    for (const rate of ["readErrorRate", "seekErrorRate", "timeoutRate"] as const) {
+      const value = faults[rate] ?? 0;
+      if (!(value >= 0 && value <= 1))
+        throw new DiscwireError("bad-argument", `${rate} must be from 0 to 1, not ${value}.`);
+    }
+    this.#faults = faults;
+    this.#random = new Random(faults.seed ?? 0);
+  }
+
+  /** Stops the disc. Commands give sub error 0x0D until the lid is shut. */
+  openLid(): void {
+    this.#lid = "open";
+    this.#playback.stop(0);
+  }
+
+  /** Shuts the lid on the same disc, another, or none (`null`). The drive spins up, then reports the change once. */
+  closeLid(disc: Disc | null | undefined = this.#disc): void {
+    this.#playback.stop(0);
+    this.#lid = "shut";
+    this.#disc = disc ?? undefined;
+    this.#readyAt = this.clock.now() + SPIN_UP_MS;
+    this.#discChanged = true;
+  }
+
+  /** The bus's reset line: audio and the motor stop, and pending sense is forgotten. */
+  reset(): void {
+    this.#playback.stop();
+    this.#subError = PceSubError.none;
+  }
+
+  /** The drive's own output between two times, before any fade: 44.1 kHz, left and right in turn. */
+  audio(fromMs: number, toMs: number): Promise<Int16Array> {
+    if (fromMs >= 0 && fromMs <= toMs && toMs <= this.clock.now() && toMs <= fromMs + LONGEST_AUDIO_MS) {
+      return this.#playback.render(tickAt(fromMs), tickAt(toMs));
+    }
+    const message = `Audio from ${fromMs} to ${toMs} ms is not a stretch of the past of at most 10 minutes.`;
+    return Promise.reject(new DiscwireError("bad-argument", message));
+  }
+
+  execute(
+    { cdb, readLength = 0, timeoutMs = USUAL_TIMEOUT_MS }: ScsiCommand,
+    { signal }: AbortOptions = {},
+  ): Promise<ScsiResult> {
+    return this.#queue.run(async () => {
+      if (this.#closed) throw new DiscwireError("drive-closed", `${this.name} has been closed.`);
+      if (cdb[0] !== PceOpcode.requestSense && this.#random.chance(this.#faults.timeoutRate ?? 0)) {
+        await this.clock.sleep(timeoutMs, signal);
+        throw new DiscwireError("drive-timeout", `${this.name} did not answer within ${timeoutMs} ms.`);
+      }
+      try {
+        const data = await this.#perform(cdb, signal);
+        this.#subError = PceSubError.none;
+        return { status: ScsiStatus.good, data: data.subarray(0, readLength), sense: NOTHING };
+      } catch (error) {
+        if (!(error instanceof Refusal)) throw error;
+        this.#subError = error.subError;
+        const sense = buildPceSense(error.subError);
+        return { status: ScsiStatus.checkCondition, data: error.data.subarray(0, readLength), sense };
+      }
+    }, signal);
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+  }
+
+  async #perform(cdb: Uint8Array, signal?: AbortSignal): Promise<Uint8Array> {
+    const [opcode = -1] = cdb;
+    if (!OPCODES.includes(opcode)) throw new Refusal(PceSubError.unknownCommand);
+    if (cdb.length < pceCommandLength(opcode)) throw new Refusal(PceSubError.badParameter);
+    // In SCSI-1, a length of 0 asks for four bytes of sense.
+    if (opcode === PceOpcode.requestSense) return buildPceSense(this.#subError).subarray(0, cdb[4] || 4);
+    const disc = this.#readyDisc();
+    switch (opcode) {
+      case PceOpcode.read:
+        return await this.#read(disc, u24be(cdb, 1) & PCE_LAST_ADDRESS, cdb[4] || PCE_LONGEST_READ, signal);
+      case PceOpcode.subchannel:
+        return subchannelReply(disc.toc, PceAudioStatus[this.#playback.status], this.#playback.sector);
+      case PceOpcode.contents:
+        return contentsReply(disc.toc, cdb);
+      case PceOpcode.audioStart:
+        await this.#audioStart(disc, audioSector(disc.toc, cdb), cdb[1] !== 0, signal);
+        break;
+      case PceOpcode.audioEnd:
+        this.#audioEnd(audioSector(disc.toc, cdb), cdb[1]!);
+        break;
+      case PceOpcode.pause:
+        if (this.#playback.status === "stopped") throw new Refusal(PceSubError.notPlaying);
+        this.#playback.pause();
+    }
+    return NOTHING;
+  }
+
+  #readyDisc(): Disc {
+    if (this.#lid === "open") throw new Refusal(PceSubError.lidOpen);
+    if (!this.#disc) throw new Refusal(PceSubError.noDisc);
+    if (this.clock.now() < this.#readyAt) throw new Refusal(PceSubError.notReady);
+    if (!this.#discChanged) return this.#disc;
+    this.#discChanged = false;
+    throw new Refusal(PceSubError.discChanged);
+  }
+
+  async #seek(sector: number, signal?: AbortSignal): Promise<void> {
+    this.#playback.stop();
+    await this.clock.sleep(pceSeekMs(this.#playback.sector, sector), signal);
+    this.#playback.stop(sector);
+    this.#readyDisc();
+    if (this.#random.chance(this.#faults.seekErrorRate ?? 0)) throw new Refusal(PceSubError.seekFailed);
+  }
+
+  async #read(disc: Disc, start: number, count: number, signal?: AbortSignal): Promise<Uint8Array> {
+    const unreadable = (sector: number): number => {
+      if (sector >= disc.toc.leadOut) return PceSubError.pastEnd;
+      return trackNear(disc.toc, sector).type === "audio" ? PceSubError.notDataTrack : PceSubError.none;
+    };
+    if (unreadable(start)) throw new Refusal(unreadable(start));
+    await this.#seek(start, signal);
+    const data = new Uint8Array(count * DATA_SECTOR_BYTES);
+    let [done, subError]: [number, number] = [0, PceSubError.none];
+    for (; done < count; done++) {
+      const into = data.subarray(done * DATA_SECTOR_BYTES);
+      subError = unreadable(start + done) || (await this.#readSector(disc, start + done, into));
+      if (subError) break;
+    }
+    await this.clock.sleep(done * SECTOR_MS, signal);
+    this.#playback.stop(start + done);
+    if (subError) throw new Refusal(subError, data.subarray(0, done * DATA_SECTOR_BYTES));
+    return data;
+  }
+
+  async #readSector(disc: Disc, sector: number, into: Uint8Array): Promise<number> {
+    const { badSectors, readErrorRate = 0 } = this.#faults;
+    if (badSectors?.includes(sector) || this.#random.chance(readErrorRate)) return PceSubError.uncorrectable;
+    try {
+      into.set(await disc.readData(lba(sector), 1));
+      return PceSubError.none;
+    } catch (error) {
+      if (!isDiscwireError(error)) throw error;
+      return error.code === "sector-wrong-kind" ? PceSubError.notDataTrack : PceSubError.uncorrectable;
+    }
+  }
+
+  async #audioStart(disc: Disc, sector: number, play: boolean, signal?: AbortSignal): Promise<void> {
+    if (sector >= disc.toc.leadOut) throw new Refusal(PceSubError.pastEnd);
+    if (trackNear(disc.toc, sector).type !== "audio") throw new Refusal(PceSubError.notAudioTrack);
+    await this.#seek(sector, signal);
+    this.#playback.cue(disc, sector);
+    if (play) this.#playback.play(disc.toc.leadOut, PcePlayMode.once);
+  }
+
+  #audioEnd(end: number, mode: number): void {
+    const start = this.#playback.cuedSector;
+    if (start === undefined) throw new Refusal(PceSubError.notPlaying);
+    if (mode > PcePlayMode.keep || end <= start) throw new Refusal(PceSubError.badParameter);
+    if (mode !== PcePlayMode.keep) this.#lastMode = mode;
+    this.#playback.play(end, this.#lastMode);
+  }
+}
