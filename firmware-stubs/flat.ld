@@ -7,7 +7,7 @@ SECTIONS {
     packer_start = .;
     *(.text .text.* .rodata .rodata.*)
     . = ALIGN(2);
-    routine_crc_table = .;
+    routine_memory = .;
   }
   .data : { *(.data .data.* .bss .bss.* COMMON) }
   ASSERT(SIZEOF(.data) == 0, "position-independent code cannot have writable globals")

@@ -1,5 +1,5 @@
 /*
- * Gives a classic stub CRCs, module summaries and packing. The host writes a job to the mailbox, sends EXECUTE, and
+ * Gives a classic stub CRCs, module summaries and packing. The host writes a job, sends EXECUTE, and
  * reads the result. Both carry a CRC, since the frames around them do not.
  */
 #include "crc32.h"
@@ -20,24 +20,26 @@ typedef struct {
   u32 crc;
 } Result;
 
-typedef struct {
-  Job job;
+/*
+ * The linker puts this past the end of the code, so it is never downloaded. The job comes last: a WRITE whose size was
+ * damaged runs on into the host's buffer, and not into anything of ours.
+ */
+extern struct {
+  u32 crc_table[256];
+  u8 crc_scratch[CRC32_SCRATCH_BYTES];
   Result result;
-  u32 prepared;
-} Mailbox;
-
-/* The linker puts the table and its scratch memory past the end of the code, so they are never downloaded. */
-extern u32 routine_crc_table[256 + CRC32_SCRATCH_BYTES / 4];
+  Job job;
+} routine_memory;
 
 static u32 crc_of(const void *bytes, u32 count) {
-  return crc32_bulk(routine_crc_table, 0, bytes, count, routine_crc_table + 256);
+  return crc32_bulk(routine_memory.crc_table, 0, bytes, count, routine_memory.crc_scratch);
 }
 
-void routine_serve(Mailbox *mailbox) {
-  const Job *job = &mailbox->job;
-  Result *result = &mailbox->result;
-  if (!mailbox->prepared) crc32_prepare(routine_crc_table);
-  mailbox->prepared = 1;
+void routine_serve(u16 *prepared) {
+  const Job *job = &routine_memory.job;
+  Result *result = &routine_memory.result;
+  if (!*prepared) crc32_prepare(routine_memory.crc_table);
+  *prepared = 1;
   /* A damaged job is not done, and a repeated one is not done twice. */
   if (crc_of(job, sizeof *job - 4) != job->crc || job->sequence == result->sequence) return;
   void *first = (void *)job->field[0];

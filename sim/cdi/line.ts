@@ -38,7 +38,7 @@ class Channel {
   }
 
   take(time: number, receiverRate: number | undefined, receive: (byte: number, time: number) => void): void {
-    while (this.nextTime <= time) {
+    while (this.#head < this.#items.length && this.nextTime <= time) {
       const { byte, rate, time: arrival } = this.#items[this.#head++]!;
       if (rate === undefined || receiverRate === undefined || rate === receiverRate) receive(byte, arrival);
       else for (const garbled of atWrongRate(byte, rate, receiverRate)) receive(garbled, arrival);

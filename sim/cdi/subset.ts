@@ -20,7 +20,10 @@ export function* runSubset(machine: Machine, memory: MemoryMap, violation: (text
   let pointer: number | undefined;
   let [low, high] = [Infinity, 0];
   const store = (byte: number): void => {
-    if (pointer === undefined) return violation("WRITE before ADDRESS");
+    if (pointer === undefined) {
+      violation("WRITE before ADDRESS");
+      return;
+    }
     memory.write8(pointer, byte);
     low = Math.min(low, pointer);
     high = Math.max(high, ++pointer);

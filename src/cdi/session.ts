@@ -1,6 +1,7 @@
 import { hex } from "../../protocol/bytes.js";
 import { DiscwireError, isDiscwireError } from "../../protocol/error.js";
-import { type MemoryRead, type OnBytes, writeBlocks } from "./memory/blocks.js";
+import { type MemoryRead, type OnBytes, readUntilAgreed, writeBlocks } from "./memory/blocks.js";
+import { mend } from "./memory/mend.js";
 import { readRange, readShortRange, type TransferOptions, writeRange } from "./memory/transfer.js";
 import { systemAllocator } from "./os9-calls.js";
 import type { Assistant } from "./stub/assistant.js";
@@ -72,12 +73,20 @@ export class Session {
   }
 
   /** For memory that does not change, where anything but a verified result is a failure. */
-  async readExactly(address: number, size: number, onBytes?: OnBytes): Promise<Uint8Array> {
-    const { bytes, verified } = await this.read({ address, size }, { onFetched: ({ length }) => onBytes?.(length) });
+  async readExactly(address: number, size: number): Promise<Uint8Array> {
+    const { bytes, verified } = await this.read({ address, size });
     if (verified) return bytes;
     throw new DiscwireError("verify-failed", `The ${size} bytes at ${hex(address, 8)} never read the same twice.`, {
       hint: "Check the cable, or try --baud 9600.",
     });
+  }
+
+  /** What the memory holds now, given what it is thought to hold. That saves a reading when the thought is right. */
+  async reread(address: number, expected: Uint8Array): Promise<MemoryRead> {
+    const range = { address, size: expected.length };
+    const bytes = expected.slice();
+    if (!this.#routine || range.size <= SHORT_BYTES) return await readUntilAgreed(this.stub, range, bytes);
+    return { bytes, verified: await mend(this.stub, this.#routine, address, bytes) };
   }
 
   /** Puts bytes at the start of the staging area, and gives their address. */

@@ -31,8 +31,8 @@ export function wordResult(value: number): number {
 /** Reads the name at A0 and leaves A0 just past it. A name ends at any character that cannot be in one. */
 export function takeName(memory: MemoryMap, { a }: CallRegisters): string {
   let name = "";
-  for (let character: string; /[\w.$/]/.test((character = String.fromCharCode(memory.read8(a[0]!)))); a[0]!++)
-    name += character;
+  const next = (): string => String.fromCharCode(memory.read8(a[0]!));
+  for (; /[\w.$/]/.test(next()); a[0]!++) name += next();
   return name || fail("badPathName");
 }
 

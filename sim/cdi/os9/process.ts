@@ -75,7 +75,9 @@ export class Process {
     );
     let at = module + memory.read32(module + 0x44);
     for (const base of [module, data]) {
-      for (let head = memory.read32(at); (at += 4) && head !== 0; head = memory.read32(at)) {
+      for (let head = -1; head !== 0; ) {
+        head = memory.read32(at);
+        at += 4;
         for (let count = head & 0xffff; count > 0; count--, at += 2) {
           const target = data + (head & ~0xffff) + memory.read16(at);
           memory.write32(target, memory.read32(target) + base);

@@ -1,11 +1,11 @@
-import { concatBytes, encodeLatin1 } from "../../../protocol/bytes.js";
+import { concatBytes, encodeLatin1, equalBytes } from "../../../protocol/bytes.js";
 import { checkInteger, DiscwireError, isDiscwireError } from "../../../protocol/error.js";
 import { Os9Call, Os9Error, Os9Mode, Os9Status } from "../../../protocol/os9.js";
 import type { OnBytes } from "../memory/blocks.js";
 import { os9Call, os9Failure, repeat, succeeded } from "../os9-calls.js";
 import type { ReadFileOptions } from "../player.js";
 import type { Session } from "../session.js";
-import type { Os9Outcome, Os9Request, RegisterName, Registers } from "../stub/stub.js";
+import { Attempts, type Os9Outcome, type Os9Request, type RegisterName, type Registers } from "../stub/stub.js";
 
 export const MOST_FILE_BYTES = 16 << 20;
 const LONGEST_PATH = 255;
@@ -73,7 +73,7 @@ export class OpenPath {
     for (let done = 0; done < most; ) {
       const count = await this.#move(Os9Call.Read, Math.min(room, most - done), staging.address);
       if (count === undefined) break;
-      pieces.push(await this.session.readExactly(staging.address, count, (fetched) => onBytes?.(done + fetched)));
+      pieces.push(await this.#fetch(staging.address, count, (fetched) => onBytes?.(done + fetched)));
       done += count;
       onBytes?.(done);
     }
@@ -93,6 +93,24 @@ export class OpenPath {
   async close(): Promise<void> {
     const outcome = await os9Call(this.session.stub, { call: Os9Call.Close, registers: { d0: this.number } }, repeat);
     if (outcome.error !== Os9Error.badPathNumber) succeeded(outcome, `close ${this.name}`);
+  }
+
+  /**
+   * Brings over what a read has just put in the buffer. Under a classic stub, noise can pass for a WRITE and change
+   * that buffer, so the player reads the piece into it again, and the two must agree.
+   */
+  async #fetch(address: number, size: number, onBytes: OnBytes): Promise<Uint8Array> {
+    const { session } = this;
+    const start = this.#position - size;
+    let last = await session.read({ address, size }, { singleRead: true, onFetched: ({ length }) => onBytes(length) });
+    if (session.stub.checksFrames && last.verified) return last.bytes;
+    for (const attempts = new Attempts(session.stub.wire); ; attempts.failed()) {
+      await this.seek(start);
+      if ((await this.#move(Os9Call.Read, size, address)) !== size) continue;
+      const again = await session.reread(address, last.bytes);
+      if (again.verified && equalBytes(again.bytes, last.bytes)) return last.bytes;
+      last = again;
+    }
   }
 
   /** One read or write; undefined at the end of the file. An unanswered one is made again from the same position. */

@@ -14,7 +14,8 @@ export type OnBytes = (done: number) => void;
 const COMPARED_BYTES = 1024;
 const SMALLEST_COMPARED_BYTES = 64;
 const MOST_READINGS = 10;
-const MOST_WRITES = 6;
+const READ_BACK_BYTES = 256;
+const MOST_WRITE_PASSES = 12;
 
 /** Reads once, with no check beyond the frames' own. It sends its address afresh, so it shares no mistake with another read. */
 export async function readBlocks(stub: Stub, { address, size }: MemoryRange, onBytes?: OnBytes): Promise<Uint8Array> {
@@ -73,21 +74,39 @@ export async function readUntilAgreed(
   return { bytes, verified };
 }
 
-/** Writes each part until it reads back as it was sent. False if one never does, as in ROM. */
+async function readsBack(stub: Stub, address: number, expected: Uint8Array): Promise<boolean> {
+  let last: Uint8Array | undefined;
+  for (let readings = 0; readings < MOST_READINGS; readings++) {
+    const reading = await readBlocks(stub, { address, size: expected.length });
+    if (equalBytes(reading, expected)) return true;
+    if (last && equalBytes(reading, last)) break;
+    last = reading;
+  }
+  return false;
+}
+
+/**
+ * Writes, reads back, and writes again the parts that differ; false if some never hold, as in ROM. A damaged write can
+ * land on any part, so it ends only with a pass that finds nothing to write.
+ */
 export async function writeConfirmed(
   stub: Stub,
   address: number,
   bytes: Uint8Array,
   onBytes?: OnBytes,
 ): Promise<boolean> {
-  for (let done = 0; done < bytes.length; done += COMPARED_BYTES) {
-    const part = bytes.subarray(done, done + COMPARED_BYTES);
-    let writes = 0;
-    do {
-      if (++writes > MOST_WRITES) return false;
-      await writeBlocks(stub, address + done, part);
-    } while (!equalBytes(await readBlocks(stub, { address: address + done, size: part.length }), part));
-    onBytes?.(done + part.length);
+  await writeBlocks(stub, address, bytes, onBytes);
+  for (let pass = 0; pass < MOST_WRITE_PASSES; pass++) {
+    let clean = true;
+    for (let at = 0; at < bytes.length; at += READ_BACK_BYTES) {
+      const part = bytes.subarray(at, at + READ_BACK_BYTES);
+      for (let writes = 0; !(await readsBack(stub, address + at, part)); writes++) {
+        if (writes === MOST_WRITE_PASSES) return false;
+        await writeBlocks(stub, address + at, part);
+        clean = false;
+      }
+    }
+    if (clean) return true;
   }
-  return true;
+  return false;
 }

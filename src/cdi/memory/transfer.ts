@@ -69,8 +69,10 @@ export async function readRange(
     return options.singleRead ? { bytes, verified: false } : readUntilAgreed(stub, range, bytes, onVerified);
   let verified = true;
   for (const { offset, size, crc } of parts) {
-    if (!(await mend(stub, assistant, range.address + offset, bytes.subarray(offset, offset + size), crc)))
-      verified = false;
+    const part = bytes.subarray(offset, offset + size);
+    const mended = await mend(stub, assistant, range.address + offset, part, crc);
+    // Under a classic stub, noise can itself write to memory, so only the CRC from before the reading counts.
+    if (!(stub.checksFrames ? mended : crc32(part) === crc)) verified = false;
   }
   return { bytes, verified };
 }

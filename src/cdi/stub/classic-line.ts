@@ -17,14 +17,12 @@ const ANSWER_NAMES: Readonly<Record<number, string>> = {
   [Control.can]: "CAN",
 };
 const MOST_RESENDS = 4;
-/** Filler for each failure in a row. A WRITE whose size was damaged can want 64 KiB more. */
-const FILLER_BYTES: readonly number[] = [12, 280, 12, 280];
-const FILLER_BYTES_AFTER_WRITE: readonly number[] = [12, 280, 1024, 4096, 12_288, 16_384, 32_768];
+/** Filler for each silence in a row. A doubled SOH reads as a WRITE, whose size can then be anything. */
+const FILLER_BYTES: readonly number[] = [12, 280, 12, 12, 12, 1024, 4096, 12_288, 20_480];
 
 /** Single classic exchanges, and getting back in step after one fails. */
 export class ClassicLine {
   #failuresInARow = 0;
-  #writeInDoubt = false;
 
   constructor(private readonly wire: Wire) {}
 
@@ -34,10 +32,7 @@ export class ClassicLine {
     const exchange = await this.#attempt(request, frame, workMs);
     const good = exchange.outcome === "done";
     this.wire.quality.record(frame.length + classicResponseLength(request) + 1, good);
-    if (good) {
-      this.#failuresInARow = 0;
-      this.#writeInDoubt = false;
-    }
+    if (exchange.outcome !== "lost") this.#failuresInARow = 0;
     return exchange;
   }
 
@@ -45,20 +40,18 @@ export class ClassicLine {
    * A classic stub has no time-out: it waits for ever for the rest of a frame, or for our ACK. So the frame is filled
    * up with a byte that it did not hold, which cannot pass for the lost one, and then an ACK is sent in case.
    */
-  async resynchronise(request: ClassicRequest): Promise<void> {
+  async resynchronise(request: ClassicRequest, briefly = false): Promise<void> {
     const { wire } = this;
     const frame = encodeClassicRequest(request);
-    this.#writeInDoubt ||= request.type === "write";
-    const amounts = this.#writeInDoubt ? FILLER_BYTES_AFTER_WRITE : FILLER_BYTES;
     let filler = 0xff;
     while (filler > 0x90 && frame.includes(filler)) filler--;
     await wire.discard();
-    let left = amounts[this.#failuresInARow++] ?? amounts[this.#failuresInARow % 2]!;
+    let left = FILLER_BYTES[this.#failuresInARow++ % (briefly ? 2 : FILLER_BYTES.length)]!;
     while (left > 0) {
       // An even count leaves the XOR as it was.
       const count = Math.min(left, 1024);
       await wire.sendRequest("filler", new Uint8Array(count).fill(filler));
-      left = (await wire.discard()) > 0 ? 0 : left - count;
+      left = (await wire.discard(QUIET_MS + wire.lineMs(count))) > 0 ? 0 : left - count;
     }
     await this.#answer(Control.ack);
     await wire.discard();

@@ -152,7 +152,7 @@ export class ClassicStub implements Stub {
     await this.wire.discard();
     const { outcome } = await this.#line.exchange(request);
     if (outcome === "done") return (await this.wire.discard()) === 0;
-    await this.#line.resynchronise(request);
+    await this.#line.resynchronise(request, true);
     return false;
   }
 

@@ -15,17 +15,16 @@ import type { ClassicStub } from "./classic-stub.js";
 import { Attempts, awaitReturn, type MemoryRange } from "./stub.js";
 import { ANSWER_MS } from "./wire.js";
 
-// The mailbox and job numbers of firmware-stubs/routine.c.
-const JOB_OFFSET = 4;
-const RESULT_OFFSET = 28;
+// The layout and job numbers of firmware-stubs/routine.c: code, CRC tables, result, job.
+const CODE_OFFSET = 4;
+const RESULT_OFFSET: number = ROUTINE_CODE.length + 3072;
 const RESULT_BYTES = 16;
-const CODE_OFFSET = 48;
+const JOB_OFFSET: number = RESULT_OFFSET + RESULT_BYTES;
+const JOB_BYTES = 24;
 const JobKind = { crc32: 1, modules: 2, packBegin: 3, packMore: 4 } as const;
 
-/** Its CRC table and scratch memory follow the code. */
-const CRC_TABLE_BYTES = 3072;
 /** The memory that the routine needs. */
-export const ROUTINE_BYTES: number = (ROUTINE_CODE.length + CRC_TABLE_BYTES + 15) & ~15;
+export const ROUTINE_BYTES: number = (JOB_OFFSET + JOB_BYTES + 15) & ~15;
 
 const PIECE_BYTES = 8192;
 const MOST_PIECE_INPUT = 24_576;
@@ -62,6 +61,8 @@ export class Routine implements Assistant {
     const head = ROUTINE_CODE.subarray(0, ROUTINE_PACKER_START);
     if (!(await writeConfirmed(stub, address, head))) return undefined;
     const routine = new Routine(stub, address, allocator);
+    // An earlier session's result may still lie there, and must not pass for ours.
+    if (!(await writeConfirmed(stub, address + RESULT_OFFSET, new Uint8Array(RESULT_BYTES)))) return undefined;
     const known = head.subarray(CODE_OFFSET);
     try {
       for (let attempt = 0; attempt < PROOF_ATTEMPTS; attempt++) {

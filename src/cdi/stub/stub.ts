@@ -50,7 +50,7 @@ export interface Stub {
 /** Failures in a row after which a frame is given up. */
 export const MOST_ATTEMPTS = 24;
 /** A stub that says nothing at all for this many attempts is gone. */
-const MOST_SILENT_ATTEMPTS = 8;
+const MOST_SILENT_ATTEMPTS = 10;
 const SLOWEST_FALLBACK_RATE = 4800;
 
 /** Counts the attempts at one frame, and throws once more would be of no use. */
