@@ -12,7 +12,9 @@ test("save files: a repair leaves a sound structure and loses no sound save", as
   const samples = await Promise.all(targets.map((target) => convertBackupRam(ram, target)));
   const crashes = await fuzz(samples, async (bytes) => {
     const file = await PceSaveFile.parse(bytes);
-    const sound = () => file.ram.list().flatMap(({ name, checksumOk }) => (checksumOk ? [name] : []));
+    // Zeros behind a spoiled size pass the checksum, but are no save.
+    const sound = () =>
+      file.ram.list().flatMap(({ name, checksum, checksumOk }) => (checksumOk && checksum ? [name] : []));
     const before = sound();
     file.check();
     new HucBackupRam(file.ram).bm_read(new Uint8Array(99), "CCC", 0, 99);

@@ -5,7 +5,7 @@ import { equalBytes } from "../../../protocol/bytes.js";
 import { DiscwireError } from "../../../protocol/error.js";
 import { AtomicFile, writeFileAtomically } from "../../core/atomic-file.node.js";
 import { onFile } from "../../core/file-errors.node.js";
-import { readSmallFile } from "../../core/file-source.node.js";
+import { fileSource, readSmallFile } from "../../core/file-source.node.js";
 import type { AbortOptions } from "../../core/work.js";
 import { LARGEST_SAVE_FILE } from "./compression.js";
 import { lockForEdit } from "./edit-lock.node.js";
@@ -67,6 +67,8 @@ export async function rewriteSaveBytes<Result>(
   { signal, backup: wantsBackup = true }: SaveEditOptions,
 ): Promise<SaveEdit<Result>> {
   const real = await onFile("open", path, () => realpath(path));
+  // A folder or a device is refused before a lock is put beside it.
+  await (await fileSource(real)).close();
   await using _lock = await lockForEdit(real, signal);
   const before = await readSaveBytes(real);
   const [after, result] = await change(before);

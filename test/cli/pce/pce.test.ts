@@ -46,7 +46,7 @@ test("a disc without a directory gives its boot program", async () => {
 
 test.each([
   [buildPceDataTrack({ overlays }).subarray(0, 30 * 2048), /only 30/],
-  [new Uint8Array(30 * 2048), /not a PC Engine disc/],
+  [Buffer.alloc(30 * 2048).fill("\x01CD001\x01", 0x8000, 0x8007), /not a PC Engine disc/],
 ])("unusable image %# writes nothing", async (track, message) => {
   const { pce, out } = setUp(track);
   expect([(await pce("extract game.iso out")).stderr, existsSync(out)]).toEqual([
