@@ -10,10 +10,13 @@ export interface Msf {
   readonly frame: number;
 }
 
+/** At single speed, and in every disc time. */
 export const SECTORS_PER_SECOND = 75;
 /** The sectors between 00:00:00 and LBA 0. */
 export const LBA_OFFSET = 150;
+/** A whole sector, of audio or of data with its header and parity. */
 export const RAW_SECTOR_BYTES = 2352;
+/** The user data of a Mode 1 or Mode 2 Form 1 sector. */
 export const DATA_SECTOR_BYTES = 2048;
 export const SAMPLES_PER_SECTOR = 588;
 export const SUBCODE_Q_BYTES = 12;

@@ -75,6 +75,14 @@ export interface ContainerCheck {
   readonly ok: boolean;
 }
 
+/** A run of sectors that an image stores. */
+export interface StoredRun {
+  readonly start: Lba;
+  readonly count: number;
+  /** Whether the EDC and parity are stored too, and not generated from the data. */
+  readonly isRaw: boolean;
+}
+
 /** A CD, whether an image or in a drive. A read gives every sector that was asked for, or rejects. */
 export interface Disc extends Closable {
   /** For messages: a file's or device's name. */
@@ -97,4 +105,6 @@ export interface Disc extends Closable {
   checkContainer?(options?: WorkOptions): Promise<readonly ContainerCheck[]>;
   /** What the image holds that a conversion would lose, as phrases such as `stored subcode`. */
   readonly extras?: readonly string[];
+  /** What an image stores, in address order; the rest is generated. Absent where every sector is really there. */
+  readonly stored?: readonly StoredRun[];
 }

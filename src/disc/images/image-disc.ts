@@ -3,7 +3,7 @@ import { checkInteger, DiscwireError } from "../../../protocol/error.js";
 import { Resource } from "../../core/closable.js";
 import type { AbortOptions, WorkOptions } from "../../core/work.js";
 import { DATA_SECTOR_BYTES, type Lba, lba, RAW_SECTOR_BYTES, SUBCODE_Q_BYTES } from "../address.js";
-import type { CdTextBlock, ContainerCheck, Disc, Toc, Track } from "../disc.js";
+import type { CdTextBlock, ContainerCheck, Disc, StoredRun, Toc, Track } from "../disc.js";
 import { fillSector, sectorAt } from "../sector.js";
 import { isZeroFrom } from "../sector-check.js";
 import { subcodeQAt } from "../subcode.js";
@@ -56,6 +56,7 @@ export class ImageDisc extends Resource implements Disc {
   readonly format: string;
   readonly toc: Toc;
   readonly extras: readonly string[];
+  readonly stored: readonly StoredRun[];
   readonly #userData: UserDataReader;
   #closing: Promise<void> | undefined;
 
@@ -67,6 +68,11 @@ export class ImageDisc extends Resource implements Disc {
     ({ name: this.name, format: this.format, toc: this.toc } = parts);
     const hasSubcode = parts.readSubcodeQ !== undefined || parts.extents.some((extent) => extent.subcode);
     this.extras = [...(hasSubcode ? ["stored subcode"] : []), ...(parts.extras ?? [])];
+    this.stored = parts.extents.map(({ start, count, layout }) => ({
+      start: lba(start),
+      count,
+      isRaw: layout === "raw" || layout === "mode2",
+    }));
     this.#userData = new UserDataReader(parts.name, options);
   }
 

@@ -14,7 +14,10 @@ export interface CueSheetFile {
 
 /** Options of {@link formatCueSheet}. */
 export interface CueSheetOptions {
-  /** In address order. A pregap that no file holds becomes `PREGAP`; a track whose start none holds is left out. */
+  /**
+   * In address order; entries of one name follow each other in that file. A pregap that no file holds becomes `PREGAP`,
+   * and a track whose start none holds is left out.
+   */
   readonly files: readonly CueSheetFile[];
   readonly text?: CdTextBlock;
   /** The name of a file of CD-Text packs. */
@@ -77,11 +80,15 @@ function headLines(toc: Toc, { text, textFile, remarks = {} }: CueSheetOptions):
 export function formatCueSheet(toc: Toc, options: CueSheetOptions): string {
   const fileAt = (address: number): CueSheetFile | undefined =>
     options.files.find(({ start, sectors }) => address >= start && address < start + sectors);
+  const timeIn = (file: CueSheetFile, address: number): string => {
+    const earlier = options.files.filter(({ name, start }) => name === file.name && start < file.start);
+    return time(earlier.reduce((total, { sectors }) => total + sectors, address - file.start));
+  };
   const tracks = toc.tracks.filter((track) => fileAt(track.start));
   const lines = headLines(toc, options);
   let open: CueSheetFile | undefined;
   const enter = (file: CueSheetFile): void => {
-    if (file !== open) lines.push(`FILE ${quoteName(file.name)} ${file.type ?? "BINARY"}`);
+    if (file.name !== open?.name) lines.push(`FILE ${quoteName(file.name)} ${file.type ?? "BINARY"}`);
     open = file;
   };
   for (const [at, track] of tracks.entries()) {
@@ -89,7 +96,7 @@ export function formatCueSheet(toc: Toc, options: CueSheetOptions): string {
     const firstFile = options.files.find(({ start, sectors }) => start + sectors > trackBegin(track))!;
     const stored = Math.max(trackBegin(track), firstFile.start);
     if (track.session !== previous?.session && tracks[0]!.session !== tracks.at(-1)!.session) {
-      if (previous && firstFile === open) lines.push(`REM LEAD-OUT ${time(trackEnd(previous) - firstFile.start)}`);
+      if (previous && firstFile === open) lines.push(`REM LEAD-OUT ${timeIn(firstFile, trackEnd(previous))}`);
       lines.push(`REM SESSION ${twoDigits(track.session)}`);
     }
     enter(firstFile);
@@ -99,7 +106,7 @@ export function formatCueSheet(toc: Toc, options: CueSheetOptions): string {
       const file = fileAt(address);
       if (!file || (number === 0 && stored === track.start)) continue;
       enter(file);
-      lines.push(`    INDEX ${twoDigits(number)} ${time(address - file.start)}`);
+      lines.push(`    INDEX ${twoDigits(number)} ${timeIn(file, address)}`);
     }
   }
   return lines.map((line) => `${line}\r\n`).join("");

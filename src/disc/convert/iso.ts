@@ -1,0 +1,95 @@
+import { DiscwireError, isDiscwireError } from "../../../protocol/error.js";
+import { DATA_SECTOR_BYTES, lba } from "../address.js";
+import type { SectorRange } from "../chunks.js";
+import type { Disc, Track } from "../disc.js";
+import { sectorAt, sectorKind, sectorUserData } from "../sector.js";
+import { isZeroFrom } from "../sector-check.js";
+import { trackNumbered } from "../toc.js";
+import type { ConversionOptions, Target } from "./target.js";
+
+function chooseTrack({ name, toc }: Disc, wanted: number | undefined): Track {
+  const track = wanted === undefined ? toc.tracks.find(({ type }) => type !== "audio") : trackNumbered(toc, wanted);
+  if (track && track.type !== "audio") return track;
+  const cause = track ? `track ${track.number} of ${name} is audio` : `${name} has no data track`;
+  throw new DiscwireError("convert-no-data", `An ISO holds only data, and ${cause}.`, {
+    hint: "Convert it to a .cue instead.",
+  });
+}
+
+function knownLosses(disc: Disc, track: Track, hasText: boolean): string[] {
+  const others = disc.toc.tracks.filter((other) => other !== track);
+  const listed = (kind: string, tracks: readonly Track[]): string | false =>
+    tracks.length > 0 &&
+    `${kind} track${tracks.length > 1 ? "s" : ""} ${tracks.map(({ number }) => number).join(", ")}`;
+  return [
+    listed(
+      "audio",
+      others.filter(({ type }) => type === "audio"),
+    ),
+    listed(
+      "data",
+      others.filter(({ type }) => type !== "audio"),
+    ),
+    track.start > 0 && `the track's place at sector ${track.start}, on which its file system may depend`,
+    track.type === "mode2" && "Mode 2 subheaders",
+    disc.toc.mcn !== undefined && "the catalogue number",
+    hasText && "CD-Text",
+    ...(disc.extras ?? []),
+  ].filter((loss) => loss !== false);
+}
+
+/** Reads 2048 bytes of every sector, counting the Form 2 sectors that had more. */
+class IsoReader {
+  shortened = 0;
+
+  constructor(
+    private readonly disc: Disc,
+    private readonly options: ConversionOptions,
+  ) {}
+
+  readonly read = async (chunk: SectorRange): Promise<Uint8Array> => {
+    try {
+      return await this.disc.readData(chunk.start, chunk.count, this.options);
+    } catch (error) {
+      if (!isDiscwireError(error, "sector-wrong-kind", "sector-damaged")) throw error;
+      return this.#readMixed(chunk);
+    }
+  };
+
+  async #readMixed({ start, count }: SectorRange): Promise<Uint8Array> {
+    const raw = await this.disc.readRaw(start, count, this.options);
+    const data = new Uint8Array(count * DATA_SECTOR_BYTES);
+    let runFrom = 0;
+    for (let at = 0; at <= count; at++) {
+      const sector = sectorAt(raw, at);
+      const kind = sectorKind(sector);
+      // A sector with nothing in it is the unmarked pregap of the next track.
+      if (at < count && kind !== "form2" && !(kind !== "mode1" && kind !== "form1" && isZeroFrom(sector, 16))) continue;
+      if (at > runFrom) {
+        data.set(
+          await this.disc.readData(lba(start + runFrom), at - runFrom, this.options),
+          runFrom * DATA_SECTOR_BYTES,
+        );
+      }
+      runFrom = at + 1;
+      if (kind !== "form2") continue;
+      data.set(sectorUserData(sector).subarray(0, DATA_SECTOR_BYTES), at * DATA_SECTOR_BYTES);
+      this.shortened++;
+    }
+    return data;
+  }
+}
+
+export async function isoTarget(disc: Disc, name: string, options: ConversionOptions): Promise<Target> {
+  const track = chooseTrack(disc, options.track);
+  const known = knownLosses(disc, track, (await disc.readText(options)).length > 0);
+  const reader = new IsoReader(disc, options);
+  const ranges = [{ start: track.start, count: track.sectors }];
+  return {
+    files: [{ name, ranges, sectorBytes: DATA_SECTOR_BYTES, read: reader.read }],
+    losses: () => [
+      ...known,
+      ...(reader.shortened > 0 ? [`the last 276 bytes of ${reader.shortened} Form 2 sectors`] : []),
+    ],
+  };
+}

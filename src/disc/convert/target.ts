@@ -1,0 +1,31 @@
+import type { WorkOptions } from "../../core/work.js";
+import type { SectorRange } from "../chunks.js";
+
+/** Options of converting a disc. `onWarning` hears of each thing that the target cannot hold. */
+export interface ConversionOptions extends WorkOptions {
+  /** BIN/CUE: one file for each track, named and cut as Redump does. */
+  readonly split?: boolean;
+  /** BIN/CUE: also writes the pregaps that the source does not store, instead of `PREGAP` lines. `split` implies it. */
+  readonly fillGaps?: boolean;
+  /** BIN/CUE: mends damaged data sectors from their parity instead of copying them as they are. */
+  readonly repair?: boolean;
+  /** ISO: the data track to write; the default is the first. */
+  readonly track?: number;
+}
+
+/** A file of a target format: either given whole, or made from the disc's sectors. */
+export type TargetFile = { readonly name: string } & (
+  | { readonly bytes: Uint8Array }
+  | {
+      readonly ranges: readonly SectorRange[];
+      readonly sectorBytes: number;
+      read(chunk: SectorRange): Promise<Uint8Array>;
+    }
+);
+
+export interface Target {
+  /** A sheet comes after the files that it names. */
+  readonly files: readonly TargetFile[];
+  /** What the format cannot hold, as phrases. Some of it is known only after the sectors have been read. */
+  losses(): string[];
+}

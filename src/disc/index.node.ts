@@ -1,0 +1,2 @@
+export { type ConvertDiscOptions, type ConvertDiscResult, convertDisc } from "./convert/convert.node.js";
+export { type OpenDiscFileOptions, openDiscFile } from "./images/open.node.js";
