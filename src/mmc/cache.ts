@@ -6,8 +6,8 @@ import { unlessRefused } from "./command-runner.js";
 import type { Drive } from "./drive.js";
 import { unlessUnreadable } from "./read-errors.js";
 
-/** Drives understate their caches, so at least this much is read whatever they claim. */
-const LEAST_EVICTION_SECTORS = 2000;
+/** Over 8 MiB. Drives understate their caches, so at least this much is read whatever they claim. */
+const LEAST_EVICTION_SECTORS = 3600;
 const STEP_SECTORS = 250;
 const MOST_FAILURES = 4;
 

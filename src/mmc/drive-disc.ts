@@ -17,7 +17,7 @@ import { type BadSectors, type SalvagedSectors, type SalvageOptions, Salvager } 
 import { MOST_SECTORS_A_CALL } from "./sector-reader.js";
 import { SubcodeReader } from "./subcode-reader.js";
 
-/** Options of `Drive.openDisc`. `retries` and `offset` apply to all of the disc's reads. */
+/** Options of `Drive.openDisc`. Those of {@link SalvageOptions} apply to all of the disc's reads. */
 export interface OpenDriveDiscOptions extends ReadTocOptions, SalvageOptions {
   /** Also finds pregaps, indexes, ISRCs, the catalogue number and pre-emphasis in the subcode. It costs a few seeks a track. */
   readonly scan?: boolean;
@@ -60,7 +60,7 @@ export class DriveDisc extends Resource implements Disc {
     super();
     this.name = drive.name;
     this.#subcode = new SubcodeReader(drive, toc);
-    this.#salvager = new Salvager(this, source);
+    this.#salvager = new Salvager(this, source, (other) => new DriveDisc(drive, other, source, check, options));
   }
 
   /** False if the drive gives only user data, so that sync, header and parity are generated. */
@@ -124,7 +124,14 @@ export class DriveDisc extends Resource implements Disc {
   async *salvage(start: Lba, count: number, options: SalvageOptions = {}): AsyncGenerator<SalvagedSectors> {
     this.#checkRange(start, count, this.toc.leadOut);
     const { retries = this.options.retries, offset = this.options.offset } = options;
-    for await (const piece of this.#salvager.read(start, start + count, { ...options, retries, offset })) {
+    const { overread = this.options.overread, c2 = this.options.c2 } = options;
+    for await (const piece of this.#salvager.read(start, start + count, {
+      ...options,
+      retries,
+      offset,
+      overread,
+      c2,
+    })) {
       await this.check(options);
       yield piece;
     }

@@ -1,12 +1,14 @@
 import { checkInteger } from "../../protocol/error.js";
-import type { WorkOptions } from "../core/work.js";
+import type { Progress, WorkOptions } from "../core/work.js";
 import { type Lba, lba, RAW_SECTOR_BYTES, SAMPLES_PER_SECTOR } from "../disc/address.js";
-import { trackBegin, trackEnd } from "../disc/toc.js";
+import type { Toc, Track } from "../disc/disc.js";
+import { trackAt, trackBegin, trackEnd } from "../disc/toc.js";
 import { DataReader, runsOf } from "./data-reader.js";
 import type { DataSource } from "./data-source.js";
 import type { SectorFlaw } from "./data-verdict.js";
 import type { DriveDisc } from "./drive-disc.js";
 import { modeAt, rawUnsupported } from "./examine-disc.js";
+import { DEFAULT_RETRIES, MOST_RETRIES } from "./limits.js";
 import { type Region, regionsOf } from "./regions.js";
 
 /** How hard to try for a drive's sectors. */
@@ -15,6 +17,10 @@ export interface SalvageOptions extends WorkOptions {
   readonly retries?: number;
   /** The drive's read offset for audio, in samples. */
   readonly offset?: number;
+  /** Ask the drive for audio that the offset puts beyond the disc's edges, instead of using silence. */
+  readonly overread?: boolean;
+  /** `false` stops asking for C2 error pointers with audio. */
+  readonly c2?: boolean;
 }
 
 /** Neighbouring sectors with the same flaw. */
@@ -33,8 +39,9 @@ export interface SalvagedSectors {
   readonly repaired: number;
 }
 
-export const DEFAULT_RETRIES = 8;
-export const MOST_RETRIES = 1000;
+type BoundedOptions = SalvageOptions & { readonly retries: number };
+type Reached = (address: number) => void;
+
 /** About 10 MiB. Retries wait until the end of a window, so that one emptying of the cache serves many. */
 const WINDOW_SECTORS = 4500;
 const VOLUME_DESCRIPTOR = 16;
@@ -60,6 +67,7 @@ export class Salvager {
   constructor(
     private readonly disc: DriveDisc,
     private readonly source: DataSource,
+    private readonly viewWith: (toc: Toc) => DriveDisc,
   ) {
     this.#data = new DataReader(disc.drive, disc.toc, source);
   }
@@ -71,20 +79,21 @@ export class Salvager {
       (track) => track.type === "mode2" && trackBegin(track) < end && trackEnd(track) > start,
     );
     if (this.source.generated && hasMode2) throw rawUnsupported(name);
+    const onReached = (address: number): void =>
+      options.onProgress?.({ phase: "read", done: address - start, total: end - start, unit: "sectors" });
     for (const region of regionsOf(toc, start, end, await this.#hidesData(start, options))) {
-      if (region.kind === "audio") {
-        yield* this.#audio(region.start, region.end - region.start, { ...options, retries });
-        continue;
-      }
-      for (let at = region.start; at < region.end; at += WINDOW_SECTORS) {
-        const onReached = (address: number): void =>
-          options.onProgress?.({ phase: "read", done: address - start, total: end - start, unit: "sectors" });
-        yield await this.#window(
-          { ...region, start: at, end: Math.min(region.end, at + WINDOW_SECTORS) },
-          { ...options, retries },
-          onReached,
-        );
-      }
+      yield* this.#region(region, { ...options, retries }, onReached);
+    }
+  }
+
+  async *#region(region: Region, options: BoundedOptions, onReached: Reached): AsyncGenerator<SalvagedSectors> {
+    if (region.kind === "audio") return yield* readAudio(this.disc, region.start, region.end, options, onReached);
+    for (let start = region.start; start < region.end; start += WINDOW_SECTORS) {
+      yield await this.#window(
+        { ...region, start, end: Math.min(region.end, start + WINDOW_SECTORS) },
+        options,
+        onReached,
+      );
     }
   }
 
@@ -96,11 +105,7 @@ export class Salvager {
     return this.#hiddenData;
   }
 
-  async #window(
-    { kind, start, end }: Region,
-    options: SalvageOptions & { readonly retries: number },
-    onReached: (address: number) => void,
-  ): Promise<SalvagedSectors> {
+  async #window({ kind, start, end }: Region, options: BoundedOptions, onReached: Reached): Promise<SalvagedSectors> {
     const { raw, verdicts } = await this.#data.read(start, end - start, {
       ...options,
       mayBeAudio: kind === "either",
@@ -108,7 +113,8 @@ export class Salvager {
     });
     const bad = verdicts.flatMap(({ address, flaw }) => (flaw ? [{ start: address, count: 1, flaw }] : []));
     for (const run of runsOf(verdicts.filter(({ state }) => state === "audio"))) {
-      for await (const piece of this.#audio(run[0]!.address, run.length, options)) {
+      const [from, to] = [run[0]!.address, run.at(-1)!.address + 1];
+      for await (const piece of readAudio(this.viewWith(withAudioUpTo(this.disc.toc, to)), from, to, options)) {
         raw.set(piece.raw, (piece.start - start) * RAW_SECTOR_BYTES);
         bad.push(...piece.bad);
       }
@@ -120,21 +126,49 @@ export class Salvager {
       repaired: verdicts.filter(({ state }) => state === "repaired").length,
     };
   }
+}
 
-  async *#audio(
-    start: number,
-    count: number,
-    { signal, onWarning, offset, retries }: SalvageOptions,
-  ): AsyncGenerator<SalvagedSectors> {
-    // The secure reader is built on the drive, and data discs never need it.
-    const { readSecurely } = await import("../audio/secure/read.js");
-    for await (const piece of readSecurely(this.disc, lba(start), count, { signal, onWarning, offset, retries })) {
-      const bad = piece.doubts.map((doubt): BadSectors => {
-        const first = Math.floor(doubt.start / SAMPLES_PER_SECTOR);
-        const flaw = doubt.reason === "unreadable" ? "unreadable" : "unconfirmed";
-        return { start: lba(first), count: Math.ceil(doubt.end / SAMPLES_PER_SECTOR) - first, flaw };
-      });
-      yield { start: piece.start, raw: piece.audio, bad: joinBadSectors(bad), repaired: 0 };
-    }
+async function* readAudio(
+  disc: DriveDisc,
+  start: number,
+  end: number,
+  options: SalvageOptions,
+  onReached?: Reached,
+): AsyncGenerator<SalvagedSectors> {
+  // The secure reader is built on the drive, and data discs never need it.
+  const { readSecurely } = await import("../audio/secure/read.js");
+  const onProgress = ({ phase, done }: Progress): void => (phase === "read" ? onReached?.(start + done) : undefined);
+  const { signal, onWarning, offset, overread, retries, c2 } = options;
+  for await (const piece of readSecurely(disc, lba(start), end - start, {
+    signal,
+    onWarning,
+    onProgress,
+    offset,
+    overread,
+    retries,
+    c2,
+  })) {
+    const bad = piece.doubts.map((doubt): BadSectors => {
+      const first = Math.floor(doubt.start / SAMPLES_PER_SECTOR);
+      const flaw = doubt.reason === "unreadable" ? "unreadable" : "unconfirmed";
+      return { start: lba(first), count: Math.ceil(doubt.end / SAMPLES_PER_SECTOR) - first, flaw };
+    });
+    yield { start: piece.start, raw: piece.audio, bad: joinBadSectors(bad), repaired: 0 };
   }
+}
+
+/** The same layout, with the pregap of a data track counted as audio up to `end`. */
+function withAudioUpTo(toc: Toc, end: number): Toc {
+  const asAudio = (track: Track): Track => ({
+    ...track,
+    type: "audio",
+    start: trackBegin(track),
+    pregap: 0,
+    sectors: end - trackBegin(track),
+  });
+  const holder = trackAt(toc, lba(end - 1));
+  return {
+    ...toc,
+    tracks: toc.tracks.map((track) => (track === holder && track.type !== "audio" ? asAudio(track) : track)),
+  };
 }

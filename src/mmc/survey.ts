@@ -19,7 +19,7 @@ export const DISC_TRAITS = [
   "blank",
   "erasable",
 ] as const;
-/** One of {@link DISC_TRAITS}. `dvd` covers every later kind of disc too. */
+/** Something that is true of the disc in a drive. `dvd` covers every later kind of disc too. */
 export type DiscTrait = (typeof DISC_TRAITS)[number];
 
 /** A drive that was found. One that could not be asked has only its name and a `problem`. */

@@ -124,7 +124,7 @@ test.each([
     0,
   ],
 ])("a disc that is %s is read exactly", async (_name, source, faults, offset) => {
-  const { disc } = await opened(source(), faults, { offset });
+  const { disc } = await opened(source(), faults, { offset, overread: true });
   expect(differingSectors(await whole(disc), await whole(source()))).toEqual([]);
 });
 
@@ -160,6 +160,6 @@ test("the program of a CD-i Ready disc is descrambled, and its music is not", as
   const source = buildDisc({ tracks: [{ type: "audio", sectors: 300, pregap: 80, pregapData: pressed }] });
   const expected = await whole(source);
   expected.set(program);
-  const { disc } = await opened(source, { readOffset: 48, overread: "read" }, { offset: 48 });
+  const { disc } = await opened(source, { readOffset: 48, overread: "read" }, { offset: 48, overread: true });
   expect(differingSectors(await whole(disc), expected)).toEqual([]);
 });

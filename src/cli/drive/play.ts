@@ -76,7 +76,8 @@ async function play(cli: Cli, source: string | undefined, options: PlayOptions):
   else if (options.resume) await audio.resume(cli.work);
   else if (options.stop) await audio.stop(cli.work);
   else if (!options.status) {
-    const [first, last] = chooseTracks(await drive.readToc(cli.work), options);
+    // An opened disc knows where the pregap of a data track begins, which must not be played.
+    const [first, last] = chooseTracks((await drive.openDisc(cli.work)).toc, options);
     await audio.play(first.start, last.start + last.sectors - first.start, cli.work);
   }
   const position = options.wait ? await follow(drive, cli) : await audio.position(cli.work);
