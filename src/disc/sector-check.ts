@@ -76,6 +76,8 @@ function corrected(sector: Uint8Array, kind: "mode1" | "form1"): Uint8Array | un
     if (sectorKind(copy) !== kind || !hasEdcOf(copy, kind)) continue;
     // Zeros are a valid Form 1 sector, so correction can turn any nearly blank sector into them and pass the EDC.
     if (order && kind === "form1" && isZeroFrom(copy, SUBHEADER_AT)) continue;
+    // Mode 1 has eight zeros after its EDC, which only the parity covers.
+    copy.fill(0, SECTOR_FIELDS[kind].edcAt);
     sealSector(copy, kind);
     return copy;
   }

@@ -9,7 +9,7 @@ interface Token {
   readonly line: number;
 }
 
-const TOKEN = /\/\/.*|["“]((?:\\.|[^"”\\])*)(["”])?|\d+:\d+:\d+(?![^\s/])|[{},#]|(?:[^\s{},#"/]|\/(?!\/))+/g;
+const TOKEN = /\/\/.*|"((?:\\.|[^"\\])*)(")?|\d+:\d+:\d+(?![^\s/])|[{},#]|(?:[^\s{},#"/]|\/(?!\/))+/g;
 
 /** Undoes cdrdao's escapes. A run of octal ones is UTF-8 from cdrdao 1.2.5, and Latin-1 or MS-JIS before it. */
 function unescapeString(text: string, isJapanese: boolean): string {
