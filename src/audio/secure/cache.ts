@@ -48,6 +48,10 @@ export class CacheGuard {
     const fragments: Fragment[] = [];
     for (const visit of visits) {
       let opening = await this.#open(visit, pass);
+      if (!opening && this.#seekIsEnough) {
+        await this.#flush(free, visit.start);
+        opening = await this.#open(visit, pass);
+      }
       if (!opening && (await this.#evict(free))) opening = await this.#open(visit, pass);
       if (!opening) continue;
       const start = opening[0] ? endOf(opening[0]) / SAMPLES_PER_SECTOR : visit.start;

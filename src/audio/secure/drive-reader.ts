@@ -20,7 +20,6 @@ interface Request {
   readonly readable: Span;
   firstPass?: Fragment[];
   vouched?: Span;
-  lead?: Uint32Array;
 }
 
 const bytesOf = (samples: Uint32Array): Uint8Array =>
@@ -44,6 +43,8 @@ export class DriveAudioReader {
   readonly #pickup: Pickup;
   readonly #guard: CacheGuard;
   readonly #offset: number;
+  /** The last samples handed over, which a window that follows on is joined to. */
+  #lead: { readonly end: number; readonly samples: Uint32Array } | undefined;
   readonly #warned = new Set<string>();
 
   constructor(
@@ -106,7 +107,8 @@ export class DriveAudioReader {
     const vouched = overlap(request.vouched ?? { start: wanted.start, end: wanted.start }, wanted);
     const unproven = without([wanted], [...padding, vouched].filter(lengthOf));
     const onSector = (sector: number): void => options.onEvent?.({ kind: "verify", sector });
-    const job = { wanted, unproven, sectors, firstPass, lead: request.lead, onSector };
+    const lead = this.#lead?.end === start ? this.#lead.samples : undefined;
+    const job = { wanted, unproven, sectors, firstPass, lead, onSector };
     const { samples, doubts, jitter } = await settleWindow(job, this.#guard, options);
     const audio = bytesOf(samples);
     let at = (vouched.start - wanted.start) * SAMPLE_BYTES;
@@ -115,7 +117,7 @@ export class DriveAudioReader {
       at += piece.length;
     }
     for (const span of padding) samples.fill(0, span.start - wanted.start, span.end - wanted.start);
-    request.lead = samples.slice(-MATCH_SAMPLES);
+    this.#lead = { end, samples: samples.slice(-MATCH_SAMPLES) };
     if (jitter) {
       const effect = "The audio is joined up by content, but may lie a few samples from its true place.";
       this.#warn("read-jitter", `The drive does not start its reads at the same sample each time. ${effect}`);

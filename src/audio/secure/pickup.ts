@@ -7,7 +7,7 @@ import type { Fragment } from "./fragment.js";
 import type { SecureReadOptions, Span } from "./types.js";
 
 const NOT_AUDIO = ["sector-out-of-range", "sector-wrong-kind"];
-const BAD_SECTOR = ["sector-unreadable", ...NOT_AUDIO];
+const BAD_SECTOR = ["sector-unreadable", "drive-fault", ...NOT_AUDIO];
 const C2_FAILURES = ["command-refused", "command-unsupported", "transfer-short", "transport-failed"];
 /** Steps of this share never repeat, so no two passes end their commands at the same sectors. */
 const GOLDEN_SHARE = 0.618;

@@ -1,14 +1,20 @@
 import { checkInteger, DiscwireError } from "../../../protocol/error.js";
-import { type Lba, lba, SAMPLES_PER_SECTOR } from "../../disc/address.js";
+import { type Lba, lba } from "../../disc/address.js";
 import type { Disc } from "../../disc/disc.js";
+import { trackBegin, trackEnd } from "../../disc/toc.js";
 import { driveOf } from "../../mmc/drive-disc.js";
 import { SAMPLE_BYTES } from "../pcm.js";
 import { DriveAudioReader } from "./drive-reader.js";
-import { audioAreas, lengthOf, overlap, samplesIn, sectorsHolding, shifted } from "./spans.js";
-import type { AudioChunk, AudioReadEvent, SecureReadOptions, Span, Voucher } from "./types.js";
+import { audioAreas, lengthOf, merged, overlap, samplesIn, sectorsHolding, shifted } from "./spans.js";
+import {
+  type AudioChunk,
+  type AudioReadEvent,
+  LARGEST_OFFSET,
+  type SecureReadOptions,
+  type Span,
+  type Voucher,
+} from "./types.js";
 
-/** Ten seconds, far beyond any drive's. */
-export const LARGEST_OFFSET = 750 * SAMPLES_PER_SECTOR;
 const IMAGE_CHUNK_SECTORS = 448;
 const MOST_SECTORS = 450_000;
 
@@ -39,11 +45,22 @@ export class AudioReader {
   }
 
   read(sectors: Span, voucher?: Voucher): AsyncGenerator<AudioChunk> {
-    const area = this.#areas.find(({ start, end }) => start <= sectors.start && sectors.end <= end);
-    if (!area) {
-      const range = `Sectors ${sectors.start} to ${sectors.end - 1}`;
-      throw new DiscwireError("not-audio", `${range} of ${this.disc.name} are not all in audio tracks.`);
-    }
+    // The pregap of a data track can hold audio too.
+    const possible = merged(
+      this.disc.toc.tracks.map((track) => ({
+        start: Math.max(0, trackBegin(track)),
+        end: track.type === "audio" ? trackEnd(track) : track.start,
+      })),
+    );
+    const holdsAll = ({ start, end }: Span): boolean => start <= sectors.start && sectors.end <= end;
+    const area = this.#areas.find(holdsAll) ?? possible.find(holdsAll);
+    if (area) return this.readNear(sectors, area, voucher);
+    const range = `Sectors ${sectors.start} to ${sectors.end - 1}`;
+    throw new DiscwireError("not-audio", `${range} of ${this.disc.name} are not all in audio tracks.`);
+  }
+
+  /** Like `read`, but the sectors may reach out of `area`, a stretch of audio, and are silence there. */
+  readNear(sectors: Span, area: Span, voucher?: Voucher): AsyncGenerator<AudioChunk> {
     return this.#drive ? this.#drive.read(sectors, area, voucher) : this.#readImage(sectors, area);
   }
 

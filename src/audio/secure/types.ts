@@ -1,5 +1,8 @@
 import type { WorkOptions } from "../../core/work.js";
-import type { Lba } from "../../disc/address.js";
+import { type Lba, SAMPLES_PER_SECTOR } from "../../disc/address.js";
+
+/** Ten seconds, far beyond any drive's. */
+export const LARGEST_OFFSET = 750 * SAMPLES_PER_SECTOR;
 
 /** From `start` up to, but not including, `end`. */
 export interface Span {

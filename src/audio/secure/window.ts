@@ -16,6 +16,8 @@ const SEEK_SECTORS = 120;
 /** 128 MiB of reads, or 200 passes, are kept for one window; beyond that the oldest re-read is forgotten. */
 const MOST_KEPT_SAMPLES = 2 ** 25;
 const MOST_KEPT_PASSES = 200;
+/** A drive struggles for seconds over each sector that it cannot read, so such a round uses up more retries. */
+const UNREADABLE_ROUND_COST = 4;
 const FRUITLESS_CACHED_ROUNDS = 2;
 
 /** A stretch to settle. Spans of samples are in the drive's own numbering, before any offset is corrected. */
@@ -90,8 +92,9 @@ export async function settleWindow(
       canvas = assemble(job, fragments, jitter);
       verdict = canvas.judge(job.unproven, false);
     }
-    cached = fresh.length === 0 && verdict.doubts.some(({ reason }) => reason !== "unreadable") ? cached + 1 : 0;
-    fruitless = verdict.shortfall < least ? 0 : fruitless + 1;
+    const onlyUnreadable = verdict.doubts.every(({ reason }) => reason === "unreadable");
+    cached = fresh.length === 0 && !onlyUnreadable ? cached + 1 : 0;
+    fruitless = verdict.shortfall < least ? 0 : fruitless + (onlyUnreadable ? UNREADABLE_ROUND_COST : 1);
     least = Math.min(least, verdict.shortfall);
     announce(
       options,

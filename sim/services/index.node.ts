@@ -1,0 +1,1 @@
+export { type LookupServers, serveLookups } from "./server.node.js";

@@ -1,0 +1,3 @@
+export type { ListedDisc, LookupServiceOptions } from "./catalog.js";
+export { type AccurateRipEntryOptions, accurateRipEntriesOf } from "./checksums.js";
+export { type LookupHandlerOptions, lookupHandlers } from "./handlers.js";

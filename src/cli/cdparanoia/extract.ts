@@ -1,0 +1,74 @@
+import { swapBytePairs } from "../../../protocol/bytes.js";
+import { countSamples } from "../../audio/rip/log.js";
+import { samplesOfSegment } from "../../audio/rip/segments.js";
+import { AudioReader } from "../../audio/secure/read.js";
+import { audioAreas, lengthOf, overlap } from "../../audio/secure/spans.js";
+import type { AudioChunk, Span } from "../../audio/secure/types.js";
+import { RAW_SECTOR_BYTES, SAMPLES_PER_SECTOR } from "../../disc/address.js";
+import type { Disc } from "../../disc/disc.js";
+import type { Cli } from "../cli.js";
+import { formatTime, type LayoutTrack, layoutOf, trackHolding } from "./layout.js";
+import type { Settings } from "./options.js";
+import { openOutput, outputName, STANDARD_OUTPUT } from "./output.js";
+import type { Reporter } from "./reporter.js";
+import { selectSpan } from "./span.js";
+
+function describePlace(layout: readonly LayoutTrack[], sector: number): string {
+  const { number, start } = trackHolding(layout, sector)!;
+  return `sector ${String(sector).padStart(7)} (track ${String(number).padStart(2)} [${formatTime(sector - start)}])`;
+}
+
+async function writePart(
+  chunks: AsyncIterable<AudioChunk>,
+  { part, name }: { readonly part: Span; readonly name: string },
+  { cli, settings, reporter }: { readonly cli: Cli; readonly settings: Settings; readonly reporter: Reporter },
+): Promise<void> {
+  await using writer = await openOutput(cli, name, settings, samplesOfSegment(part));
+  reporter.say(`outputting to ${name === STANDARD_OUTPUT ? "stdout" : name}`, "");
+  reporter.begin(part);
+  let doubtful = 0;
+  for await (const { start, audio, doubts } of chunks) {
+    doubtful += countSamples(doubts);
+    reporter.log(...doubts.slice(0, 1000).map(({ start, end, reason }) => `samples ${start} to ${end - 1}: ${reason}`));
+    if (doubtful > 0 && settings.abortOnSkip) break;
+    await writer.write(settings.swapBytes ? swapBytePairs(audio) : audio);
+    reporter.wrote({ start, end: start + audio.length / RAW_SECTOR_BYTES });
+  }
+  const aborted = doubtful > 0 && settings.abortOnSkip === true;
+  if (!aborted) await writer.finish();
+  reporter.finish(aborted);
+  // The original's exit status does not tell of skips, so this is said even with -q.
+  if (aborted) reporter.tell("", `Removing aborted file: ${name}`);
+  else if (doubtful > 0) reporter.tell(`Warning: ${doubtful} samples of ${name} are unconfirmed and may be wrong.`);
+  reporter.say("");
+}
+
+/** Rips the span. As in the original, whole sectors of the offset move the tracks, and the rest moves the samples. */
+export async function extract(disc: Disc, settings: Settings, reporter: Reporter, cli: Cli): Promise<void> {
+  const { toc } = disc;
+  const { sampleOffset, overread, verify, retries, sectorsPerRead } = settings;
+  const wholeSectors = Math.floor(sampleOffset / SAMPLES_PER_SECTOR);
+  const layout = layoutOf(toc, (settings.tocBias ? -toc.tracks[0]!.start : settings.tocOffset) + wholeSectors);
+  const span = selectSpan(settings.span, layout);
+  reporter.say(
+    `Ripping from ${describePlace(layout, span.start)}`,
+    `\t  to ${describePlace(layout, span.end - 1)}`,
+    "",
+  );
+  if (settings.batch && settings.outfile === STANDARD_OUTPUT) {
+    reporter.say("Are you sure you wanted 'batch' (-B) output with stdout?");
+  }
+  const reader = new AudioReader(disc, {
+    ...{ overread, verify, retries, sectorsPerRead, signal: cli.signal },
+    offset: sampleOffset - wholeSectors * SAMPLES_PER_SECTOR,
+    onEvent: (event) => reporter.event(event),
+    onWarning: ({ message }) => reporter.say(`Warning: ${message}`),
+  });
+  const [area] = audioAreas(toc).sort((left, right) => lengthOf(overlap(right, span)) - lengthOf(overlap(left, span)));
+  const parts = settings.batch ? layout.map((track) => overlap(track, span)).filter(lengthOf) : [span];
+  for (const part of parts) {
+    const name = outputName(settings, trackHolding(layout, part.start)!.number);
+    await writePart(reader.readNear(part, area!), { part, name }, { cli, settings, reporter });
+  }
+  reporter.say("Done.", "", "");
+}

@@ -1,0 +1,141 @@
+import { DiscwireError, isDiscwireError, messageOf } from "../../../protocol/error.js";
+import { lookUpAccurateRip } from "../../audio/accuraterip/database.js";
+import { detectReadOffset } from "../../audio/accuraterip/offset.js";
+import type { Album } from "../../audio/lookup/album.js";
+import { findAlbums, readAlbumText } from "../../audio/rip/enquiries.node.js";
+import { countSamples, describeVerdict } from "../../audio/rip/log.js";
+import { checkNameTemplate } from "../../audio/rip/names.js";
+import { ripDisc } from "../../audio/rip/rip.node.js";
+import { audioSegments, chosenSegments } from "../../audio/rip/segments.js";
+import type { RipOptions, RipResult } from "../../audio/rip/types.js";
+import { SECTORS_PER_SECOND } from "../../disc/address.js";
+import type { Disc } from "../../disc/disc.js";
+import { discIds } from "../../disc/ids.js";
+import { driveOf } from "../../mmc/drive-disc.js";
+import { type Cli, usageError } from "../cli.js";
+import { openDriveSource } from "../drive/source.js";
+import { formatDuration, plural, table } from "../format.js";
+import { openSource } from "../source.js";
+import { lookupOptionsOf, offsetArgument, type RipFlags } from "./options.js";
+import { TroubleMap } from "./trouble-map.js";
+
+const BAR_WIDTH = 40;
+
+/** Asks a drive for a speed, and tells whether it took the request. */
+export async function trySpeed(disc: Disc, speed: number | "max", cli: Cli): Promise<boolean> {
+  try {
+    await driveOf(disc)?.setSpeed(speed, cli.work);
+    return true;
+  } catch (error) {
+    if (isDiscwireError(error)) return false;
+    throw error;
+  }
+}
+
+/** The variable describes a drive, so it does not shift an image. */
+function offsetOf(disc: Disc, { offset }: RipFlags, { env }: Cli): RipOptions["offset"] {
+  if (offset !== undefined || !driveOf(disc) || !env.DISCWIRE_OFFSET) return offset;
+  try {
+    return offsetArgument(env.DISCWIRE_OFFSET);
+  } catch (error) {
+    throw usageError(`DISCWIRE_OFFSET is "${env.DISCWIRE_OFFSET}". ${messageOf(error)}`);
+  }
+}
+
+function display(disc: Disc, { tracks }: RipFlags, cli: Cli): Pick<RipOptions, "onEvent" | "onProgress"> {
+  const segments = tracks ? chosenSegments(disc.toc, tracks) : audioSegments(disc.toc);
+  const map = new TroubleMap({ start: segments[0]!.start, end: segments.at(-1)!.end }, BAR_WIDTH);
+  return {
+    onEvent: (event) => map.note(event),
+    onProgress: (progress) => {
+      const { phase, item = "", done, total = 1 } = progress;
+      if (phase !== "read" && phase !== "verify") return cli.progressLine.show(progress);
+      const percent = String(Math.floor((100 * done) / total)).padStart(3);
+      cli.progressLine.draw(`[${map.draw({ done: done / total, fill: "#" })}] ${percent}%  ${phase} ${item}`);
+    },
+  };
+}
+
+function describeRip({ tracks, ok, cue, log, offset }: RipResult): string[] {
+  const rows = tracks.map(({ number, sectors, crc32, status, accurateRip, doubts, file }) => {
+    const detail =
+      doubts.length > 0 ? plural(countSamples(doubts), "sample") : accurateRip && describeVerdict(accurateRip);
+    const verdict = detail ? `${status} (${doubts.length > 0 ? "" : "AccurateRip: "}${detail})` : status;
+    return [number, formatDuration(sectors / SECTORS_PER_SECOND), crc32, verdict, file];
+  });
+  return [
+    ...table([["Track", "Length", "CRC-32", "Status", "File"], ...rows]),
+    `Read offset ${offset}. Wrote ${cue} and ${log}.`,
+    ...(ok
+      ? []
+      : ["Some samples are unconfirmed; the log lists them. Clean the disc, or try --speed 4 or another drive."]),
+  ];
+}
+
+async function rip(disc: Disc, flags: RipFlags, cli: Cli): Promise<void> {
+  const { format, tracks, single, hidden, name, overread, retries, c2, cacheSectors, match, force } = flags;
+  const result = await ripDisc(disc, cli.path(flags.out), {
+    ...{ format, tracks, single, hidden, name, overread, retries, c2, cacheSectors, match, force },
+    ...cli.work,
+    ...display(disc, flags, cli),
+    offset: offsetOf(disc, flags, cli),
+    lookup: lookupOptionsOf(flags, cli),
+  });
+  cli.report(flags, result, () => describeRip(result));
+  if (!result.ok) cli.exitStatus = 1;
+}
+
+function describeAlbum(label: string, album: Album): string[] {
+  const facts = [album.source, album.id, album.date, album.country, album.approximate && "approximate"].filter(Boolean);
+  const credit = (names: Pick<Album, "artist" | "title">): string =>
+    [names.artist, names.title].filter(Boolean).join(" - ");
+  const tracks = table(Object.entries(album.tracks).map(([number, track]) => [Number(number), credit(track)]));
+  return ["", `${label}: ${credit(album)} (${facts.join(", ")})`, ...tracks.map((line) => `  ${line}`)];
+}
+
+async function list(disc: Disc, flags: RipFlags, cli: Cli): Promise<void> {
+  const ids = await discIds(disc.toc);
+  const matches = await findAlbums(disc.toc, lookupOptionsOf(flags, cli), cli.work);
+  const cdText = await readAlbumText(disc, cli.work);
+  cli.report(flags, { ids, cdText, matches }, () => [
+    ...table([
+      ["CDDB id", ids.cddb],
+      ["MusicBrainz id", ids.musicBrainz],
+      ["AccurateRip id", ids.accurateRip],
+    ]),
+    ...(cdText ? describeAlbum("On the disc", cdText) : []),
+    ...matches.flatMap((album, slot) => describeAlbum(`Match ${slot + 1}`, album)),
+  ]);
+}
+
+async function detectOffset(disc: Disc, flags: RipFlags, cli: Cli): Promise<void> {
+  const lookup = lookupOptionsOf(flags, cli);
+  const entries = await lookUpAccurateRip(disc.toc, { ...lookup, server: lookup.servers?.accurateRip, ...cli.work });
+  const matches = await detectReadOffset(disc, entries, cli.work);
+  const [best] = matches;
+  if (!best) {
+    const cause = Object.keys(entries).length > 0 ? "No offset makes this disc match" : "This disc is not in";
+    throw new DiscwireError("offset-unknown", `${cause} AccurateRip.`, { hint: "Try a clean, popular disc." });
+  }
+  cli.report(flags, { offset: best.offset, matches }, () => [
+    ...matches.map(
+      ({ offset, confidence, track }) => `Offset ${offset}: track ${track} matches ${plural(confidence, "rip")}.`,
+    ),
+    `Use --offset ${best.offset} or DISCWIRE_OFFSET=${best.offset}. Pressings differ, so check it with a second disc.`,
+  ]);
+}
+
+export async function runRip(cli: Cli, source: string | undefined, flags: RipFlags): Promise<void> {
+  try {
+    if (flags.name !== undefined) checkNameTemplate(flags.name);
+  } catch (error) {
+    throw isDiscwireError(error) ? usageError(error.message, error.hint) : error;
+  }
+  const job = flags.list ? list : flags.detectOffset ? detectOffset : rip;
+  const scan = job === rip && flags.scan;
+  await using disc: Disc = await (source === undefined
+    ? openDriveSource(cli, source, { scan })
+    : openSource(cli, source, { ...flags, scan }));
+  if (flags.speed && !(await trySpeed(disc, flags.speed, cli))) cli.warn("The drive's speed could not be set.");
+  await job(disc, flags, cli);
+}
