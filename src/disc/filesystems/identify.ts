@@ -1,0 +1,106 @@
+import { decodeLatin1 } from "../../../protocol/bytes.js";
+import { isDiscwireError } from "../../../protocol/error.js";
+import type { AbortOptions } from "../../core/work.js";
+import { lba } from "../address.js";
+import type { Disc } from "../disc.js";
+import { type DiscFileSystem, type DiscNames, mount } from "./filesystem.js";
+import { type DiscVolume, findVolumeSet, type VolumeSet } from "./volume.js";
+
+const DESCRIPTIONS = {
+  audio: "Audio CD",
+  "enhanced-cd": "Enhanced CD (audio, then a data session)",
+  "mixed-mode": "Mixed-mode CD (data and audio)",
+  "cd-rom": "CD-ROM",
+  "cd-i": "CD-i",
+  "cd-i-ready": "CD-i Ready",
+  "cd-i-bridge": "CD-i Bridge",
+  "video-cd": "Video CD",
+  "super-video-cd": "Super Video CD",
+  "photo-cd": "Photo CD",
+  "pc-engine": "PC Engine CD",
+  udf: "UDF",
+  "high-sierra": "High Sierra",
+  hfs: "Macintosh HFS",
+  "3do": "3DO",
+  unknown: "Data of an unknown kind",
+} as const;
+
+/** What a disc can turn out to be. */
+export type DiscKind = keyof typeof DESCRIPTIONS;
+
+/** What a disc is. */
+export interface DiscIdentity {
+  readonly kind: DiscKind;
+  readonly description: string;
+  /** Only `iso9660` and `cd-i` can be read. */
+  readonly fileSystem?: "iso9660" | "cd-i" | "udf" | "high-sierra";
+  /** The richest names that the file system has. */
+  readonly names?: DiscNames;
+  readonly volume?: DiscVolume;
+  readonly jolietLevel?: number;
+}
+
+/** A text at an offset in the first two sectors of the first data track. */
+const SIGNATURES: readonly (readonly [DiscKind, number, string])[] = [
+  ["pc-engine", 0x820, "PC Engine CD-ROM SYSTEM"],
+  ["3do", 0, "\x01ZZZZZ\x01"],
+];
+const HFS_SIGNATURES: typeof SIGNATURES = [
+  ["hfs", 1024, "BD"],
+  ["hfs", 1024, "H+"],
+  ["hfs", 512, "PM\0\0"],
+];
+const MARKER_FILES: readonly (readonly [DiscKind, string])[] = [
+  ["super-video-cd", "/SVCD/INFO.SVD"],
+  ["video-cd", "/VCD/INFO.VCD"],
+  ["photo-cd", "/PHOTO_CD/INFO.PCD"],
+];
+
+/** A part that cannot be read says nothing about what the disc is. */
+function orUndefined<Result>(work: Promise<Result>): Promise<Result | undefined> {
+  return work.catch((error: unknown) => {
+    if (isDiscwireError(error)) return undefined;
+    throw error;
+  });
+}
+
+async function kindOf(
+  disc: Disc,
+  set: VolumeSet | undefined,
+  files: DiscFileSystem | undefined,
+  options: AbortOptions,
+): Promise<DiscKind> {
+  const { tracks } = disc.toc;
+  const volume = set?.descriptors[0]?.volume;
+  if (volume?.type === "cd-i") return set?.hidden ? "cd-i-ready" : "cd-i";
+  const data = tracks.find(({ type }) => type !== "audio");
+  if (!data) return "audio";
+  const head = decodeLatin1((await orUndefined(disc.readData(lba(data.start), 2, options))) ?? new Uint8Array(0));
+  const signed = (signatures: typeof SIGNATURES): DiscKind | undefined =>
+    signatures.find(([, offset, text]) => head.startsWith(text, offset))?.[0];
+  const platform = signed(SIGNATURES);
+  if (platform) return platform;
+  for (const [kind, path] of MARKER_FILES) if (files && (await orUndefined(files.stat(path, options)))) return kind;
+  if (volume?.systemId.startsWith("CD-RTOS CD-BRIDGE")) return "cd-i-bridge";
+  if (tracks.some(({ type }) => type === "audio")) return data.session > 1 ? "enhanced-cd" : "mixed-mode";
+  if (volume) return "cd-rom";
+  if (set?.marks.has("BEA01")) return "udf";
+  return set?.marks.has("CDROM") ? "high-sierra" : (signed(HFS_SIGNATURES) ?? "unknown");
+}
+
+/** Says what a disc is, from its tracks, its volume descriptors and a few files. */
+export async function identifyDisc(disc: Disc, options: AbortOptions = {}): Promise<DiscIdentity> {
+  const set = await orUndefined(findVolumeSet(disc, options));
+  const files = await orUndefined(mount(disc, set, options));
+  const kind = await kindOf(disc, set, files, options);
+  const volume = set?.descriptors.find((descriptor) => descriptor.volume.type !== "joliet")?.volume;
+  const unread = set?.marks.has("BEA01") ? "udf" : set?.marks.has("CDROM") ? "high-sierra" : undefined;
+  return {
+    kind,
+    description: DESCRIPTIONS[kind],
+    fileSystem: volume ? (volume.type === "cd-i" ? "cd-i" : "iso9660") : unread,
+    names: files?.names,
+    volume,
+    jolietLevel: files?.volumes[1]?.jolietLevel,
+  };
+}

@@ -1,0 +1,1 @@
+export { type ExtractOptions, type ExtractResult, extractFiles } from "./extract.node.js";

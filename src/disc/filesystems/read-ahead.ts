@@ -1,0 +1,73 @@
+import type { AbortOptions } from "../../core/work.js";
+import { DATA_SECTOR_BYTES } from "../address.js";
+import type { Blocks } from "./blocks.js";
+import { sectorsFor } from "./directories.js";
+import type { DiscFileExtent } from "./entry.js";
+
+interface Window {
+  readonly start: number;
+  count: number;
+  /** Undefined if the read failed. */
+  bytes?: Promise<Uint8Array | undefined>;
+}
+
+const WINDOW_SECTORS = 512;
+const WINDOWS_AHEAD = 3;
+
+/** Reads many small files in few large reads, ahead of their use. Only sectors of the given extents are touched. */
+export class ReadAhead {
+  readonly #windows: Window[] = [];
+  #current = 0;
+
+  constructor(
+    private readonly blocks: Blocks,
+    extents: readonly DiscFileExtent[],
+    private readonly options: AbortOptions,
+  ) {
+    let covered = 0;
+    for (const { start, size } of extents.toSorted((left, right) => left.start - right.start)) {
+      const end = Math.min(blocks.end, start + sectorsFor(size));
+      for (let block = Math.max(covered, start); block < end; block = covered) {
+        const last = this.#windows.at(-1);
+        const follows = last && last.start + last.count === block && last.count < WINDOW_SECTORS;
+        const window = follows ? last : { start: block, count: 0 };
+        if (!follows) this.#windows.push(window);
+        window.count = Math.min(WINDOW_SECTORS, end - window.start);
+        covered = window.start + window.count;
+      }
+    }
+  }
+
+  /** An extent's bytes, as views that are good until the next call. Extents are best asked for in address order. */
+  async *chunks({ start, size }: DiscFileExtent): AsyncGenerator<Uint8Array> {
+    for (let done = 0; done < size; ) {
+      const block = start + done / DATA_SECTOR_BYTES;
+      const window = this.#windowFor(block);
+      const held = await window?.bytes;
+      // A window that failed may have done so in another file's sector.
+      const most = window ? window.start + window.count - block : WINDOW_SECTORS;
+      const bytes =
+        held && window
+          ? held.subarray((block - window.start) * DATA_SECTOR_BYTES)
+          : await this.blocks.data(block, Math.min(most, sectorsFor(size - done)), this.options);
+      yield bytes.subarray(0, size - done);
+      done += bytes.length;
+    }
+  }
+
+  #windowFor(block: number): Window | undefined {
+    const windows = this.#windows;
+    for (
+      let window = windows[this.#current];
+      window && window.start + window.count <= block;
+      window = windows[++this.#current]
+    ) {
+      window.bytes = undefined;
+    }
+    for (const window of windows.slice(this.#current, this.#current + WINDOWS_AHEAD)) {
+      window.bytes ??= this.blocks.data(window.start, window.count, this.options).catch(() => undefined);
+    }
+    const window = windows[this.#current];
+    return window && window.start <= block ? window : undefined;
+  }
+}
