@@ -1,22 +1,61 @@
 /*
- * The range coder. D7 is its low end and D6 its range; bytes go to (A4)+, and a carry goes into the byte before.
- * Each routine may change D0, D1, A0 and A1, and no other register unless it says so.
+ * The range coder, and what both efforts do with a match.
+ * D7 is the coder's low end and D6 its range; bytes go to (A4)+, and a carry goes into the byte before.
+ * A5 is the workspace. Each routine may change D0, D1, A0 and A1, and others only if it says so.
  */
 #include "pack-private.h"
 
-#define LEAST_RANGE 0x1000000
-#define ENTRY_BYTES 8
-#define KEY_SPREAD 40503
-
 	.text
-	.globl	pack_start_table, pack_symbol, pack_bits
+	.globl	pack_start_table, pack_symbol, pack_bits, pack_put_byte, pack_match, pack_measure
 
-.macro	RAISE_LOW amount
-	add.l	\amount,%d7
-	bcc.s	.Lno_carry\@
-	addq.b	#1,-1(%a4)
-.Lno_carry\@:
-.endm
+/*
+ * Codes a match of D3 bytes from D2 bytes back, with the token table at A0. D3 gives the bytes that it took.
+ * Changes D2.
+ */
+pack_match:
+	moveq	#LONGEST_SLOT,%d0
+	cmp.w	#2*LONG_MATCH,%d3
+	bls.s	1f
+	cmp.w	#2*LONGEST_MATCH,%d3
+	beq.s	2f
+	move.w	#2*LONG_MATCH,%d3
+1:	move.w	%d3,%d1
+	lsr.w	#1,%d1
+	move.b	AT_SLOTS-1(%a5,%d1.w),%d0
+2:	move.w	%d0,-(%sp)
+	cmp.w	AT_LAST_DISTANCE(%a5),%d2
+	bne.s	3f
+	add.w	#TOKEN_REPEAT,%d0
+	moveq	#0,%d2
+3:	bsr	pack_symbol
+	move.w	(%sp)+,%d1
+	subq.w	#4,%d1
+	bcs.s	4f
+	cmp.w	#LONGEST_SLOT-4,%d1
+	beq.s	4f
+	move.w	%d3,%d0
+	bsr.s	put_extra_bits
+4:	tst.w	%d2
+	beq	done
+	move.w	%d2,AT_LAST_DISTANCE(%a5)
+	lea	AT_DISTANCES(%a5),%a0
+	cmp.w	#4,%d3
+	beq.s	5f
+	lea	TABLE_BYTES(DISTANCE_SLOTS)(%a0),%a0
+5:	DISTANCE_SLOT
+	move.w	%d0,-(%sp)
+	bsr	pack_symbol
+	move.w	(%sp)+,%d1
+	subq.w	#4,%d1
+	bcs.s	done
+	move.w	%d2,%d0
+
+/* For a length or distance of D0 bytes, whose slot is D1 + 4. */
+put_extra_bits:
+	lsr.w	#1,%d0
+	subq.w	#1,%d0
+	lsr.w	#1,%d1
+	eor.w	#15,%d1
 
 /* Codes the low 16 - D1 bits of D0. Leaves A0 and A1 alone. */
 pack_bits:
@@ -44,10 +83,12 @@ pack_symbol:
 normalise:
 	cmp.l	#LEAST_RANGE,%d6
 	bcs.s	put_byte
+done:
 	rts
 
 /* Changes only D0. */
-put_byte:
+pack_put_byte:
+put_byte:			| a short branch needs a local name
 	lsl.l	#8,%d6
 	rol.l	#8,%d7
 	move.b	%d7,(%a4)+
@@ -81,21 +122,22 @@ table_is_full:
 	move.l	#WIDTH_FLOOR<<16,(%a1)+
 	dbra	%d2,1b
 	move.l	(%sp)+,%d2
-	cmp.w	#LAST_STEP,-(%a0)
+	move.w	4(%a0),%d0
+	cmp.w	-(%a0),%d0
 	beq.s	2f
 	lsr.w	(%a0)
 2:	bsr.s	make_room
 	bra.s	normalise
 
-/* Gives the D0 symbols of the table at A0 equal widths. */
+/* Gives the D0 symbols of the table at A0 equal widths. Its step will shrink to D1. */
 pack_start_table:
-	move.w	#FIRST_STEP,(%a0)
 	move.w	%d0,4(%a0)
+	move.w	%d1,6(%a0)
+	lsl.w	#STEP_HALVINGS,%d1
+	move.w	%d1,(%a0)
 	move.l	#0xffff,%d1
 	divu	%d0,%d1
-	swap	%d1
-	clr.w	%d1
-	swap	%d1			| the width; the high half is the start
+	ext.l	%d1			| the width; the high half is the start
 	lea	ENTRY_BYTES(%a0),%a1
 	bra.s	2f
 1:	move.l	%d1,(%a1)+
@@ -114,64 +156,22 @@ make_room:
 	move.w	%d0,2(%a0)
 	rts
 
-#if !defined(PACK_ONLY_EFFORT) || PACK_ONLY_EFFORT
-	.globl	pack_byte
-
-.macro	FIND_TREE key, tree
-	mulu	#KEY_SPREAD,\key
-	move.w	\key,\tree
-	add.l	\tree,\tree
-	add.l	%d4,\tree
-.endm
-
-.macro	LEARN
-	add.w	%d0,(%a0)+
-	add.w	%d0,(%a1)+
-	add.w	%d0,(%a2)+
-.endm
-
-/*
- * Codes the byte in D3 with the weights of the keys D0, D1 and D2. D4 is the middle of the weights and A3 the middle
- * of the odds. Changes D0 to D3 and A0 to A2. A tree lies in preorder, so after a 0 the next weight is adjacent.
- */
-pack_byte:
-	FIND_TREE %d0,%a0
-	FIND_TREE %d1,%a1
-	FIND_TREE %d2,%a2
-	move.w	#2*127,%d2		| the bytes in a subtree
-next_bit:
-	move.w	(%a0),%d0
-	add.w	(%a1),%d0
-	add.w	(%a2),%d0
-	asr.w	#3,%d0
-	and.w	#-4,%d0
-	move.l	(%a3,%d0.w),%d0		| the change to make after a 0, and the chance of a 0
-	move.l	%d6,%d1
-	swap	%d1
-	mulu	%d0,%d1
-	swap	%d0
-	add.b	%d3,%d3
+/* Compares the words at A2 with those D2 bytes before. D3 gives the bytes that agree, and A1 where they end. */
+pack_measure:
+	move.l	AT_END(%a5),%d0
+	sub.l	%a2,%d0
+	cmp.l	#2*LONGEST_MATCH,%d0
 	bcs.s	1f
-	move.l	%d1,%d6
-	LEARN
-	cmp.l	#LEAST_RANGE,%d6
-	bcs.s	2f
-	subq.w	#2,%d2
-	asr.w	#1,%d2
-	bpl.s	next_bit
+	move.w	#2*LONGEST_MATCH,%d0
+1:	lsr.w	#1,%d0
+	subq.w	#1,%d0
+	move.l	%a2,%a1
+	move.l	%a2,%a0
+	sub.l	%d2,%a0
+2:	cmpm.w	(%a0)+,(%a1)+
+	dbne	%d0,2b
+	beq.s	3f
+	subq.l	#2,%a1
+3:	move.w	%a1,%d3
+	sub.w	%a2,%d3
 	rts
-1:	sub.l	%d1,%d6
-	RAISE_LOW %d1
-	sub.w	#LEARNING_RATE,%d0
-	LEARN
-	add.w	%d2,%a0
-	add.w	%d2,%a1
-	add.w	%d2,%a2
-	cmp.l	#LEAST_RANGE,%d6
-	bcc.s	3f
-2:	bsr	put_byte
-3:	subq.w	#2,%d2
-	asr.w	#1,%d2
-	bpl.s	next_bit
-	rts
-#endif

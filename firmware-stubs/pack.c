@@ -1,12 +1,7 @@
 /* The stream around the tokens: its head and tail, stored stretches, and stopping and going on between calls. */
 #include "pack-private.h"
 
-/* An image that needs one effort only is built with -DPACK_ONLY_EFFORT=0 or 1, and carries no code for the other. */
-#ifdef PACK_ONLY_EFFORT
-#define EFFORT PACK_ONLY_EFFORT
-#else
-#define EFFORT packer->effort
-#endif
+#define IS_THOROUGH (HAS_THOROUGH && (!HAS_QUICK || packer->effort == PACK_EFFORT_OVERLAPPED))
 
 enum { HEAD_VERSION = 0x10, HEAD_THOROUGH = 2 };
 enum { CODING, CLOSED, FINISHED };
@@ -38,39 +33,22 @@ void pack_begin(void *workspace, const u8 *source, u32 length, int effort) {
   clear_workspace();
   packer->effort = effort;
   u16 odd_start = length ? (u32)source & 1 : 0;
-  packer->held = HEAD_VERSION + (EFFORT ? HEAD_THOROUGH : 0) + odd_start;
+  packer->held = HEAD_VERSION + (IS_THOROUGH ? HEAD_THOROUGH : 0) + odd_start;
   packer->stored = source;
   packer->stored_count = odd_start;
   length -= odd_start;
   packer->has_last_byte = length & 1;
-  packer->first = packer->next = packer->trial = packer->indexed = (const u16 *)(source + odd_start);
-  packer->end = packer->first + length / 2;
+  packer->next = packer->trial = packer->indexed = (const u16 *)(source + odd_start);
+  packer->first_place = (u32)packer->next;
+  packer->end = packer->next + length / 2;
   for (u16 value = 0; value < sizeof packer->slots; value++) {
     packer->slots[value] = value < 4 ? value : packer->slots[value >> 1] + 2;
   }
-  start_table(&packer->distances[0].table, DISTANCE_SLOTS);
-  start_table(&packer->distances[1].table, DISTANCE_SLOTS);
-  if (EFFORT) pack_thorough_begin();
+  start_table(&packer->distances[0].table, DISTANCE_SLOTS, LAST_STEP);
+  start_table(&packer->distances[1].table, DISTANCE_SLOTS, LAST_STEP);
+  if (IS_THOROUGH) pack_thorough_begin();
   else pack_quick_begin();
   return_registers(&saved);
-}
-
-u32 pack_match(Table *tokens, u32 length, u32 distance) {
-  u16 is_repeat = (u16)distance == packer->last_distance;
-  u16 slot = LONGEST_SLOT;
-  if ((u16)length < LONGEST_MATCH) {
-    if ((u16)length > LONG_MATCH) length = LONG_MATCH;
-    slot = packer->slots[length - 1];
-  }
-  put_symbol(tokens, is_repeat ? TOKEN_REPEAT + slot : slot);
-  if (slot >= 4 && slot != LONGEST_SLOT) put_bits(length - 1, (slot >> 1) - 1);
-  if (is_repeat) return length;
-  packer->last_distance = distance;
-  Table *distances = slot == 1 ? &packer->distances[0].table : &packer->distances[1].table;
-  slot = slot_of(distance - 1);
-  put_symbol(distances, slot);
-  if (slot >= 4) put_bits(distance - 1, (slot >> 1) - 1);
-  return length;
 }
 
 /* Ends the coded bytes, if there are any, and has `count` bytes follow as they are. A range of 0 is no coder. */
@@ -90,13 +68,13 @@ static void judge_trial(void) {
   if (packer->trial_bytes < (u32)((const u8 *)packer->next - (const u8 *)packer->trial)) {
     packer->failed_trials = 0;
   } else if (left) {
-    put_symbol(EFFORT ? pack_thorough_tokens() : packer->high, TOKEN_STORED);
+    put_symbol(packer->tokens, TOKEN_STORED);
     put_bits(packer->failed_trials, 2);
     u16 words = LEAST_STORED_WORDS << packer->failed_trials;
     if (words > left) words = left;
     store(2 * words);
     packer->indexed = packer->next += words;
-    packer->ahead.gain = 0;
+    packer->match_gain = 0;
     if (packer->failed_trials < MOST_FAILED_TRIALS) packer->failed_trials++;
   }
   packer->trial = packer->next;
@@ -109,8 +87,10 @@ static void code_tokens(const u16 *stop, const u8 *full) {
   if (packer->next >= trial_end) return judge_trial();
   if (stop > trial_end) stop = trial_end;
   if (!coder_range) coder_range--;
-  if (EFFORT) pack_thorough_run(stop, full);
-  else pack_quick_run(stop, full);
+  packer->stop = stop;
+  packer->full = full;
+  if (IS_THOROUGH) pack_thorough_run();
+  else pack_quick_run();
   packer->trial_bytes += output - before;
 }
 

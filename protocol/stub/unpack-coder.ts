@@ -2,9 +2,9 @@ import { DiscwireError } from "../error.js";
 
 const LEAST_RANGE = 2 ** 24;
 const WHOLE_RANGE = 2 ** 32;
-const WIDTH_FLOOR = 2;
-const FIRST_STEP = 1024;
-const LAST_STEP = 32;
+const WIDTH_FLOOR = 6;
+const STEP_HALVINGS = 5;
+const LAST_STEP = 64;
 
 export function corrupt(reason: string): DiscwireError {
   return new DiscwireError("packed-data-corrupt", `The packed data is damaged: ${reason}.`, {
@@ -40,10 +40,13 @@ export class SymbolTable {
   /** One more than there are symbols: a symbol's share ends where the next one's starts. */
   readonly starts: Uint16Array;
   readonly #counts: Uint16Array;
-  #step: number = FIRST_STEP;
+  readonly #lastStep: number;
+  #step: number;
   #room = 0;
 
-  constructor(symbols: number) {
+  constructor(symbols: number, lastStep: number = LAST_STEP) {
+    this.#lastStep = lastStep;
+    this.#step = lastStep << STEP_HALVINGS;
     const width = Math.floor(0xffff / symbols);
     this.starts = Uint16Array.from({ length: symbols + 1 }, (_, symbol) => symbol * width);
     this.#counts = new Uint16Array(symbols);
@@ -58,7 +61,7 @@ export class SymbolTable {
     for (const [index, count] of this.#counts.entries()) {
       this.starts[index + 1] = this.starts[index]! + ((before[index + 1]! - before[index]!) >> 1) + count;
     }
-    this.#step = Math.max(this.#step >> 1, LAST_STEP);
+    this.#step = Math.max(this.#step >> 1, this.#lastStep);
     this.#startBatch();
   }
 

@@ -8,18 +8,20 @@ export interface Model {
   /** The table for the next token. */
   tokens(): SymbolTable;
   /** The word of a literal token. `place` counts the words before it. */
-  literal(decoder: RangeDecoder, token: number, place: number): number;
+  literal(decoder: RangeDecoder, token: number, words: DataView, place: number): number;
   /** Takes note of the words that a literal or a match gave. */
   follow(words: DataView, place: number, count: number, isMatch: boolean): void;
 }
 
-function tablesOf(count: number, symbols: number): SymbolTable[] {
-  return Array.from({ length: count }, () => new SymbolTable(symbols));
+function tablesOf(count: number, symbols: number, lastStep?: number): SymbolTable[] {
+  return Array.from({ length: count }, () => new SymbolTable(symbols, lastStep));
 }
 
+const QUICK_LAST_STEP = 16;
+
 export class QuickModel implements Model {
-  readonly #high: SymbolTable[] = tablesOf(16, TOKEN_LITERAL + 256);
-  readonly #low: SymbolTable[] = tablesOf(32, 256);
+  readonly #high: SymbolTable[] = tablesOf(16, TOKEN_LITERAL + 256, QUICK_LAST_STEP);
+  readonly #low: SymbolTable[] = tablesOf(32, 256, QUICK_LAST_STEP);
   #previous = 0;
 
   tokens(): SymbolTable {
@@ -36,26 +38,28 @@ export class QuickModel implements Model {
   }
 }
 
-const LEARNING_RATE = 410;
+/** The high bytes that have literal tokens of their own. After a third token the high byte is coded. */
+const COMMON_HIGH_BYTES: readonly number[] = [0xff, 0x00];
+const LEARNING_RATE = 280;
 const LEAST_CHANCE = 32;
-const ODDS_STEPS = 2048;
-const KEY_SPREAD = 40503;
+const ODDS_STEPS = 8192;
+const SPREAD = 40503;
 const LONGEST_FOLLOWED = 32;
 /** BSR and JSR with a 16-bit displacement. Their targets repeat where their displacements do not. */
 const RELATIVE_CALLS: readonly number[] = [0x6100, 0x4eba];
 
-/** For each step of a sum of weights: the chance of a 0 in 65536, and what a 0 adds to each weight. */
+/** For each step of a sum of weights, negative ones last: the chance of a 0 in 65536, and what a 0 adds to each weight. */
 function logisticCurve(): { chances: Uint16Array; changes: Uint16Array } {
   const chances = new Uint16Array(ODDS_STEPS);
   const changes = new Uint16Array(ODDS_STEPS);
-  for (let up = ODDS_STEPS / 2, curve = 0x7f800000; up < ODDS_STEPS; up++) {
+  for (let up = 0, curve = 0x7fe00000; up < ODDS_STEPS / 2; up++) {
     const down = ODDS_STEPS - 1 - up;
     const less = Math.max(curve >>> 16, LEAST_CHANCE);
     chances[up] = 0x10000 - less;
     chances[down] = less;
     changes[up] = (less * LEARNING_RATE + 0x8000) >> 16;
     changes[down] = LEARNING_RATE - changes[up]!;
-    if (less > LEAST_CHANCE) curve -= (less * chances[up]!) >>> 6;
+    if (less > LEAST_CHANCE) curve -= (less * chances[up]!) >>> 8;
   }
   return { chances, changes };
 }
@@ -78,30 +82,30 @@ function extensionWords(opcode: number): number {
 }
 
 export class ThoroughModel implements Model {
-  readonly #tokens: SymbolTable[] = tablesOf(72, TOKEN_LITERAL + 1);
+  readonly #tokens: SymbolTable[] = tablesOf(50, TOKEN_LITERAL + 3);
   readonly #weights = new Int16Array(0x10000 + 256);
   readonly #curve = logisticCurve();
   #opcode = 0;
-  #previous = 0;
   /** The next word's number within its instruction; 0 for an opcode. */
   #part = 0;
   #partsLeft = 0;
-  /** A bit for each of the last two tokens, set for a match. */
-  #history = 0;
+  #afterMatch = false;
 
   tokens(): SymbolTable {
-    const place = this.#part === 0 ? this.#opcode >> 12 : this.#part === 1 ? 16 : 17;
-    return this.#tokens[place * 4 + this.#history]!;
+    const opcode = this.#opcode;
+    const context = this.#part === 0 ? opcode >> 12 : this.#part === 1 ? 16 + ((opcode >> 3) & 7) : 24;
+    return this.#tokens[context * 2 + (this.#afterMatch ? 1 : 0)]!;
   }
 
-  literal(decoder: RangeDecoder, _token: number, place: number): number {
-    if (this.#part === 0) return this.#nextOpcode(decoder);
-    return (this.#extension(decoder) - (RELATIVE_CALLS.includes(this.#opcode) ? 2 * place : 0)) & 0xffff;
+  literal(decoder: RangeDecoder, token: number, words: DataView, place: number): number {
+    const commonHigh = COMMON_HIGH_BYTES[token - TOKEN_LITERAL];
+    if (this.#part === 0) return this.#nextOpcode(decoder, commonHigh);
+    const word = this.#extension(decoder, commonHigh, words.getUint8(2 * place - 1));
+    return (word - (RELATIVE_CALLS.includes(this.#opcode) ? 2 * place : 0)) & 0xffff;
   }
 
   follow(words: DataView, place: number, count: number, isMatch: boolean): void {
-    this.#history = (this.#history * 2 + (isMatch ? 1 : 0)) & 3;
-    this.#previous = words.getUint16(2 * (place + count - 1));
+    this.#afterMatch = isMatch;
     if (count > LONGEST_FOLLOWED) {
       this.#part = 0;
       return;
@@ -113,36 +117,32 @@ export class ThoroughModel implements Model {
     }
   }
 
-  #nextOpcode(decoder: RangeDecoder): number {
-    const last = this.#opcode;
-    const high = this.#byte(decoder, 0x8102, 0x8700 + (last >> 8), 0x5678 + last);
-    const registers = ((last >> 6) & 0o70) + (last & 7);
-    return (high << 8) | this.#byte(decoder, 0x8800 + high, 0x8900 + (high & 0xf1), 0x8a00 + registers);
+  /** The constants in the keys only keep their kinds apart. */
+  #nextOpcode(decoder: RangeDecoder, commonHigh: number | undefined): number {
+    const high = commonHigh ?? this.#byte(decoder, 0x8200, 0x8700 + (this.#opcode >> 8));
+    return (high << 8) | this.#byte(decoder, 0x8800 + high, 0x8900 + (high & 0xf1));
   }
 
-  #extension(decoder: RangeDecoder): number {
+  #extension(decoder: RangeDecoder, commonHigh: number | undefined, previousByte: number): number {
     const opcode = this.#opcode;
     const part = this.#part;
-    const high = this.#byte(decoder, 0x8100, 0x8200 + (opcode & 0xf038) + (part << 6), 0x1234 + this.#previous);
-    const form = opcode & ((opcode & 0o70) === 0o70 ? 0xf1ff : 0xf1f8);
-    const use = high === 0 || high === 0xff ? 0x0400 + form + (part << 9) + (high & 1) * 0x800 : 0x8600 + high;
-    return (high << 8) | this.#byte(decoder, 0x8500 + high, use, 0x8101);
+    const high = commonHigh ?? this.#byte(decoder, 0x8100 + previousByte, (opcode & 0xf038) + part);
+    const use = commonHigh === undefined ? 0x8600 : 0x0400 + (opcode & 0xf1f8) + 2 * part - (high & 1);
+    return (high << 8) | this.#byte(decoder, 0x8500 + high, use);
   }
 
-  #byte(decoder: RangeDecoder, firstKey: number, secondKey: number, thirdKey: number): number {
+  #byte(decoder: RangeDecoder, firstKey: number, secondKey: number): number {
     const weights = this.#weights;
     const first = treeOf(firstKey);
     const second = treeOf(secondKey);
-    const third = treeOf(thirdKey);
     let byte = 0;
     for (let value = 128, node = 0; value > 0; value >>= 1) {
-      const sum = weights[first + node]! + weights[second + node]! + weights[third + node]!;
-      const step = ((sum << 16) >> 21) + ODDS_STEPS / 2;
+      const sum = weights[first + node]! + weights[second + node]!;
+      const step = (sum >> 2) & (ODDS_STEPS - 1);
       const bit = decoder.bit(this.#curve.chances[step]!);
       const change = this.#curve.changes[step]! - bit * LEARNING_RATE;
       weights[first + node]! += change;
       weights[second + node]! += change;
-      weights[third + node]! += change;
       byte += bit * value;
       node += bit ? value : 1;
     }
@@ -151,5 +151,5 @@ export class ThoroughModel implements Model {
 }
 
 function treeOf(key: number): number {
-  return (Math.imul(key, KEY_SPREAD) + 0x8000) & 0xffff;
+  return (Math.imul(key, SPREAD) + 0x8000) & 0xffff;
 }

@@ -9,7 +9,7 @@ const TOKEN_STORED = 0;
 const TOKEN_REPEAT = 16;
 const LONGEST_SLOT = 15;
 const LONGEST_MATCH = 512;
-const DISTANCE_SLOTS = 32;
+const DISTANCE_SLOTS = 30;
 const LEAST_STORED_WORDS = 512;
 /** No token takes more than this, so with this much at hand one can be read without running dry. */
 const MOST_TOKEN_BYTES = 96;
@@ -98,7 +98,7 @@ export class Unpacker {
     }
     let count = 1;
     if (token < TOKEN_LITERAL) count = this.#copyMatch(decoder, token, place);
-    else this.#words.setUint16(2 * place, model.literal(decoder, token, place));
+    else this.#words.setUint16(2 * place, model.literal(decoder, token, this.#words, place));
     model.follow(this.#words, place, count, token < TOKEN_LITERAL);
     this.#produced += 2 * count;
   }
