@@ -105,21 +105,23 @@ function mmcLevel(pageLength: number): DriveCapabilities["mmcLevel"] {
 }
 
 export function parseCapabilities(page: Uint8Array): DriveCapabilities {
+  // Early drives send a shorter page.
+  const byte = (at: number): number => page[at] ?? 0;
   const named = <Name extends string>(bits: Readonly<Record<Name, readonly [number, number]>>): Name[] =>
-    (Object.keys(bits) as Name[]).filter((name) => (u8(page, bits[name][0]) >> bits[name][1]) & 1);
+    (Object.keys(bits) as Name[]).filter((name) => (byte(bits[name][0]) >> bits[name][1]) & 1);
   const word = (at: number, unit = 1): number | undefined =>
     (at + 2 <= page.length && u16be(page, at) * unit) || undefined;
   return {
     reads: named(READS),
     writes: named(WRITES),
     controls: named(CONTROLS),
-    loader: LOADERS[u8(page, 6) >> 5] ?? "unknown",
-    locked: (u8(page, 6) & 2) !== 0,
+    loader: LOADERS[byte(6) >> 5] ?? "unknown",
+    locked: (byte(6) & 2) !== 0,
     maxReadSpeed: word(8),
     currentReadSpeed: word(14),
     bufferBytes: word(12, 1024),
     volumeLevels: word(10),
-    mmcLevel: mmcLevel(u8(page, 1)),
+    mmcLevel: mmcLevel(byte(1)),
   };
 }
 

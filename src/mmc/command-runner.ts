@@ -31,12 +31,12 @@ const SENSE_BYTES = 18;
 /** Qualifiers of "not ready" that pass by themselves: no cause given, becoming ready, operation in progress. */
 const PASSING_QUALIFIERS = [0, 1, 7];
 
-/** The result of `job`, or undefined if the drive refuses it or answers nonsense. */
+/** The result of `job`, or undefined if the drive refuses it, answers nonsense, or has an adapter that chokes on it. */
 export async function unlessRefused<Result>(job: Promise<Result>): Promise<Result | undefined> {
   try {
     return await job;
   } catch (error) {
-    if (isDiscwireError(error, ...REFUSALS, "reply-malformed")) return undefined;
+    if (isDiscwireError(error, ...REFUSALS, "reply-malformed", "transport-failed")) return undefined;
     throw error;
   }
 }

@@ -16,16 +16,23 @@ const PROBE_AT = 16;
 
 const probeAddress = ({ start, sectors }: Track): number => start + Math.min(PROBE_AT, sectors - 1);
 
-/** READ CD where the drive and the disc allow it, otherwise READ(10). */
-export async function chooseDataSource(drive: Drive, toc: Toc, { signal }: WorkOptions): Promise<DataSource> {
-  const track = toc.tracks.find(({ type }) => type !== "audio");
+async function refusesReadCd(drive: Drive, address: number, { signal }: WorkOptions): Promise<boolean> {
   const refused = (error: unknown): boolean => {
     // A DVD's sectors are "the wrong kind" for READ CD on some drives.
     if (isDiscwireError(error, ...REFUSALS, "sector-wrong-kind")) return true;
     throw error;
   };
-  const probe = (address: number): Promise<boolean> => drive.readCd(address, 1, { signal }).then(() => false, refused);
-  if (track === undefined || !(await unlessUnreadable(probe(probeAddress(track))))) return rawSource(drive, toc);
+  return (await unlessUnreadable(drive.readCd(address, 1, { signal }).then(() => false, refused))) ?? false;
+}
+
+/** READ CD where the drive and the disc allow it, otherwise READ(10). */
+export async function chooseDataSource(drive: Drive, toc: Toc, { signal }: WorkOptions): Promise<DataSource> {
+  const track = toc.tracks.find(({ type }) => type !== "audio");
+  if (track === undefined) return rawSource(drive, toc);
+  // One refusal could be that of a damaged sector.
+  for (const address of [probeAddress(track), track.start + (track.sectors >> 1)]) {
+    if (!(await refusesReadCd(drive, address, { signal }))) return rawSource(drive, toc);
+  }
   // Another program may have left it otherwise, and larger blocks would be cut up wrongly.
   if ((await drive.blockSize({ signal })) !== DATA_SECTOR_BYTES)
     await drive.setBlockSize(DATA_SECTOR_BYTES, { signal });

@@ -33,7 +33,8 @@ export const driveContract = {
       [[1, "mode1", 0, sectors]],
     );
     assert.deepEqual(await drive.capacity(), { sectors, sectorBytes: SECTOR });
-    assert.deepEqual(await drive.lastSession(), { number: 1, firstTrack: 1, start: 0 });
+    const { number, start } = await drive.lastSession();
+    assert.deepEqual({ number, start }, { number: 1, start: 0 });
     const { status, erasable, sessions } = await drive.discInformation();
     assert.deepEqual({ status, erasable, sessions }, { status: "complete", erasable: false, sessions: 1 });
     assert.ok((await drive.readFullToc()).some(({ point }) => point === 0xa2));

@@ -8,7 +8,7 @@ const inGuest = () => assert.match(readFileSync("/sys/block/sr0/device/vendor", 
 
 const USER = 1000;
 const OPTICAL_GROUP = 24;
-const built = (path) => import(`/project/dist/${path}`);
+const built = (path) => import(/* @vite-ignore */ `/project/dist/${path}`);
 
 async function discwire(...args) {
   const { runCli } = await built("src/cli/run.js");
