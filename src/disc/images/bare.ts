@@ -110,6 +110,18 @@ function oneTrack(content: ByteSource, format: string, shape: Shape, end: number
   return { name: content.name, format, toc, extents: [extent] };
 }
 
+function volumeShortfall({ name, size }: ByteSource, { origin, storage, volumeSectors = 0 }: Shape): string {
+  const needed = origin + volumeSectors * strideOf(storage);
+  return `${name} may be cut short: it has ${size} bytes, but its volume needs ${needed}.`;
+}
+
+/** For the only track of a sheet. Some pressed discs overstate their volume, so this does not fail `verify`. */
+export async function warnOfShortVolume(source: ByteSource, sectors: number, options: OpenDiscOptions): Promise<void> {
+  const shape = shapeByDescriptor(await source.read(0, Math.min(source.size, USUAL_BYTES)));
+  if (!shape || sectors >= (shape.volumeSectors ?? 0)) return;
+  options.onWarning?.({ code: "file-incomplete", message: volumeShortfall(source, shape) });
+}
+
 async function dataImage(source: ByteSource, shape: Shape, options: OpenDiscOptions): Promise<ImageParts> {
   const { name, size } = source;
   const { origin, storage, volumeSectors = 0 } = shape;
@@ -117,10 +129,8 @@ async function dataImage(source: ByteSource, shape: Shape, options: OpenDiscOpti
   // With a subheader in front of each sector's data, the last stride ends before its padding.
   const sectors = Math.floor((size - origin + (storage.layout === "form1" ? stride - DATA_SECTOR_BYTES : 0)) / stride);
   const shortfalls = new Shortfalls(options);
-  if (sectors < volumeSectors) {
-    const needed = origin + volumeSectors * stride;
-    shortfalls.add(name, `${name} may be cut short: it has ${size} bytes, but its volume needs ${needed}.`);
-  } else if (shape.volumeSectors === undefined && origin === 0) shortfalls.checkWhole(source, size, stride);
+  if (sectors < volumeSectors) shortfalls.add(name, volumeShortfall(source, shape));
+  else if (shape.volumeSectors === undefined && origin === 0) shortfalls.checkWhole(source, size, stride);
   const parts = oneTrack(source, "iso", shape, sectors);
   if (storage.layout === "raw" && !hasSync(await source.read(origin + (sectors - 1) * stride, HEADER_AT))) {
     const message = `${name} does not end in data, so it may hold audio tracks too; only its sheet can tell where.`;

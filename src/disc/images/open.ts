@@ -15,6 +15,7 @@ const FORMATS_HINT = "Discwire reads BIN/CUE, CHD, ISO, NRG, CloneCD and cdrdao 
 const OTHER_FORMATS: readonly [magic: string, what: string, hint: string][] = [
   ["PK\x03\x04", "a zip archive", "Unpack it first."],
   ["7z\xbc\xaf", "a 7-Zip archive", "Unpack it first."],
+  ["MComprHD", "a CHD", "Unpack it with chdman extractcd."],
   ["Rar!", "a RAR archive", "Unpack it first."],
   ["\x1f\x8b\x08", "compressed with gzip", "Unpack it first."],
   ["ECM\0", "an ECM file", "Restore the .bin with unecm first."],

@@ -148,6 +148,10 @@ describe("an image without a sheet", () => {
 
   test("warns when it is cut short, or seems to have audio tracks", async () => {
     expect((await openFiles({ "a.iso": isoData(24, 30) })).warnings).toEqual(["file-incomplete"]);
+    const sheet = "FILE a.bin BINARY\nTRACK 1 MODE1/2352\nINDEX 1 0:0:0";
+    expect((await openFiles({ "a.cue": sheet, "a.bin": rawSectors(isoData(24, 30)) })).warnings).toEqual([
+      "file-incomplete",
+    ]);
     expect((await openFiles({ "a.bin": concatBytes([rawSectors(iso), AUDIO]) })).warnings).toEqual(["sheet-missing"]);
   });
 

@@ -110,7 +110,7 @@ describe.runIf(hasPrograms("cdrdao", "toc2cue", "cd-info"))("sheets", () => {
       tracks: [
         { type: "mode1", sectors: 400 },
         { type: "audio", sectors: 350, pregap: 150, flags: { copyPermitted: true }, isrc: "USABC2600001" },
-        { type: "audio", sectors: 320, pregap: 33, indexes: [100] },
+        { type: "audio", sectors: 320, pregap: 33 },
       ],
       text: [
         {

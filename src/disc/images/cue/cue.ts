@@ -1,5 +1,6 @@
 import { decodeCdText } from "../../cd-text.js";
 import type { CdTextBlock, Toc } from "../../disc.js";
+import { warnOfShortVolume } from "../bare.js";
 import type { ImageParts } from "../image-disc.js";
 import { finishToc, Shortfalls } from "../layout.js";
 import type { SheetFiles } from "../sheet/files.js";
@@ -36,6 +37,8 @@ export async function readCue(text: string, files: SheetFiles): Promise<ImagePar
   }
   const discType = sheet.tracks.some((track) => track.mode.startsWith("CDI")) ? "cd-i" : undefined;
   const toc = finishToc(name, placer.drafts, { mcn: sheet.mcn, discType });
+  if (runs.length === 1 && toc.tracks[0]!.type !== "audio")
+    await warnOfShortVolume(runs[0]!.content, toc.leadOut, options);
   const { extents } = placer;
   return { name, format: "cue", toc, extents, text: await textOf(sheet, toc, files), checkContainer: shortfalls.check };
 }
