@@ -5,7 +5,7 @@
 
 enum { HEAD_VERSION = 0x10, HEAD_THOROUGH = 2 };
 enum { CODING, CLOSED, FINISHED };
-enum { TRIAL_WORDS = 256, LEAST_STORED_WORDS = 512, MOST_FAILED_TRIALS = 3 };
+enum { TRIAL_WORDS = 256, LEAST_STORED_WORDS = 1024, MOST_FAILED_TRIALS = 2 };
 
 /* The caller's values of the registers that the packer keeps for itself. */
 typedef struct {

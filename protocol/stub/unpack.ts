@@ -10,7 +10,7 @@ const TOKEN_REPEAT = 16;
 const LONGEST_SLOT = 15;
 const LONGEST_MATCH = 512;
 const DISTANCE_SLOTS = 30;
-const LEAST_STORED_WORDS = 512;
+const LEAST_STORED_WORDS = 1024;
 /** No token takes more than this, so with this much at hand one can be read without running dry. */
 const MOST_TOKEN_BYTES = 96;
 

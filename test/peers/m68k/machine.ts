@@ -12,11 +12,11 @@ const FLAGS = [
   ...["-fno-tree-loop-distribute-patterns", "-fno-jump-tables", "-Wall", "-Wextra", "-Werror", "-static"],
   ...["-Wl,-T,flat.ld,-z,noexecstack,--build-id=none"],
 ];
-const CODE = 0x4000;
+const CODE = 0x14000;
 /** The code may use 300 bytes of stack besides its arguments. Below that nothing is mapped. */
-const STACK_TOP = 0x2000;
+const STACK_TOP = 0x12000;
 const STACK_BYTES = 300;
-const RETURN = 0x3000;
+const RETURN = 0x13000;
 const TRAP_0 = Uint8Array.of(0x4e, 0x40);
 const PRESERVED = [2, 3, 4, 5, 6, 7, 10, 11, 12, 13, 14];
 
