@@ -15,6 +15,7 @@ export class BitReader {
   constructor(
     private readonly bytes: Uint8Array,
     offset: number,
+    private readonly refuse: (cause: string) => DiscwireError,
   ) {
     this.position = offset * 8;
     this.#view = viewOf(bytes);
@@ -80,7 +81,7 @@ export class BitReader {
 
   #tail(at: number): number {
     const { bytes } = this;
-    if (at >= bytes.length) throw damagedFlac("it is cut short");
+    if (at >= bytes.length) throw this.refuse("is cut short");
     return (bytes[at]! << 24) | ((bytes[at + 1] ?? 0) << 16) | ((bytes[at + 2] ?? 0) << 8);
   }
 }

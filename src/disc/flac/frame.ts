@@ -1,4 +1,5 @@
 import { highBitFirstCrc } from "../../../protocol/crc.js";
+import type { DiscwireError } from "../../../protocol/error.js";
 import { BitReader, damagedFlac } from "./bits.js";
 import { readSubframe } from "./subframe.js";
 
@@ -28,6 +29,8 @@ const headerCrc = highBitFirstCrc(8, 0x07);
 const frameCrc = highBitFirstCrc(16, 0x8005);
 const first = new Int32Array(LARGEST_FLAC_BLOCK);
 const second = new Int32Array(LARGEST_FLAC_BLOCK);
+
+const refuseBits = (fault: string): DiscwireError => damagedFlac(`it ${fault}`);
 
 function blockSize(code: number, bytes: Uint8Array, extraAt: number): number {
   if (code === 6) return (bytes[extraAt] ?? 0) + 1;
@@ -81,7 +84,7 @@ export function decodeFlacFrame(
   if (!header) throw damagedFlac("its header is not that of 16-bit stereo sound");
   const { samples, channelCoding } = header;
   if ((outputSample + samples) * 2 > output.length) throw damagedFlac("it holds more samples than expected");
-  const bits = new BitReader(bytes, header.bodyAt);
+  const bits = new BitReader(bytes, header.bodyAt, refuseBits);
   // A difference of two samples needs one bit more.
   readSubframe(bits, first, samples, SAMPLE_BITS + Number(channelCoding === SIDE_RIGHT));
   readSubframe(bits, second, samples, SAMPLE_BITS + Number(channelCoding === LEFT_SIDE || channelCoding === MID_SIDE));

@@ -38,7 +38,8 @@ export function strideOf({ layout, stride }: SectorStorage): number {
   return stride ?? LAYOUT_BYTES[layout];
 }
 
-function swapInPlace(sectors: Uint8Array): void {
+/** Swaps the bytes of each 16-bit word. */
+export function swapInPlace(sectors: Uint8Array): void {
   const view = viewOf(sectors);
   for (let at = 0; at < sectors.length; at += 4) {
     const word = view.getInt32(at, true);

@@ -5,7 +5,8 @@ import type { ByteSource } from "../../core/byte-source.js";
 import { onFile } from "../../core/file-errors.node.js";
 import { fileSource } from "../../core/file-source.node.js";
 import type { Disc } from "../disc.js";
-import { openDisc } from "./open.js";
+import type { ImageParts } from "./image-disc.js";
+import { openSources } from "./open.js";
 import type { DiscFolder, OpenDiscOptions } from "./options.js";
 
 /** Options of {@link openDiscFile}. */
@@ -42,7 +43,14 @@ function folderAround(given: string, followLinks: boolean): DiscFolder {
   };
 }
 
+async function readChdOnThreads(source: ByteSource, options: OpenDiscOptions): Promise<ImageParts> {
+  const [{ readChd }, { HunkPool }] = await Promise.all([import("./chd/chd.js"), import("./chd/pool.node.js")]);
+  const pool = new HunkPool();
+  return { ...(await readChd(source, options, pool.run)), release: () => pool.close() };
+}
+
 /** Opens an image on disk, which is recognised by its content. A sheet finds its files, and a `.bin` its sheet. */
 export async function openDiscFile(path: string, options: OpenDiscFileOptions = {}): Promise<Disc> {
-  return openDisc(await fileSource(path), { ...options, folder: folderAround(path, options.followLinks ?? false) });
+  const folder = folderAround(path, options.followLinks ?? false);
+  return openSources([await fileSource(path)], { ...options, folder }, readChdOnThreads);
 }

@@ -11,11 +11,14 @@ import { extensionOf } from "./sheet/files.js";
 import { asSheet, findSheetOf, readSheet, SHEET_EXTENSIONS } from "./sheet/sheet.js";
 import { decodeWith } from "./sheet/text.js";
 
+/** A platform's way to open a CHD. */
+export type ChdReader = (source: ByteSource, options: OpenDiscOptions) => Promise<ImageParts>;
+
+const CHD_MAGIC = "MComprHD";
 const FORMATS_HINT = "Discwire reads BIN/CUE, CHD, ISO, NRG, CloneCD and cdrdao TOC.";
 const OTHER_FORMATS: readonly [magic: string, what: string, hint: string][] = [
   ["PK\x03\x04", "a zip archive", "Unpack it first."],
   ["7z\xbc\xaf", "a 7-Zip archive", "Unpack it first."],
-  ["MComprHD", "a CHD", "Unpack it with chdman extractcd."],
   ["Rar!", "a RAR archive", "Unpack it first."],
   ["\x1f\x8b\x08", "compressed with gzip", "Unpack it first."],
   ["ECM\0", "an ECM file", "Restore the .bin with unecm first."],
@@ -45,17 +48,12 @@ async function readParts(source: ByteSource, magic: string, options: OpenDiscOpt
   return parts;
 }
 
-async function openSource(source: ByteSource, options: OpenDiscOptions, release: () => Promise<void>): Promise<Disc> {
+async function readImage(source: ByteSource, options: OpenDiscOptions, readChd: ChdReader): Promise<ImageParts> {
   options.signal?.throwIfAborted();
   // A misspelt encoding is refused even where it turns out not to be needed.
   if (options.encoding !== undefined) decodeWith(options.encoding, new Uint8Array(0));
   const magic = decodeLatin1(await source.read(0, Math.min(16, source.size)));
-  const parts = await readParts(source, magic, options);
-  const releaseAll = async (): Promise<void> => {
-    await parts.release?.();
-    await release();
-  };
-  return new ImageDisc({ ...parts, release: releaseAll }, options);
+  return magic.startsWith(CHD_MAGIC) ? readChd(source, options) : readParts(source, magic, options);
 }
 
 /** Of several files, the one that describes the disc. */
@@ -88,20 +86,30 @@ function folderOf(sources: readonly ByteSource[]): DiscFolder {
   };
 }
 
-/**
- * Opens an image, which is recognised by its content. Give one file, or a sheet together with its files in any order.
- * The sources are closed with the disc, or at once if it cannot be opened.
- */
-export async function openDisc(
-  input: ByteSource | readonly ByteSource[],
-  options: OpenDiscOptions = {},
+export async function openSources(
+  sources: readonly ByteSource[],
+  options: OpenDiscOptions,
+  readChd: ChdReader,
 ): Promise<Disc> {
-  const sources = [input].flat();
-  const release = async (): Promise<void> => void (await Promise.all(sources.map((source) => source.close())));
+  let parts: ImageParts | undefined;
+  const release = async (): Promise<void> => {
+    await Promise.all([parts?.release?.(), ...sources.map((source) => source.close())]);
+  };
   try {
-    return await openSource(chooseMain(sources), { ...options, folder: options.folder ?? folderOf(sources) }, release);
+    parts = await readImage(chooseMain(sources), { ...options, folder: options.folder ?? folderOf(sources) }, readChd);
+    return new ImageDisc({ ...parts, release }, options);
   } catch (error) {
     await release();
     throw error;
   }
+}
+
+/**
+ * Opens an image, which is recognised by its content. Give one file, or a sheet together with its files in any order.
+ * The sources are closed with the disc, or at once if it cannot be opened.
+ */
+export function openDisc(input: ByteSource | readonly ByteSource[], options: OpenDiscOptions = {}): Promise<Disc> {
+  return openSources([input].flat(), options, async (source) =>
+    (await import("./chd/chd.js")).readChd(source, options),
+  );
 }

@@ -1,0 +1,74 @@
+import { concatBytes } from "../../../../protocol/bytes.js";
+import { DiscwireError } from "../../../../protocol/error.js";
+import type { ByteSource } from "../../../core/byte-source.js";
+import { FRAME_BYTES } from "./header.js";
+import type { HunkJob, HunkRunner } from "./hunks.js";
+import type { HunkMap } from "./map.js";
+
+/** A read of more than this is taken for part of a long run, and goes past the cache. */
+const MOST_CACHED_HUNKS_A_READ = 2;
+const CACHE_BYTES = 2 * 1024 * 1024;
+const JOB_BYTES = 2 * 1024 * 1024;
+
+/** The unpacked frames of a CHD. */
+export class FrameReader {
+  /** By hunk, the most recently used last. */
+  readonly #cache = new Map<number, Uint8Array>();
+
+  constructor(
+    private readonly source: ByteSource,
+    private readonly hunkBytes: number,
+    private readonly map: HunkMap,
+    private readonly run: HunkRunner,
+  ) {}
+
+  async read(firstFrame: number, count: number, signal?: AbortSignal): Promise<Uint8Array> {
+    const [from, to] = [firstFrame * FRAME_BYTES, (firstFrame + count) * FRAME_BYTES];
+    const [first, end] = [Math.floor(from / this.hunkBytes), Math.ceil(to / this.hunkBytes)];
+    const isSmall = end - first <= MOST_CACHED_HUNKS_A_READ;
+    const step = isSmall ? 1 : Math.floor(JOB_BYTES / this.hunkBytes);
+    const parts: Uint8Array[] = [];
+    for (let hunk = first; hunk < end; hunk += step) {
+      signal?.throwIfAborted();
+      const bytes = await (isSmall ? this.#cached(hunk) : this.#unpack(hunk, Math.min(end, hunk + step)));
+      parts.push(bytes.subarray(Math.max(0, from - hunk * this.hunkBytes), to - hunk * this.hunkBytes));
+    }
+    // The caller may change what it gets, so it never gets the cache's own bytes.
+    return isSmall || parts.length > 1 ? concatBytes(parts) : parts[0]!;
+  }
+
+  async #cached(hunk: number): Promise<Uint8Array> {
+    const bytes = this.#cache.get(hunk) ?? (await this.#unpack(hunk, hunk + 1));
+    this.#cache.delete(hunk);
+    this.#cache.set(hunk, bytes);
+    if (this.#cache.size * this.hunkBytes > CACHE_BYTES) this.#cache.delete(this.#cache.keys().next().value!);
+    return bytes;
+  }
+
+  async #unpack(first: number, end: number): Promise<Uint8Array> {
+    const { bytes, damaged } = await this.run(await this.#jobFor(first, end));
+    if (damaged === undefined) return bytes;
+    const hunk = first + damaged;
+    const message = `${this.source.name} is damaged: hunk ${hunk}, at byte ${this.map(hunk).offset}, fails its check.`;
+    throw new DiscwireError("image-damaged", message, { hint: "Copy or dump it again.", details: { hunk } });
+  }
+
+  /** Reads each stored hunk once, and neighbours in one go. */
+  async #jobFor(first: number, end: number): Promise<HunkJob> {
+    const places = Array.from({ length: end - first }, (_, at) => this.map(first + at));
+    const ranges: { readonly offset: number; length: number }[] = [];
+    const moved = new Map<number, number>();
+    let total = 0;
+    for (const { offset, length } of places.toSorted((left, right) => left.offset - right.offset)) {
+      if (moved.has(offset)) continue;
+      moved.set(offset, total);
+      total += length;
+      const last = ranges.at(-1);
+      if (last && last.offset + last.length === offset) last.length += length;
+      else ranges.push({ offset, length });
+    }
+    const packed = concatBytes(await Promise.all(ranges.map(({ offset, length }) => this.source.read(offset, length))));
+    const hunks = places.map((place) => ({ ...place, offset: moved.get(place.offset)! }));
+    return { hunkBytes: this.hunkBytes, packed, hunks };
+  }
+}

@@ -1,0 +1,138 @@
+import { u16be, u32be, viewOf } from "../../../../protocol/bytes.js";
+import type { DiscwireError } from "../../../../protocol/error.js";
+import type { ByteSource } from "../../../core/byte-source.js";
+import { BitReader } from "../../flac/bits.js";
+import { damagedImage, shortFile } from "../layout.js";
+import { chdCrc } from "./crc.js";
+import type { ChdHeader } from "./header.js";
+
+/** Where a hunk's bytes are. A hunk that copies another has that one's place. */
+export interface HunkPlace {
+  /** A codec's tag, or empty for bytes that are stored as they are. */
+  readonly codec: string;
+  readonly offset: number;
+  /** 0 for a hunk of zeros. */
+  readonly length: number;
+  /** An uncompressed CHD has none. */
+  readonly crc?: number;
+}
+
+export type HunkMap = (hunk: number) => HunkPlace;
+type Refuse = (cause: string) => DiscwireError;
+
+/** Types 0 to 3 are the header's codecs. */
+const Type = { stored: 4, copy: 5, shortRun: 7, longRun: 8, sameCopy: 9, nextCopy: 10 } as const;
+const SYMBOLS = 16;
+const LONGEST_CODE = 8;
+const MAP_HEADER_BYTES = 16;
+const ENTRY_BYTES = 12;
+const WIDEST_FIELD = 25;
+
+function readCodeLengths(bits: BitReader): number[] {
+  const lengths: number[] = [];
+  while (lengths.length < SYMBOLS) {
+    const first = bits.unsigned(4);
+    const length = first === 1 ? bits.unsigned(4) : first;
+    const repeats = first === 1 && length !== 1 ? bits.unsigned(4) + 3 : 1;
+    for (let count = 0; count < repeats; count++) lengths.push(length);
+  }
+  return lengths;
+}
+
+/** Reads the Huffman table, whose codes are handed out from the longest down, and gives a reader of its symbols. */
+function symbolReader(bits: BitReader, refuse: Refuse): () => number {
+  const lengths = readCodeLengths(bits);
+  // A leading one keeps codes of different lengths apart.
+  const symbols = new Int8Array(2 << LONGEST_CODE).fill(-1);
+  for (let length = LONGEST_CODE, code = 0; length > 0; length--, code >>= 1) {
+    for (let symbol = 0; symbol < SYMBOLS; symbol++)
+      if (lengths[symbol] === length) symbols[(1 << length) | code++] = symbol;
+  }
+  return () => {
+    for (let code = 2 | bits.unsigned(1); code < symbols.length; code = code * 2 + bits.unsigned(1)) {
+      if (symbols[code]! >= 0) return symbols[code]!;
+    }
+    throw refuse("has an unknown code");
+  };
+}
+
+function readTypes(bits: BitReader, count: number, refuse: Refuse): Uint8Array {
+  const next = symbolReader(bits, refuse);
+  const types = new Uint8Array(count);
+  for (let hunk = 0; hunk < count; ) {
+    const symbol = next();
+    const run = symbol === Type.shortRun ? 3 + next() : symbol === Type.longRun ? 19 + 16 * next() + next() : 0;
+    if (run === 0) types[hunk++] = symbol;
+    else types.fill(types[hunk - 1] ?? 0, hunk, hunk + run);
+    hunk += run;
+  }
+  return types;
+}
+
+/** The map as its CRC is taken: a type, a 24-bit length, a 48-bit offset or hunk number, and the hunk's CRC. */
+function expandMap(head: Uint8Array, bits: BitReader, header: ChdHeader, refuse: Refuse): [Uint8Array, end: number] {
+  const [lengthBits, copyBits] = [head[12]!, head[13]!];
+  if (Math.max(lengthBits, copyBits) > WIDEST_FIELD) throw refuse("has fields that are too wide");
+  const types = readTypes(bits, header.hunkCount, refuse);
+  const entries = new Uint8Array(header.hunkCount * ENTRY_BYTES);
+  const view = viewOf(entries);
+  let offset = u16be(head, 4) * 2 ** 32 + u32be(head, 6);
+  let copied = 0;
+  for (let hunk = 0, at = 0; hunk < types.length; hunk++, at += ENTRY_BYTES) {
+    const type = types[hunk]!;
+    if (type <= Type.stored) {
+      const length = type === Type.stored ? header.hunkBytes : bits.unsigned(lengthBits);
+      if (length === 0 || length > header.hunkBytes) throw refuse(`gives hunk ${hunk} a length of ${length}`);
+      view.setUint32(at, (type << 24) | length);
+      view.setUint16(at + 4, offset / 2 ** 32);
+      view.setUint32(at + 6, offset);
+      view.setUint16(at + 10, bits.unsigned(16));
+      offset += length;
+      continue;
+    }
+    if (type === Type.copy) copied = bits.unsigned(copyBits);
+    else if (type === Type.nextCopy) copied++;
+    else if (type !== Type.sameCopy) throw refuse("refers to a parent, and there is none");
+    if (copied >= hunk) throw refuse(`makes hunk ${hunk} a copy of a later one`);
+    entries[at] = Type.copy;
+    view.setUint32(at + 6, copied);
+  }
+  return [entries, offset];
+}
+
+async function readPackedMap(source: ByteSource, header: ChdHeader): Promise<HunkMap> {
+  const refuse: Refuse = (cause) => damagedImage(source.name, `its map ${cause}`);
+  const head = await source.read(header.mapAt, MAP_HEADER_BYTES);
+  if (u32be(head, 0) > (header.hunkCount + SYMBOLS) * ENTRY_BYTES) throw refuse("is too long");
+  const bits = new BitReader(await source.read(header.mapAt + MAP_HEADER_BYTES, u32be(head, 0)), 0, refuse);
+  const [entries, end] = expandMap(head, bits, header, refuse);
+  if (chdCrc(entries) !== u16be(head, 10)) throw refuse("fails its CRC");
+  if (end > source.size) throw shortFile(source, end, "its map");
+  // In order, so that a copy of a copy is resolved too.
+  for (let at = 0; at < entries.length; at += ENTRY_BYTES) {
+    if (entries[at] !== Type.copy) continue;
+    const from = u32be(entries, at + 6) * ENTRY_BYTES;
+    entries.copyWithin(at, from, from + ENTRY_BYTES);
+  }
+  return (hunk) => {
+    const at = hunk * ENTRY_BYTES;
+    const offset = u16be(entries, at + 4) * 2 ** 32 + u32be(entries, at + 6);
+    const codec = header.codecs[entries[at]!] ?? "";
+    return { codec, offset, length: u32be(entries, at) & 0xffffff, crc: u16be(entries, at + 10) };
+  };
+}
+
+async function readPlainMap(source: ByteSource, { mapAt, hunkCount, hunkBytes }: ChdHeader): Promise<HunkMap> {
+  const entries = await source.read(mapAt, hunkCount * 4);
+  const offsetOf = (hunk: number): number => u32be(entries, hunk * 4) * hunkBytes;
+  let end = 0;
+  for (let hunk = 0; hunk < hunkCount; hunk++) if (offsetOf(hunk) > 0) end = Math.max(end, offsetOf(hunk) + hunkBytes);
+  if (end > source.size) throw shortFile(source, end, "its map");
+  return (hunk) => ({ codec: "", offset: offsetOf(hunk), length: offsetOf(hunk) === 0 ? 0 : hunkBytes });
+}
+
+export function readHunkMap(source: ByteSource, header: ChdHeader): Promise<HunkMap> {
+  if (header.mapAt === 0) throw damagedImage(source.name, "it has no map, so its making was never finished");
+  if (header.mapAt >= source.size) throw shortFile(source, header.mapAt + MAP_HEADER_BYTES, "its map");
+  return header.codecs[0] === "" ? readPlainMap(source, header) : readPackedMap(source, header);
+}

@@ -1,0 +1,86 @@
+import { concatBytes, decodeLatin1, hexBytes, u24be, u64be } from "../../../../protocol/bytes.js";
+import type { ByteSource } from "../../../core/byte-source.js";
+import { hashOf } from "../../../core/hash.js";
+import type { TrackType } from "../../disc.js";
+import type { SectorLayout } from "../extent.js";
+import { damagedImage } from "../layout.js";
+import { type ChdHeader, unsupportedChd } from "./header.js";
+
+export interface MetadataEntry {
+  readonly tag: Uint8Array;
+  readonly isHashed: boolean;
+  readonly content: Uint8Array;
+}
+
+export interface ChdTrack {
+  readonly number: number;
+  readonly type: TrackType;
+  readonly layout: SectorLayout;
+  readonly subcode: string;
+  /** Those that are stored, with the pregap if that is. */
+  readonly frames: number;
+  readonly pregap: number;
+  readonly isPregapStored: boolean;
+  readonly postgap: number;
+}
+
+const ENTRY_HEADER_BYTES = 16;
+const MOST_ENTRIES = 1000;
+const MOST_METADATA_BYTES = 16 * 1024 * 1024;
+const LONGEST_TRACK_TEXT = 256;
+const TYPES = new Map<string, [TrackType, SectorLayout]>([
+  ["AUDIO", ["audio", "raw"]],
+  ["MODE1", ["mode1", "mode1"]],
+  ["MODE1_RAW", ["mode1", "raw"]],
+  ["MODE2", ["mode2", "mode2"]],
+  ["MODE2_FORM1", ["mode2", "form1"]],
+  ["MODE2_FORM2", ["mode2", "form2"]],
+  ["MODE2_FORM_MIX", ["mode2", "mode2"]],
+  ["MODE2_RAW", ["mode2", "raw"]],
+]);
+const TRACK_TEXT =
+  /^TRACK:(\d+) TYPE:(\S+) SUBTYPE:(\S+) FRAMES:(\d+)(?: PREGAP:(\d+) PGTYPE:(\S+) PGSUB:\S+ POSTGAP:(\d+))?\0*$/;
+
+export async function readMetadata(source: ByteSource, { metadataAt }: ChdHeader): Promise<MetadataEntry[]> {
+  const entries: MetadataEntry[] = [];
+  for (let at = metadataAt, total = 0; at !== 0; ) {
+    const head = await source.read(at, ENTRY_HEADER_BYTES);
+    total += u24be(head, 5);
+    if (entries.length === MOST_ENTRIES || total > MOST_METADATA_BYTES) {
+      throw damagedImage(source.name, "its metadata has no end");
+    }
+    const content = await source.read(at + ENTRY_HEADER_BYTES, u24be(head, 5));
+    entries.push({ tag: head.subarray(0, 4), isHashed: (head[4]! & 1) === 1, content });
+    at = u64be(head, 8);
+  }
+  return entries;
+}
+
+function parseTrack(name: string, content: Uint8Array): ChdTrack {
+  const match = TRACK_TEXT.exec(decodeLatin1(content.subarray(0, LONGEST_TRACK_TEXT))) ?? [];
+  const [, number, typeName = "", subcode = "", frames, pregap = 0, pregapType = "", postgap = 0] = match;
+  const [type, layout] = TYPES.get(typeName) ?? [];
+  if (!type || !layout) throw damagedImage(name, "a track's description cannot be read");
+  const counts = { number: Number(number), frames: Number(frames), pregap: Number(pregap), postgap: Number(postgap) };
+  return { ...counts, type, layout, subcode, isPregapStored: pregapType.startsWith("V") };
+}
+
+export function tracksOf(name: string, entries: readonly MetadataEntry[]): ChdTrack[] {
+  const tagged = (...tags: string[]): MetadataEntry[] => entries.filter(({ tag }) => tags.includes(decodeLatin1(tag)));
+  if (tagged("CHGD", "CHGT").length > 0)
+    throw unsupportedChd(name, "of a GD-ROM, not of a CD", "Unpack it with chdman.");
+  if (tagged("CHCD").length > 0) {
+    throw unsupportedChd(name, "with the oldest kind of track list", "Rewrite it with: chdman copy -i OLD -o NEW");
+  }
+  return tagged("CHT2", "CHTR").map(({ content }) => parseTrack(name, content));
+}
+
+/** The hash that ties the track list to the data's own hash. */
+export async function overallSha1(dataSha1: Uint8Array, entries: readonly MetadataEntry[]): Promise<string> {
+  const hashed = entries.filter((entry) => entry.isHashed);
+  const records = await Promise.all(
+    hashed.map(async ({ tag, content }) => hexBytes(tag) + (await hashOf("sha1", content))),
+  );
+  const pairs = records.sort().join("").match(/../g) ?? [];
+  return hashOf("sha1", concatBytes([dataSha1, pairs.map((pair) => Number.parseInt(pair, 16))]));
+}
