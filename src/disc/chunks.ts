@@ -12,7 +12,7 @@ export interface SectorRange {
 
 /** About a megabyte, and a multiple of the hunk sizes that CHD files have. */
 const CHUNK_SECTORS = 448;
-const READS_IN_FLIGHT = 3;
+const READS_IN_FLIGHT = 6;
 
 export function sectorsIn(ranges: readonly SectorRange[]): number {
   return ranges.reduce((total, range) => total + range.count, 0);

@@ -101,7 +101,14 @@ function textLines({ language, disc, tracks, discId, genre, genreCode = 0 }: CdT
 
 export function describeDisc(info: DiscInfo): string[] {
   const { name, format, description, mode, mcn, volume = {}, ids } = info;
-  const facts = factRows({ source: `${name} (${format})`, disc: description, mode, catalogueNumber: mcn, ...volume });
+  const facts = factRows({
+    source: `${name} (${format})`,
+    disc: description,
+    mode,
+    catalogueNumber: mcn,
+    ...volume,
+    type: undefined,
+  });
   const idRows = ids
     ? [
         ["CDDB id", ids.cddb],

@@ -1,6 +1,7 @@
 import { basename, dirname, join } from "node:path";
 import { AtomicFile, checkReplaceable, ensureFolder } from "../../core/atomic-file.node.js";
 import type { Disc } from "../disc.js";
+import { freeSpent } from "../spent.js";
 import { planConversion } from "./convert.js";
 import type { ConversionOptions } from "./target.js";
 
@@ -32,7 +33,10 @@ export async function convertDisc(
   try {
     for (const [at, file] of conversion.files.entries()) {
       outputs.push(await AtomicFile.create(files[at]!.path, { force }));
-      for await (const chunk of file.chunks()) await outputs[at]!.write(chunk);
+      for await (const chunk of file.chunks()) {
+        await outputs[at]!.write(chunk);
+        freeSpent(chunk);
+      }
     }
     // New files can be made again, but those that are replaced may have been the source.
     for (const output of outputs) await output.commit({ sync: force });

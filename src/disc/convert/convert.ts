@@ -42,8 +42,8 @@ export async function planConversion(
   let done = 0;
   async function* chunks(file: TargetFile): AsyncGenerator<Uint8Array> {
     for await (const { bytes } of "bytes" in file ? [file] : readChunks(file.ranges, file.read, options)) {
-      yield bytes;
       done += bytes.length;
+      yield bytes;
       options.onProgress?.({ phase: "convert", done, total, unit: "bytes" });
     }
   }

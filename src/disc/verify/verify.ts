@@ -5,6 +5,7 @@ import { readChunks, type SectorRange, sectorsIn, trackFileRange } from "../chun
 import type { ContainerCheck, Disc, Track, TrackType } from "../disc.js";
 import { sectorAt } from "../sector.js";
 import { checkSector, repairSector, type SectorFault } from "../sector-check.js";
+import { freeSpent } from "../spent.js";
 import type { Dat } from "./dat.js";
 import { type DatMatch, matchDat, type TrackHashes } from "./match.js";
 
@@ -70,6 +71,7 @@ class Verifier {
         if (isGood === false) counts.badSectors++;
       }
       this.#done += bytes.length;
+      freeSpent(bytes);
       options.onProgress?.({ phase: "verify", done: this.#done, total: this.#total, unit: "bytes" });
     }
     const hashes = { crc32: crc32.digest(), md5: md5.digest(), sha1: sha1.digest() };

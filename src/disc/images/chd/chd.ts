@@ -5,6 +5,7 @@ import type { WorkOptions } from "../../../core/work.js";
 import { lba } from "../../address.js";
 import { readChunks, type SectorRange } from "../../chunks.js";
 import type { ContainerCheck } from "../../disc.js";
+import { freeSpent } from "../../spent.js";
 import { NO_FLAGS } from "../../toc.js";
 import type { Extent } from "../extent.js";
 import type { ImageParts } from "../image-disc.js";
@@ -65,9 +66,11 @@ async function dataSha1(frames: FrameReader, { logicalBytes }: ChdHeader, option
   const read = ({ start, count }: SectorRange): Promise<Uint8Array> => frames.read(start, count, options.signal);
   for await (const { start, bytes } of readChunks(all, read, options)) {
     hasher.update(bytes.subarray(0, logicalBytes - start * FRAME_BYTES));
+    const done = start * FRAME_BYTES + bytes.length;
+    freeSpent(bytes);
     options.onProgress?.({
       phase: "hash",
-      done: start * FRAME_BYTES + bytes.length,
+      done,
       total: logicalBytes,
       unit: "bytes",
     });

@@ -67,7 +67,8 @@ export class FrameReader {
       if (last && last.offset + last.length === offset) last.length += length;
       else ranges.push({ offset, length });
     }
-    const packed = concatBytes(await Promise.all(ranges.map(({ offset, length }) => this.source.read(offset, length))));
+    const parts = await Promise.all(ranges.map(({ offset, length }) => this.source.read(offset, length)));
+    const packed = parts.length === 1 ? parts[0]! : concatBytes(parts);
     const hunks = places.map((place) => ({ ...place, offset: moved.get(place.offset)! }));
     return { hunkBytes: this.hunkBytes, packed, hunks };
   }

@@ -13,7 +13,7 @@ import type { HunkPlace } from "./map.js";
 /** Hunks to unpack. It is plain data, so that it can go to another thread. */
 export interface HunkJob {
   readonly hunkBytes: number;
-  readonly packed: Uint8Array<ArrayBuffer>;
+  readonly packed: Uint8Array;
   /** With offsets into `packed`. */
   readonly hunks: readonly HunkPlace[];
 }
@@ -132,7 +132,10 @@ export class HunkDecoder {
   #weave(sectors: Uint8Array, codec: string, packed: Uint8Array, output: Uint8Array): void {
     const frames = output.length / FRAME_BYTES;
     if (!this.#subcode || !equalBytes(this.#subcode.packed, packed)) {
-      this.#subcode = { packed: packed.slice(), bytes: this.#unpack(codec, packed, frames * RAW_SUBCODE_BYTES) };
+      this.#subcode = {
+        packed: new Uint8Array(packed),
+        bytes: this.#unpack(codec, packed, frames * RAW_SUBCODE_BYTES),
+      };
     }
     for (let frame = 0; frame < frames; frame++) {
       const subcode = this.#subcode.bytes.subarray(frame * RAW_SUBCODE_BYTES, (frame + 1) * RAW_SUBCODE_BYTES);

@@ -1,5 +1,5 @@
-// Ours because a CHD holds thousands of short LZMA streams without headers. The portable packages want a header, set
-// up a dictionary for each stream, and are several times too slow.
+// Ours because a CHD holds thousands of short LZMA streams without headers. Packages want a header and set up a
+// dictionary for each stream, which makes even a native one slower than this.
 
 // Where each group of probabilities starts. A CHD always has 3 bits of literal context and 2 of position.
 const IS_MATCH = 0;
@@ -54,18 +54,22 @@ class RangeDecoder {
     let range = this.range | 0;
     let code = this.code | 0;
     let node = 1;
+    let chance = odds[base + 1]!;
     do {
       if (range >>> 24 === 0) {
         range <<= 8;
         code = (code << 8) | input[this.at++]!;
       }
-      const chance = odds[base + node]!;
+      // Both are fetched now, so that the next step need not wait for memory.
+      const afterZero = odds[base + node + node]!;
+      const afterOne = odds[base + node + node + 1]!;
       const bound = Math.imul(range >>> 11, chance);
       const one = (+(code >>> 0 < bound >>> 0) - 1) | 0;
       range = (bound + (one & (range - bound - bound))) | 0;
       code = (code - (bound & one)) | 0;
       odds[base + node] = chance - ((chance - (~one & RISE)) >> 5);
       node = ((node << 1) - one) | 0;
+      chance = afterZero ^ ((afterZero ^ afterOne) & one);
     } while (node < size);
     this.range = range;
     this.code = code;

@@ -1,9 +1,10 @@
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
+import { freeSpent, markFreeable } from "../../spent.js";
 import { HunkDecoder, type HunkJob, type HunkResult, type HunkRunner } from "./hunks.js";
 import { inflateAtMost } from "./inflate.node.js";
 
-/** As many as long work has reads in flight. */
+/** Each costs about 20 MB, and a conversion is to stay under 200. */
 const MOST_THREADS = 3;
 /** A smaller job is done sooner than a thread could be asked. */
 const SMALLEST_SENT_BYTES = 256 * 1024;
@@ -13,11 +14,15 @@ class Thread {
   readonly waiting = new Map<number, (result: HunkResult | undefined) => void>();
   hasEnded = false;
   // Options such as --input-type and --inspect are meant for the main program, and would stop a thread from starting.
-  readonly #worker = new Worker(new URL("./worker.node.js", import.meta.url), { execArgv: [] });
+  readonly #worker = new Worker(new URL("./worker.node.js", import.meta.url), {
+    execArgv: [],
+    resourceLimits: { maxYoungGenerationSizeMb: 3 },
+  });
   #nextId = 0;
 
   constructor() {
     this.#worker.on("message", ({ id, result }: { id: number; result: HunkResult }) => {
+      markFreeable(result.bytes);
       this.waiting.get(id)?.(result);
       this.waiting.delete(id);
       // A disc that is never closed must not keep the program alive.
@@ -53,7 +58,10 @@ export class HunkPool {
 
   readonly run: HunkRunner = async (job) => {
     const isLarge = job.hunks.length * job.hunkBytes >= SMALLEST_SENT_BYTES;
-    return (isLarge ? await this.#leastBusy()?.run(job) : undefined) ?? this.#here.run(job);
+    const result = (isLarge ? await this.#leastBusy()?.run(job) : undefined) ?? (await this.#here.run(job));
+    markFreeable(job.packed);
+    freeSpent(job.packed);
+    return result;
   };
 
   async close(): Promise<void> {
