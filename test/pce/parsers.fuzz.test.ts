@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { PceCdb } from "../../protocol/pce-cd.js";
-import { buildBackupRam, buildPceDataTrack, buildPceDisc, simulatePcEngine } from "../../sim/pce/index.js";
+import { buildBackupRam, buildPceDataTrack, buildPceDisc, simulatePcEngine } from "../../sim/testing/index.node.js";
 import { lba } from "../../src/disc/address.js";
 import { readTrackLayout } from "../../src/pce/cd/disc-layout.js";
 import { convertBackupRam, HucBackupRam, PceSaveFile } from "../../src/pce/index.js";

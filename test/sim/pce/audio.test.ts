@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { buildPceDisc, simulatePcEngine } from "../../../sim/pce/index.js";
 import { Random } from "../../../sim/random.js";
+import { buildPceDisc, simulatePcEngine } from "../../../sim/testing/index.node.js";
 import {
   CDFADE_ADPCM2,
   CDFADE_CANCEL,

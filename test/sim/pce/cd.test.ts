@@ -1,7 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { buildDisc } from "../../../sim/disc/build-disc.js";
-import { buildPceDataTrack, buildPceDisc, pceSeekMs, simulatePcEngine } from "../../../sim/pce/index.js";
 import { Random } from "../../../sim/random.js";
+import { buildPceDataTrack, buildPceDisc, pceSeekMs, simulatePcEngine } from "../../../sim/testing/index.node.js";
 import { findDirectory } from "../../../src/pce/cd/directory.js";
 import { type PceLoadedOverlay, readPceDiscLayout } from "../../../src/pce/index.js";
 import { failureOf } from "../../support/failure.js";
