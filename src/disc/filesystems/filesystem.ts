@@ -147,7 +147,8 @@ export class DiscFileSystem {
       const name = names.shift()!;
       if (name === ".." && trail.length > 1) trail.pop();
       if (name === "" || name === "." || name === "..") continue;
-      const entry = findName(await this.readdir(trail.at(-1)!, options), name);
+      const parent = trail.at(-1)!;
+      const entry = parent.type === "directory" ? findName(await this.readdir(parent, options), name) : undefined;
       if (!entry)
         throw new DiscwireError("file-missing", `There is no ${path} on the disc.`, {
           hint: "`discwire disc ls -R` lists its files.",
