@@ -31,7 +31,7 @@ export async function openPseudoTerminal(): Promise<PseudoTerminal> {
   const { default: koffi } = await import("koffi");
   const libc = koffi.load(process.platform === "darwin" ? "libSystem.B.dylib" : "libc.so.6");
   const getAttributes = libc.func("int tcgetattr(int fd, void *termios)");
-  const getSpeed = libc.func("unsigned cfgetospeed(void *termios)");
+  const getSpeed = libc.func("uint32_t cfgetospeed(void *termios)");
   const flags = constants.O_RDWR | constants.O_NOCTTY | constants.O_NONBLOCK;
   const master: number = libc.func("int posix_openpt(int flags)")(flags);
   if (master < 0 || libc.func("int grantpt(int fd)")(master) !== 0 || libc.func("int unlockpt(int fd)")(master) !== 0) {

@@ -10,6 +10,7 @@ import {
   downloadAndBoot,
   identifyStub,
   joinStub,
+  MISTER_PACE,
   POWER_ON_MS,
   wireFor,
 } from "./stub/start-up.js";
@@ -37,8 +38,6 @@ export interface ConnectOptions extends SerialPlayerOptions, WorkOptions {
 }
 
 const FASTEST_BAUD_RATE = 115_200;
-/** OS-9 on MiSTer loses input above about 38000 baud. */
-const MISTER_PACE = 30_000;
 
 /** Brings a stub to life and gives its banner; false where only the subset is wanted. */
 async function startStub(wire: Wire, options: ConnectOptions): Promise<string | undefined | false> {

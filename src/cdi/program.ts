@@ -29,7 +29,10 @@ export interface StartProgramOptions extends WorkOptions {
 /** The RAM from the load address up that every known board has. */
 export const MOST_PROGRAM_BYTES = 0x80000 - LOAD_ADDRESS;
 const INTERRUPT_KEY = 0x03;
-const REACTION_MS = 150;
+/** A player that has just been switched on is listened for first. */
+const FIRST_LISTEN_MS = 500;
+/** A stub that heard noise at another rate ignores the line until it has been quiet. */
+const STUB_SETTLE_MS = 200;
 
 /** The modules of a file, if a player would start it. A player says nothing when it passes over a download. */
 export function checkProgram(file: Uint8Array): CheckedModule[] {
@@ -53,19 +56,24 @@ export function checkProgram(file: Uint8Array): CheckedModule[] {
  */
 export async function provokeRestart(wire: Wire, programRate: number = BOOT_BAUD_RATE): Promise<void> {
   const rates = wire.hasFixedRate ? [wire.baudRate] : [...new Set([programRate, BOOT_BAUD_RATE, SUBSET_BAUD_RATE])];
-  const messages = [
-    ["Ctrl-C", Uint8Array.of(INTERRUPT_KEY)],
-    ["END", encodeClassicRequest({ type: "end" })],
-  ] as const;
-  for (const [name, bytes] of messages) {
-    for (const rate of rates) {
-      const heard = await wire.receive(REACTION_MS, wire.signal);
-      if (heard.at(-1) === Control.soh) return wire.putBack(heard.subarray(-1));
-      await wire.setBaudRate(rate);
-      await wire.sendRequest(name, bytes);
-      await wire.setBaudRate(BOOT_BAUD_RATE);
-    }
+  const tries = [
+    ...rates.map((rate) => ({
+      rate,
+      name: "END",
+      bytes: encodeClassicRequest({ type: "end" }),
+      listenMs: STUB_SETTLE_MS,
+    })),
+    ...rates.map((rate) => ({ rate, name: "Ctrl-C", bytes: Uint8Array.of(INTERRUPT_KEY), listenMs: 0 })),
+  ];
+  let heard = await wire.receive(FIRST_LISTEN_MS, wire.signal);
+  for (const { rate, name, bytes, listenMs } of tries) {
+    if (heard.at(-1) === Control.soh) break;
+    await wire.setBaudRate(rate);
+    await wire.sendRequest(name, bytes);
+    await wire.setBaudRate(BOOT_BAUD_RATE);
+    heard = await wire.receive(listenMs, wire.signal);
   }
+  wire.putBack(heard.subarray(-1));
 }
 
 /** Tries to restart a player by cable: with a break, Ctrl-C and END. A player in its own shell heeds none of them. */

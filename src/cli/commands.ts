@@ -13,7 +13,7 @@ export const SUMMARIES: Readonly<Record<string, string>> = {
   rip: "rip audio securely from a drive or an image",
   bram: "list, edit and convert PC Engine saves",
   pce: "show a PC Engine disc's boot block and overlays",
-  sim: "serve a simulated player to other programs",
+  sim: "serve a simulated player, or check an emulator's serial port",
   serve: "offer a player, disc or save over gRPC",
   web: "serve the browser page",
   trace: "print a recording",

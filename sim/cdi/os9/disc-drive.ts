@@ -89,7 +89,7 @@ export class DiscDrive {
       return result;
     } catch (error) {
       if (!isDiscwireError(error)) throw error;
-      if (error.code === "file-missing" || error.code === "not-a-directory") return fail("notFound");
+      if (error.code === "file-missing") return fail("notFound");
       return fail(error.code === "filesystem-missing" ? "notReady" : "readError");
     }
   }

@@ -89,10 +89,14 @@ export class OpenPath {
     }
   }
 
-  /** A path that is closed twice gives an error and no more, so an unanswered close is simply made again. */
+  /** Closing twice gives an error and no more, so a close that is unanswered or that fails is made again. */
   async close(): Promise<void> {
-    const outcome = await os9Call(this.session.stub, { call: Os9Call.Close, registers: { d0: this.number } }, repeat);
-    if (outcome.error !== Os9Error.badPathNumber) succeeded(outcome, `close ${this.name}`);
+    const close = (): Promise<Os9Outcome> =>
+      os9Call(this.session.stub, { call: Os9Call.Close, registers: { d0: this.number } }, repeat);
+    const first = await close();
+    if (first.error === undefined || first.error === Os9Error.badPathNumber) return;
+    await close();
+    throw os9Failure(`close ${this.name}`, first.error);
   }
 
   /**

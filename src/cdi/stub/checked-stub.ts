@@ -198,7 +198,7 @@ export class CheckedStub implements Stub, Assistant {
     const { response, received } = await this.#listen(job, sequence);
     if (received.length > 0)
       this.wire.heard(response ? name : received.at(-1) === Control.nak ? "NAK" : "noise", received);
-    this.wire.quality.record(frame.length + received.length, response !== undefined);
+    this.wire.record(frame.length + received.length, response !== undefined);
     return response;
   }
 

@@ -31,7 +31,7 @@ export class ClassicLine {
     const frame = encodeClassicRequest(request);
     const exchange = await this.#attempt(request, frame, workMs);
     const good = exchange.outcome === "done";
-    this.wire.quality.record(frame.length + classicResponseLength(request) + 1, good);
+    this.wire.record(frame.length + classicResponseLength(request) + 1, good);
     if (exchange.outcome !== "lost") this.#failuresInARow = 0;
     return exchange;
   }

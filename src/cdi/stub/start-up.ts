@@ -16,6 +16,8 @@ export const LOAD_ADDRESS = 0x8000;
 
 export const POWER_ON_MS = 120_000;
 export const MISTER_BAUD_RATE = 115_200;
+/** OS-9 on MiSTer loses input above about 38000 baud. */
+export const MISTER_PACE = 30_000;
 
 const SUBSET_SETTLE_MS = 500;
 const BOOT_MS = 20_000;

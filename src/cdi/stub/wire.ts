@@ -83,6 +83,12 @@ export class Wire {
     await this.#dropEcho(frame);
   }
 
+  /** Notes how an exchange went. A good answer also shows that our bytes have left, on a line faster than it claims. */
+  record(byteCount: number, good: boolean): void {
+    this.quality.record(byteCount, good);
+    if (good) this.#sentUntil = 0;
+  }
+
   heard(name: string, bytes: Uint8Array): void {
     this.options.onFrame?.({ direction: "received", name, bytes });
   }
@@ -93,8 +99,6 @@ export class Wire {
     this.#held = new Uint8Array(0);
     if (held.length > 0) return held;
     const bytes = await this.link.read(timeoutMs + Math.max(0, this.#sentUntil - this.now()), signal);
-    // An answer shows that what we sent has arrived, even on a line that is faster than it claims.
-    if (bytes.length > 0 && !this.#echoes) this.#sentUntil = 0;
     this.bytesHeard += bytes.length;
     return bytes;
   }
@@ -141,7 +145,6 @@ export class Wire {
 
   /** No answer begins as a request does, so an echo shows itself; from then on, input up to each echo is dropped. */
   async #dropEcho(frame: Uint8Array): Promise<void> {
-    const sentUntil = this.#sentUntil;
     let bytes: Uint8Array = await this.receive(this.#echoes ? QUIET_MS : 0);
     while (bytes.length > 0 && bytes.length < frame.length + MOST_DISCARDED_BYTES) {
       const start = this.#findEcho(bytes, frame);
@@ -152,7 +155,6 @@ export class Wire {
         break;
       }
       if (start < 0 && !this.#echoes) break;
-      this.#sentUntil = sentUntil;
       const more = await this.receive(QUIET_MS);
       if (more.length === 0) break;
       bytes = concatBytes([bytes, more]);

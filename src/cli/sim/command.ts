@@ -6,6 +6,7 @@ import { MOST_ROM_BYTES } from "../../cdi/rom-file.js";
 import { readSmallFile } from "../../core/file-source.node.js";
 import { integerArgument } from "../arguments.js";
 import { type Cli, usageError } from "../cli.js";
+import { defineCheck } from "./check.js";
 
 interface Flags extends Pick<SimulatePlayerOptions, "cartridge" | "stub" | "mister"> {
   readonly model: string;
@@ -32,6 +33,7 @@ async function serve(cli: Cli, { model, rom, disc: image, tcp, pty, ...rest }: F
 }
 
 export function define(parent: Command, cli: Cli): void {
+  defineCheck(parent, cli);
   parent
     .command("player")
     .description("serve a simulated CD-i player; the first line of output is its --port")

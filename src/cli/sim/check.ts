@@ -1,0 +1,29 @@
+import type { Command } from "commander";
+import { secondsArgument } from "../arguments.js";
+import { addPortOptions, announceWait, connectOptionsOf, type PlayerFlags } from "../cdi/connection.js";
+import { openPort } from "../cdi/port.js";
+import type { Cli } from "../cli.js";
+import { table } from "../format.js";
+
+export function defineCheck(parent: Command, cli: Cli): void {
+  addPortOptions(
+    parent.command("check").description("hold an emulator's serial port to each rule of the stub protocol"),
+  )
+    .option("-c, --continue", "check a stub that is already running")
+    .option("--stub <file>", "download this stub instead of Discwire's")
+    .option("--wait <seconds>", "how long to wait for power-on (default: 120)", secondsArgument)
+    .option("--json", "print the result as JSON")
+    .action(async (flags: PlayerFlags) => {
+      const { checkConformance } = await import("../../../sim/testing/conformance.js");
+      const options = await connectOptionsOf(cli, flags);
+      await using link = await openPort(cli, flags);
+      if (!flags.continue) announceWait(cli, link);
+      const report = await checkConformance(link, { ...options, stub: options.stub || undefined });
+      cli.report(flags, report, () =>
+        table(
+          report.rules.map(({ outcome, id, rule, detail }) => [outcome, id, detail ? `${rule} (${detail})` : rule]),
+        ),
+      );
+      if (!report.passed) cli.exitStatus = 1;
+    });
+}
