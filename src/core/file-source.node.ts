@@ -4,6 +4,7 @@ import { DiscwireError } from "../../protocol/error.js";
 import { type ByteSource, checkRange } from "./byte-source.js";
 import { closable } from "./closable.js";
 import { onFile } from "./file-errors.node.js";
+import { takeBuffer } from "./spare-buffers.js";
 
 /** A {@link ByteSource} over a file on disk. */
 export async function fileSource(path: string): Promise<ByteSource> {
@@ -23,7 +24,7 @@ export async function fileSource(path: string): Promise<ByteSource> {
     size: stats.size,
     async read(offset: number, length: number): Promise<Uint8Array> {
       checkRange(name, stats.size, offset, length);
-      const bytes = new Uint8Array(length);
+      const bytes = takeBuffer(length);
       for (let done = 0; done < length; ) {
         const { bytesRead } = await onFile("read", path, () => handle.read(bytes, done, length - done, offset + done));
         if (bytesRead === 0) checkRange(name, offset + done, offset, length);

@@ -1,3 +1,4 @@
+import { handInBuffer } from "../../core/spare-buffers.js";
 import type { AbortOptions } from "../../core/work.js";
 import { DATA_SECTOR_BYTES } from "../address.js";
 import type { Blocks } from "./blocks.js";
@@ -62,6 +63,7 @@ export class ReadAhead {
       window && window.start + window.count <= block;
       window = windows[++this.#current]
     ) {
+      void window.bytes?.then((bytes) => bytes && handInBuffer(bytes));
       window.bytes = undefined;
     }
     for (const window of windows.slice(this.#current, this.#current + WINDOWS_AHEAD)) {
