@@ -12,8 +12,12 @@ const SEEK_INTERVAL_SECONDS = 10;
 /** The library copies each piece into its own small heap. */
 const PIECE_SAMPLES = 32_768;
 
-/** The package's WebAssembly builds fail to load on Node 20; this one is plain JavaScript and ready at once. */
-const loadLibflac = (): Libflac => createRequire(import.meta.url)("libflacjs/dist/libflac.js");
+/** The package's WebAssembly builds fail to load on Node 20; this one is plain JavaScript. */
+export async function loadLibflac(): Promise<Libflac> {
+  const flac: Libflac = createRequire(import.meta.url)("libflacjs/dist/libflac.js");
+  if (!flac.isReady()) await new Promise((ready) => flac.on("ready", ready));
+  return flac;
+}
 
 function widen(pcm: Uint8Array, bits: number): Int32Array<ArrayBuffer> {
   const width = bits / 8;
@@ -28,7 +32,7 @@ function widen(pcm: Uint8Array, bits: number): Int32Array<ArrayBuffer> {
 
 /** libFLAC with its verifier on: each frame is decoded again and compared before it is handed over. */
 export class FlacEncoder implements SoundEncoder {
-  readonly #flac: Libflac = loadLibflac();
+  readonly #flac: Libflac;
   readonly #stream: FlacStream;
   readonly #seekInterval: number;
   readonly #seekSlots: number;
@@ -38,11 +42,13 @@ export class FlacEncoder implements SoundEncoder {
   #samplesDone = 0;
 
   constructor(
+    flac: Libflac,
     private readonly format: PcmFormat,
     samples: number,
     private readonly tags: SoundTags,
   ) {
     const { sampleRate, channels, bits } = format;
+    this.#flac = flac;
     this.#stream = { samples, shortestFrame: 0, longestFrame: 0, md5: "", seekPoints: [] };
     this.#seekInterval = Math.ceil((sampleRate * SEEK_INTERVAL_SECONDS) / FLAC_BLOCK_SAMPLES) * FLAC_BLOCK_SAMPLES;
     this.#seekSlots = Math.ceil(samples / this.#seekInterval);

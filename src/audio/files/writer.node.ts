@@ -3,7 +3,7 @@ import { AtomicFile } from "../../core/atomic-file.node.js";
 import { type Closable, closable } from "../../core/closable.js";
 import { CD_AUDIO, checkPcmFormat, frameBytes, type PcmFormat } from "../pcm.js";
 import { plainEncoder, SOUND_FORMATS, type SoundEncoder, type SoundFormat, type SoundTags } from "./encoder.js";
-import { FlacEncoder } from "./flac.node.js";
+import { FlacEncoder, loadLibflac } from "./flac.node.js";
 
 /** Options of {@link createSoundFile}. */
 export interface SoundFileOptions {
@@ -37,11 +37,13 @@ export function checkSoundFormat(format: SoundFormat): SoundFormat {
   throw new DiscwireError("bad-argument", `"${format}" is not one of the sound formats ${SOUND_FORMATS.join(", ")}.`);
 }
 
-function createEncoder({ format = "wav", pcm = CD_AUDIO, samples = 0, tags = {} }: SoundFileOptions): SoundEncoder {
+async function createEncoder(options: SoundFileOptions): Promise<SoundEncoder> {
+  const { format = "wav", pcm = CD_AUDIO, samples = 0, tags = {} } = options;
   checkSoundFormat(format);
   checkPcmFormat(pcm);
   checkInteger("The number of samples", samples, 0, 2 ** 32);
-  return format === "flac" ? new FlacEncoder(pcm, samples, tags) : plainEncoder(format, pcm, samples);
+  if (format === "flac") return new FlacEncoder(await loadLibflac(), pcm, samples, tags);
+  return plainEncoder(format, pcm, samples);
 }
 
 async function startWriter(destination: Destination, options: SoundFileOptions): Promise<SoundWriter> {
@@ -56,7 +58,7 @@ async function startWriter(destination: Destination, options: SoundFileOptions):
     throw new DiscwireError("closed", "This sound file is already finished or closed.");
   };
   try {
-    encoder = createEncoder(options);
+    encoder = await createEncoder(options);
     await destination.write(encoder.header());
   } catch (error) {
     await release();

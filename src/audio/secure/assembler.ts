@@ -3,7 +3,8 @@ import type { Canvas } from "./canvas.js";
 import { type Fragment, findNear, isDistinctive, MATCH_SAMPLES } from "./fragment.js";
 import { Tally } from "./tally.js";
 
-const LONGEST_SLIP = SAMPLES_PER_SECTOR + MATCH_SAMPLES;
+/** Less than a sector, so that a sector which comes from the wrong place is outvoted instead of followed. */
+const LONGEST_SLIP = SAMPLES_PER_SECTOR - MATCH_SAMPLES;
 
 /** A fragment laid on the canvas. */
 export class Lane {
@@ -105,10 +106,16 @@ export class Assembler {
     if (run === 0) this.#vote();
     else {
       this.canvas.values.set(first.samples.subarray(position - first.at, position - first.at + run), position);
-      this.canvas.setSupport(position, position + run, lanes.length);
+      this.canvas.setSupport(position, position + run, this.creditFor(first.valueAt(position), lanes.length));
       this.position += run;
     }
     if (lanes.some(({ end }) => end <= this.position)) this.lanes = lanes.filter(({ end }) => end > this.position);
+  }
+
+  /** Lanes that have been moved only vouch for each other, so one that lies where it was asked for must agree. */
+  protected creditFor(value: number, votes: number): number {
+    const anchored = this.lanes.some((lane) => lane.at === lane.nominal && lane.valueAt(this.position) === value);
+    return anchored ? votes : Math.min(votes, 1);
   }
 
   /** Where a lane that has been moved ends. It must not reach into the next command of its own pass. */
@@ -121,7 +128,7 @@ export class Assembler {
     const tally = this.#tally;
     tally.reset();
     for (const lane of lanes) if (!lane.isFlagged(position)) tally.add(lane.valueAt(position));
-    canvas.setSupport(position, position + 1, tally.votes);
+    canvas.setSupport(position, position + 1, this.creditFor(tally.leader, tally.votes));
     canvas.dispute(position, tally.rivalVotes);
     if (tally.votes === 0) for (const lane of lanes) tally.add(lane.valueAt(position));
     canvas.values[position] = tally.leader;

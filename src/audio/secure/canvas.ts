@@ -5,6 +5,7 @@ import type { AudioDoubt, Span } from "./types.js";
 const Agreement = { clean: 2, nearTrouble: 3, nearRepeatedErrors: 12 } as const;
 const TROUBLE_SPREAD_SECTORS = 2;
 const REPEAT_SPREAD_SECTORS = 25;
+const CONTESTED_SPREAD_SECTORS = 8;
 /** Fewer repeated wrong values than this in a sector can be chance. */
 const REPEATS_THAT_COUNT = 4;
 const MOST_VOTES = 255;
@@ -55,15 +56,33 @@ export class Canvas {
     if (rivalVotes > 1) this.#repeats[sector]!++;
   }
 
-  /** With `lastWord`, two agreeing reads will do near trouble too, unless errors there repeat themselves. */
-  judge(wanted: readonly Span[], lastWord: boolean): Verdict {
+  judge(wanted: readonly Span[]): Verdict {
+    return this.#judge(wanted, (sector) => this.#agreementNeeded(sector, Agreement.nearTrouble));
+  }
+
+  /**
+   * For when no more reads will come. Two that agree will then do near ordinary trouble. But around two values that
+   * both keep coming back nothing is trusted, since a sector there can give the same wrong value every time.
+   */
+  judgeFinally(wanted: readonly Span[]): Verdict {
+    const needed = (sector: number): number => this.#agreementNeeded(sector, Agreement.clean);
+    const contested = new Uint8Array(this.#troubled.length);
+    for (const { start } of this.#judge(wanted, needed).doubts) {
+      const sector = Math.floor((start - this.origin) / SAMPLES_PER_SECTOR);
+      if (this.#repeats[sector]! < REPEATS_THAT_COUNT) continue;
+      contested.fill(1, Math.max(0, sector - CONTESTED_SPREAD_SECTORS), sector + CONTESTED_SPREAD_SECTORS + 1);
+    }
+    return this.#judge(wanted, (sector) => (contested[sector] ? MOST_VOTES + 1 : needed(sector)));
+  }
+
+  #judge(wanted: readonly Span[], needed: (sector: number) => number): Verdict {
     const doubts: { start: number; end: number; reason: AudioDoubt["reason"] }[] = [];
     const { support, rivals, origin } = this;
     let shortfall = 0;
     for (const span of wanted) {
       for (let at = span.start - origin; at < span.end - origin; ) {
         const sector = Math.floor(at / SAMPLES_PER_SECTOR);
-        const factor = this.#agreementNeeded(sector, lastWord);
+        const factor = needed(sector);
         for (const end = Math.min(span.end - origin, (sector + 1) * SAMPLES_PER_SECTOR); at < end; at++) {
           const missing = factor * (rivals[at]! || 1) - support[at]!;
           if (missing <= 0) continue;
@@ -85,10 +104,10 @@ export class Canvas {
   }
 
   /** A drive that conceals damage can give the same wrong value twice, so more is asked for where it has been seen to. */
-  #agreementNeeded(sector: number, lastWord: boolean): number {
+  #agreementNeeded(sector: number, nearTrouble: number): number {
     const near = (marks: Uint8Array | Uint16Array, spread: number, least: number): boolean =>
       marks.subarray(Math.max(0, sector - spread), sector + spread + 1).some((mark) => mark >= least);
     if (near(this.#repeats, REPEAT_SPREAD_SECTORS, REPEATS_THAT_COUNT)) return Agreement.nearRepeatedErrors;
-    return !lastWord && near(this.#troubled, TROUBLE_SPREAD_SECTORS, 1) ? Agreement.nearTrouble : Agreement.clean;
+    return near(this.#troubled, TROUBLE_SPREAD_SECTORS, 1) ? nearTrouble : Agreement.clean;
   }
 }

@@ -119,7 +119,8 @@ export class DriveAudioReader {
     for (const span of padding) samples.fill(0, span.start - wanted.start, span.end - wanted.start);
     this.#lead = { end, samples: samples.slice(-MATCH_SAMPLES) };
     if (jitter) {
-      const effect = "The audio is joined up by content, but may lie a few samples from its true place.";
+      const effect =
+        "The audio is joined up by content, so its start and each long silence may be off by a few samples.";
       this.#warn("read-jitter", `The drive does not start its reads at the same sample each time. ${effect}`);
     }
     announce(options, "skip", doubts);

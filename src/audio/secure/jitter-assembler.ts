@@ -38,6 +38,10 @@ export class JitterAssembler extends Assembler {
     centreIslands(this.canvas, this.#islands, this.position);
   }
 
+  protected override creditFor(_value: number, votes: number): number {
+    return votes;
+  }
+
   protected override endAfterSlip(lane: Lane): number {
     return lane.at + lane.samples.length;
   }

@@ -4,7 +4,7 @@ import type { Drive } from "../../mmc/drive.js";
 import type { ReadCdResult } from "../../mmc/read-cd.js";
 import { samplesOf } from "../pcm.js";
 import type { Fragment } from "./fragment.js";
-import type { SecureReadOptions, Span } from "./types.js";
+import { DEFAULT_RETRIES, type SecureReadOptions, type Span } from "./types.js";
 
 const NOT_AUDIO = ["sector-out-of-range", "sector-wrong-kind"];
 const BAD_SECTOR = ["sector-unreadable", "drive-fault", ...NOT_AUDIO];
@@ -12,6 +12,8 @@ const C2_FAILURES = ["command-refused", "command-unsupported", "transfer-short",
 /** Steps of this share never repeat, so no two passes end their commands at the same sectors. */
 const GOLDEN_SHARE = 0.618;
 const PROBE_SECTORS = 2;
+/** A drive struggles for seconds over a sector that it cannot read, so each failure uses up this many retries. */
+const RETRIES_PER_FAILURE = 2;
 
 /** Four C2 bits, one for each byte, belong to a sample. */
 function flagsOf(c2: Uint8Array): Uint8Array | undefined {
@@ -29,6 +31,8 @@ export class Pickup {
   readonly foreign = new Set<number>();
   /** `untried` until the drive has either delivered C2 or refused it. */
   c2: "untried" | "on" | "off";
+  /** How many times in a row each sector has failed. */
+  readonly #failures = new Map<number, number>();
 
   constructor(
     readonly drive: Drive,
@@ -75,8 +79,10 @@ export class Pickup {
       const size = this.sectorsPerRead;
       const phase = Math.round(pass * GOLDEN_SHARE * size);
       const toBoundary = size - ((((at - phase) % size) + size) % size);
-      const count = at < singlyUntil ? 1 : Math.min(end - at, toBoundary);
-      const fragment = await this.command(at, count, pass);
+      const count = at < singlyUntil ? 1 : this.#beforeFailure(at, Math.min(end - at, toBoundary));
+      const fragment = this.#isGivenUp(at) ? undefined : await this.command(at, count, pass);
+      if (fragment) this.#failures.delete(at);
+      else if (count === 1) this.#failures.set(at, (this.#failures.get(at) ?? 0) + 1);
       if (fragment) fragments.push(fragment);
       else if (count > 1) singlyUntil = at + count;
       else if (!this.foreign.has(at)) this.options.onEvent?.({ kind: "error", sector: at });
@@ -84,6 +90,18 @@ export class Pickup {
       onSector?.(at);
     }
     return fragments;
+  }
+
+  /** A sector that has failed is asked for alone, so that it does not take its neighbours with it. */
+  #beforeFailure(start: number, count: number): number {
+    for (let step = 0; step < count; step++) if (this.#failures.has(start + step)) return Math.max(1, step);
+    return count;
+  }
+
+  #isGivenUp(sector: number): boolean {
+    const failures = this.#failures.get(sector) ?? 0;
+    const { retries = DEFAULT_RETRIES } = this.options;
+    return this.foreign.has(sector) || failures * RETRIES_PER_FAILURE > retries;
   }
 
   async #read(start: number, count: number): Promise<ReadCdResult> {

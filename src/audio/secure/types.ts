@@ -4,6 +4,8 @@ import { type Lba, SAMPLES_PER_SECTOR } from "../../disc/address.js";
 /** Ten seconds, far beyond any drive's. */
 export const LARGEST_OFFSET = 750 * SAMPLES_PER_SECTOR;
 
+export const DEFAULT_RETRIES = 20;
+
 /** From `start` up to, but not including, `end`. */
 export interface Span {
   readonly start: number;

@@ -6,9 +6,8 @@ import { Canvas, type Verdict } from "./canvas.js";
 import { type Fragment, REACH, REACH_SECTORS, showsJitter } from "./fragment.js";
 import { JitterAssembler } from "./jitter-assembler.js";
 import { lengthOf, merged, overlap, samplesIn, sectorsHolding, widened } from "./spans.js";
-import type { AudioDoubt, AudioReadEvent, SecureReadOptions, Span } from "./types.js";
+import { type AudioDoubt, type AudioReadEvent, DEFAULT_RETRIES, type SecureReadOptions, type Span } from "./types.js";
 
-export const DEFAULT_RETRIES = 20;
 /** However slowly progress goes on, it ends after this many times the retries. */
 const ROUNDS_PER_RETRY = 5;
 /** Reading through this many sectors takes about as long as seeking over them. */
@@ -16,9 +15,8 @@ const SEEK_SECTORS = 120;
 /** 128 MiB of reads, or 200 passes, are kept for one window; beyond that the oldest re-read is forgotten. */
 const MOST_KEPT_SAMPLES = 2 ** 25;
 const MOST_KEPT_PASSES = 200;
-/** A drive struggles for seconds over each sector that it cannot read, so such a round uses up more retries. */
-const UNREADABLE_ROUND_COST = 4;
-const FRUITLESS_CACHED_ROUNDS = 2;
+/** A round brings nothing at all when the cache cannot be got round. */
+const MOST_EMPTY_ROUNDS = 3;
 
 /** A stretch to settle. Spans of samples are in the drive's own numbering, before any offset is corrected. */
 export interface WindowJob {
@@ -80,21 +78,20 @@ export async function settleWindow(
   let fragments = [...job.firstPass];
   let jitter = false;
   let canvas = assemble(job, fragments, jitter);
-  let verdict: Verdict = canvas.judge(job.unproven, false);
-  let [least, fruitless, cached] = [Infinity, 0, 0];
+  let verdict: Verdict = canvas.judge(job.unproven);
+  let [least, fruitless, empty] = [Infinity, 0, 0];
   for (let pass = 1; verify && verdict.doubts.length > 0 && pass <= 1 + retries * ROUNDS_PER_RETRY; pass++) {
     const visits = visitsFor(verdict.doubts, job.sectors);
-    if (visits.length === 0 || fruitless >= Math.max(1, retries) || cached >= FRUITLESS_CACHED_ROUNDS) break;
+    if (visits.length === 0 || fruitless >= Math.max(1, retries) || empty >= MOST_EMPTY_ROUNDS) break;
     const fresh = await guard.reread(visits, pass, job.onSector);
     if (fresh.length > 0) {
       fragments = withinBudget([...fragments, ...fresh]);
       jitter = showsJitter(fragments);
       canvas = assemble(job, fragments, jitter);
-      verdict = canvas.judge(job.unproven, false);
+      verdict = canvas.judge(job.unproven);
     }
-    const onlyUnreadable = verdict.doubts.every(({ reason }) => reason === "unreadable");
-    cached = fresh.length === 0 && !onlyUnreadable ? cached + 1 : 0;
-    fruitless = verdict.shortfall < least ? 0 : fruitless + (onlyUnreadable ? UNREADABLE_ROUND_COST : 1);
+    empty = fresh.length === 0 ? empty + 1 : 0;
+    fruitless = verdict.shortfall < least ? 0 : fruitless + 1;
     least = Math.min(least, verdict.shortfall);
     announce(
       options,
@@ -107,7 +104,7 @@ export async function settleWindow(
   for (const index of canvas.slips) {
     options.onEvent?.({ kind: "slip", sector: Math.floor((canvas.origin + index) / SAMPLES_PER_SECTOR) });
   }
-  const { doubts } = verdict.doubts.length > 0 ? canvas.judge(job.unproven, true) : verdict;
+  const { doubts } = verdict.doubts.length > 0 ? canvas.judgeFinally(job.unproven) : verdict;
   return {
     samples: canvas.values.subarray(job.wanted.start - canvas.origin, job.wanted.end - canvas.origin),
     doubts: verify ? doubts : doubts.filter(({ reason }) => reason === "unreadable"),

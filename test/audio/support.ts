@@ -1,0 +1,91 @@
+import { buildDisc } from "../../sim/disc/build-disc.js";
+import { simulateDrive } from "../../sim/drive/drive.js";
+import { Random } from "../../sim/random.js";
+import { readSecurely } from "../../src/audio/secure/read.js";
+import { Drive } from "../../src/mmc/drive.js";
+
+/** Tones with some noise: it never repeats, and its byte order can be told from the samples. */
+export function music(sectors: number, seed = 1) {
+  const random = new Random(seed);
+  const words = new Int16Array(sectors * 1176);
+  for (let at = 0; at < words.length; at++) {
+    words[at] = 9000 * Math.sin((at >> 1) / (at & 1 ? 31 : 47) + seed) + random.below(200);
+  }
+  return new Uint8Array(words.buffer);
+}
+
+export const audioDisc = (...tracks: Uint8Array[]) =>
+  buildDisc({ tracks: tracks.map((data) => ({ type: "audio", data })) });
+
+/** The disc as a simulated drive gives it, with the drive's time and work from now on. */
+export async function inDrive(disc, faults = {}, { scan = false } = {}) {
+  const simulated = simulateDrive({ disc, ...faults });
+  const loaded = await new Drive(simulated).openDisc({ scan });
+  const began = simulated.clock.now();
+  return { loaded, simulated, seconds: () => (simulated.clock.now() - began) / 1000 };
+}
+
+export async function readAll(disc, options = {}, start = 0, count = disc.toc.leadOut - start) {
+  const chunks = [];
+  for await (const chunk of readSecurely(disc, start, count, options)) chunks.push(chunk);
+  return { audio: Buffer.concat(chunks.map(({ audio }) => audio)), doubts: chunks.flatMap(({ doubts }) => doubts) };
+}
+
+const samples = (bytes: Uint8Array) => new Uint32Array(new Uint8Array(bytes).buffer);
+
+/** How far a rip lies from the truth as a whole. Under jitter no reader can know that from the audio. */
+export function displacement(audio: Uint8Array, truth: Uint8Array) {
+  const place = 150 * 2352;
+  const at = Buffer.from(truth.subarray(0, 2 * place)).indexOf(audio.subarray(place, place + 256));
+  return at < 0 ? 0 : (at - place) / 4;
+}
+
+/** The samples that are wrong, and those of them that no doubt covers. A shift puts the two edges out of reach. */
+export function mistakes({ audio, doubts = [] }, truth: Uint8Array, shift = 0) {
+  const [ours, right] = [samples(audio), samples(truth)];
+  const doubted = new Uint8Array(right.length);
+  for (const { start, end } of doubts) doubted.fill(1, start, end);
+  const counts = { wrong: 0, wrongButConfirmed: 0 };
+  for (let at = Math.max(0, -shift); at < right.length - Math.max(0, shift); at++) {
+    if (ours[at] === right[at + shift]) continue;
+    counts.wrong++;
+    if (!doubted[at]) counts.wrongButConfirmed++;
+  }
+  return counts;
+}
+
+const patches = (more = {}) => [600, 1700, 2800, 3900].map((start) => ({ start, count: 25, ...more }));
+
+/** Faulty drives for a disc of 4,500 sectors. */
+export const DRIVES = {
+  clean: {},
+  jitter: { jitter: 20 },
+  "dropped and doubled samples": { slips: 0.002 },
+  "scratches with C2": { scratches: patches() },
+  "scratches without C2": { scratches: patches(), c2: "absent" },
+  "cache of 800": { scratches: patches(), c2: "absent", cacheSectors: 800 },
+  "cache of 1,700": { scratches: patches(), c2: "absent", cacheSectors: 1700 },
+  "cache of 1,700 that outlasts a seek": {
+    scratches: patches(),
+    c2: "absent",
+    cacheSectors: 1700,
+    cachePolicy: "segments",
+  },
+  "wrong nine times in ten": { scratches: patches({ probability: 0.9 }), c2: "absent" },
+};
+
+/** A table of contents from track starts; those in `data` are data tracks of a second session. */
+export function tocOf(starts: number[], leadOut: number, data: number[] = []) {
+  const all = [...starts, ...data];
+  const tracks = all.map((start, slot) => ({
+    number: slot + 1,
+    session: slot < starts.length ? 1 : 2,
+    type: slot < starts.length ? "audio" : "mode2",
+    start,
+    pregap: 0,
+    sectors: (all[slot + 1] ?? leadOut) - start - (slot === starts.length - 1 && data.length > 0 ? 11_400 : 0),
+    indexes: [],
+    flags: { copyPermitted: false, preEmphasis: false, fourChannel: false },
+  }));
+  return { tracks, leadOut, discType: "cd" };
+}
