@@ -9,5 +9,6 @@ export type { AbortOptions, Progress, Warning, WorkOptions } from "./core/work.j
 export * from "./disc/filesystems/index.js";
 export * from "./disc/index.js";
 export type { Link } from "./link/link.js";
+export { openWebSerialLink, type WebSerialPort } from "./link/web-serial.js";
 export * from "./mmc/index.js";
 export * from "./pce/index.js";

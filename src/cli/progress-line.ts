@@ -1,13 +1,12 @@
 import { type Clock, systemClock } from "../core/clock.js";
 import { printable } from "../core/names.js";
+import { TimeLeft } from "../core/time-left.js";
 import type { Progress } from "../core/work.js";
 import type { Output } from "./cli.js";
 import { formatDuration, formatSize } from "./format.js";
 
 const REDRAW_MS = 100;
 const BAR_WIDTH = 24;
-/** An estimate made sooner than this jumps about too much to be of use. */
-const SETTLE_MS = 2000;
 
 /** One line of standard error that is redrawn in place. Where that is not a terminal, nothing is drawn. */
 export class ProgressLine {
@@ -15,13 +14,14 @@ export class ProgressLine {
   clock: Clock = systemClock;
   #drawnAt = -Infinity;
   #visible = false;
-  #job = { label: "", startedAt: 0, startedFrom: 0 };
+  readonly #timeLeft = new TimeLeft();
 
   constructor(private readonly output: Output) {}
 
-  show({ phase, item, done, total, unit }: Progress): void {
+  show(progress: Progress): void {
+    const { phase, item, done, total, unit } = progress;
     const label = `${phase.charAt(0).toUpperCase()}${phase.slice(1)}${item ? ` ${item}` : ""}`;
-    if (label !== this.#job.label) this.#job = { label, startedAt: this.clock.now(), startedFrom: done };
+    const seconds = this.#timeLeft.secondsAt(progress, this.clock.now());
     const amount = (count: number): string => (unit === "bytes" ? formatSize(count) : String(count));
     if (!total) {
       this.draw(done > 0 ? `${label}  ${amount(done)}` : label);
@@ -29,10 +29,7 @@ export class ProgressLine {
     }
     const share = Math.min(1, done / total);
     const bar = "#".repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, "-");
-    const elapsed = this.clock.now() - this.#job.startedAt;
-    const advanced = done - this.#job.startedFrom;
-    const known = elapsed > SETTLE_MS && advanced > 0;
-    const left = known ? `, ${formatDuration(((total - done) * elapsed) / advanced / 1000)} left` : "";
+    const left = seconds === undefined ? "" : `, ${formatDuration(seconds)} left`;
     this.draw(`${label} [${bar}] ${Math.floor(share * 100)}% of ${amount(total)}${left}`);
   }
 

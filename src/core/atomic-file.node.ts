@@ -4,6 +4,7 @@ import { DiscwireError } from "../../protocol/error.js";
 import { Resource } from "./closable.js";
 import { onFile } from "./file-errors.node.js";
 
+/** Options of any call that writes files. */
 export interface WriteOptions {
   /** Replace a file that is already there. */
   readonly force?: boolean;

@@ -6,6 +6,7 @@ import type { Wire } from "./wire.js";
 export type RegisterName = keyof typeof REGISTER_BITS;
 export type Registers = Readonly<Partial<Record<RegisterName, number>>>;
 
+/** A run of a player's memory. */
 export interface MemoryRange {
   readonly address: number;
   readonly size: number;
