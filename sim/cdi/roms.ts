@@ -16,6 +16,12 @@ const BOOT_BYTES = 0x400;
 const FILLED_SHARE = 0.55;
 const MODULE_BODY_BYTES = 8192;
 const MODULE_OVERHEAD_BYTES = 64;
+const FILLER_TYPES: readonly number[] = [
+  ModuleType.driver,
+  ModuleType.subroutine,
+  ModuleType.data,
+  ModuleType.trapLibrary,
+];
 const TAG_BYTES = 4;
 const EMPTY = 0xff;
 const BRANCH_TO_SELF: Uint8Array = Uint8Array.of(0x60, 0xfe);
@@ -90,7 +96,12 @@ function fillChip(
   chip.set(head);
   for (let at = head.length, taken = 0; taken < content.length && room - at > 2 * MODULE_OVERHEAD_BYTES; ) {
     const body = content.subarray(taken, taken + Math.min(MODULE_BODY_BYTES, room - at - MODULE_OVERHEAD_BYTES));
-    const module = buildModule({ name: `${prefix}${taken / MODULE_BODY_BYTES}`, body });
+    const index = taken / MODULE_BODY_BYTES;
+    const module = buildModule({
+      name: `${prefix}${index}`,
+      type: FILLER_TYPES[(index >> 2) % FILLER_TYPES.length],
+      body,
+    });
     chip.set(module, at);
     at += module.length;
     taken += MODULE_BODY_BYTES;

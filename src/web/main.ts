@@ -46,6 +46,7 @@ byId("simulate").addEventListener("click", () => connect(simulatedLink, true));
 disconnectButton.addEventListener("click", disconnect);
 
 const chooser: HTMLInputElement = byId("files");
+byId("choose-files").addEventListener("click", () => chooser.click());
 chooser.addEventListener("change", () => {
   if (chooser.files?.length) void openFiles([...chooser.files]);
   // So that choosing the same file again, after it has changed, counts.

@@ -58,7 +58,7 @@ async function saveView(name: string, bytes: Uint8Array): Promise<Content[] | un
     const save = button(
       "Save",
       "link",
-      () => download(`${entry.name}.bin`, ram.exportEntry(entry)),
+      () => download(`${entry.name}.entry`, ram.exportEntry(entry)),
       `Save ${entry.name}`,
     );
     return [

@@ -109,7 +109,7 @@ export class PlayerSteps {
     finish("identify", ...playerView(info));
     show(
       "roms",
-      element("p", {}, "This takes about three minutes on a real player."),
+      element("p", {}, "Expect it to take about three minutes."),
       actions(button("Copy the ROMs", "primary", () => this.#dump(player))),
     );
     show("saves", actions(button("Back up the saves", "", () => this.#backUp(player))));
