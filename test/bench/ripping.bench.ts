@@ -19,7 +19,8 @@ async function contest(name, faults): Promise<Figure[]> {
   const [time, theirTime] = [mine, theirs].map((results) => sum(results, "seconds") / SEEDS.length);
   const shifted = (results) => results.filter(({ shift }) => shift !== 0).length;
   const shifts = faults.jitter ? `; shifted as a whole: ${shifted(mine)} rips, cdparanoia ${shifted(theirs)}` : "";
-  const detail = `${time.toFixed(2)} s against ${theirTime.toFixed(2)} s`;
+  const caveat = sum(theirs, "wrong") > 0 && faults.cacheSectors ? ", in which it re-reads only its cache" : "";
+  const detail = `${time.toFixed(2)} s against ${theirTime.toFixed(2)} s${caveat}`;
   return [
     { name: `${name}: drive time`, value: time / theirTime, unit: "of cdparanoia's", atMost: 0.9, detail },
     {

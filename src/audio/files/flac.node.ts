@@ -20,6 +20,7 @@ export async function loadLibflac(): Promise<Libflac> {
 }
 
 function widen(pcm: Uint8Array, bits: number): Int32Array<ArrayBuffer> {
+  if (bits === 16) return new Int32Array(new Int16Array(new Uint8Array(pcm).buffer));
   const width = bits / 8;
   const values = new Int32Array(pcm.length / width);
   for (let index = 0, at = 0; index < values.length; index++, at += width) {
