@@ -1,5 +1,6 @@
 // What needs Node: ports, drives and files on disk.
 export * from "./audio/index.node.js";
+export * from "./bridge/index.node.js";
 export * from "./cdi/index.node.js";
 export type { WriteOptions } from "./core/atomic-file.node.js";
 export { fileSource } from "./core/file-source.node.js";
@@ -9,3 +10,4 @@ export { listSerialPorts, openSerialLink, type SerialPortInfo } from "./link/ser
 export { openTcpLink } from "./link/tcp.node.js";
 export * from "./mmc/index.node.js";
 export * from "./pce/index.node.js";
+export * from "./recording/index.node.js";

@@ -24,6 +24,14 @@ export function usageError(message: string, hint?: string): DiscwireError {
   return new DiscwireError("usage", message, { hint });
 }
 
+/** JSON that a terminal will not obey: plain JSON leaves these characters raw. */
+export function safeJson(value: unknown, indent?: number): string {
+  return JSON.stringify(value, null, indent).replace(
+    /[\u007f-\u009f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+}
+
 /** A command's way to the user: results on standard output, all else on standard error, no control codes on either. */
 export class Cli {
   readonly stdout: Output;
@@ -34,10 +42,13 @@ export class Cli {
   readonly progressLine: ProgressLine;
   /** Set to 1 by a command that ran to its end with a result that is bad or unverified. */
   exitStatus = 0;
+  /** The file in which the next port or drive that is opened is recorded. */
+  recordTo: string | undefined;
   #outputError: unknown;
 
   constructor(private readonly streams: CliStreams) {
     ({ stdout: this.stdout, stderr: this.stderr, env: this.env, signal: this.signal } = streams);
+    this.recordTo = this.env.DISCWIRE_RECORD || undefined;
     this.progressLine = new ProgressLine(this.stderr);
     this.stdout.on("error", (error) => {
       this.#outputError ??= error;
@@ -74,12 +85,7 @@ export class Cli {
       this.#lines(this.stdout, describe());
       return;
     }
-    // JSON leaves these raw, and a terminal would obey them.
-    const escaped = JSON.stringify(value, null, 2).replace(
-      /[\u007f-\u009f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g,
-      (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-    );
-    this.#lines(this.stdout, escaped.split("\n"));
+    this.#lines(this.stdout, safeJson(value, 2).split("\n"));
   }
 
   /** Raw bytes of the result. It waits for a slow reader, and rejects with `output-closed` once the reader has gone. */

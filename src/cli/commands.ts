@@ -22,6 +22,9 @@ export const SUMMARIES: Readonly<Record<string, string>> = {
   cdda2wav: "run with cdda2wav's options",
 };
 
+/** The commands that open a port or a drive. The older tools' commands take DISCWIRE_RECORD instead. */
+export const RECORDING_COMMANDS: readonly string[] = ["cdi", "disc", "drive", "rip", "pce", "serve"];
+
 /** Only the command that is run gets loaded. */
 export function loadCommand(name: string): Promise<CommandModule> {
   return import(/* @vite-ignore */ `./${name}/command.js`);

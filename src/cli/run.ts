@@ -2,11 +2,20 @@ import { Command, CommanderError } from "commander";
 import { DiscwireError, isDiscwireError, messageOf } from "../../protocol/error.js";
 import { VERSION } from "../core/version.js";
 import { Cli, type CliStreams } from "./cli.js";
-import { loadCommand, SUMMARIES } from "./commands.js";
+import { loadCommand, RECORDING_COMMANDS, SUMMARIES } from "./commands.js";
 
 const FAILED = 1;
 const WRONG_USAGE = 2;
 const INTERRUPTED = 130;
+
+function addRecordOption(command: Command, cli: Cli): void {
+  for (const leaf of command.commands.length > 0 ? command.commands : [command]) {
+    leaf.option("--record <file>", "save the exchange with the port or drive, for `discwire trace` or replay:FILE");
+    leaf.on("option:record", (file: string) => {
+      cli.recordTo = file;
+    });
+  }
+}
 
 async function dispatch(args: readonly string[], cli: Cli): Promise<number> {
   const program = new Command("discwire")
@@ -23,8 +32,10 @@ async function dispatch(args: readonly string[], cli: Cli): Promise<number> {
     const module = await loadCommand(name);
     if ("run" in module) return await module.run(args[0] === "help" ? ["--help"] : args.slice(1), cli);
     module.define(command, cli);
+    if (RECORDING_COMMANDS.includes(name)) addRecordOption(command, cli);
   }
   await program.parseAsync(args, { from: "user" });
+  if (cli.recordTo) cli.warn("Nothing was recorded, since no serial port or drive was opened.");
   return cli.exitStatus;
 }
 

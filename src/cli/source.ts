@@ -1,9 +1,11 @@
 import { type Command, Option } from "commander";
+import { isDiscwireError } from "../../protocol/error.js";
 import type { Disc } from "../disc/disc.js";
 import type { Cli } from "./cli.js";
 import { isDriveSource, openDriveSource } from "./drive/source.js";
+import { after, bridgeOptions } from "./remote.js";
 
-export const SOURCE_HELP = "an image, sim:IMAGE, a device or a drive letter";
+export const SOURCE_HELP = "an image, a device, a drive letter, sim:IMAGE, grpc:HOST:PORT or replay:FILE";
 
 /** What {@link addSourceOptions} parses to. */
 export interface SourceOptions {
@@ -30,7 +32,14 @@ export function addSourceOptions(command: Command): Command {
 /** The disc in an image or a drive, as the command line names it. */
 export async function openSource(cli: Cli, source: string, options: SourceOptions = {}): Promise<Disc> {
   const { encoding, audioByteOrder, insertPregaps, ignoreEdc, followLinks, scan } = options;
-  if (await isDriveSource(cli, source)) return openDriveSource(cli, source, { scan });
+  if (await isDriveSource(cli, source)) {
+    return openDriveSource(cli, source, { scan }).catch(async (error: unknown) => {
+      // A bridge that has no drive may still have an image.
+      const address = after("grpc", source);
+      if (address === undefined || !isDiscwireError(error, "device-missing")) throw error;
+      return (await import("../bridge/index.node.js")).openRemoteDisc(address, await bridgeOptions(cli));
+    });
+  }
   const { openDiscFile } = await import("../disc/images/open.node.js");
   return openDiscFile(cli.path(source), {
     encoding,

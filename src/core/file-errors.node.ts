@@ -30,6 +30,14 @@ export function explainFileError(error: unknown, action: string, path: string): 
   return new DiscwireError(code, `Cannot ${action} ${path}: ${reason}.`, { hint, details: { path }, cause: error });
 }
 
+export function onFileSync<Result>(action: string, path: string, job: () => Result): Result {
+  try {
+    return job();
+  } catch (error) {
+    throw explainFileError(error, action, path);
+  }
+}
+
 /** Runs `job`, wording a system's refusal as "Cannot `action` `path`: …". */
 export async function onFile<Result>(action: string, path: string, job: () => Promise<Result>): Promise<Result> {
   try {

@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError } from "commander";
 import { hexBytes } from "../../../protocol/bytes.js";
 import { type ConnectOptions, connectPlayer } from "../../cdi/connect.js";
 import { type IdentityRules, MOST_RULES_BYTES, parseIdentityRules } from "../../cdi/identify/rules.js";
+import type { Player } from "../../cdi/player.js";
 import { MOST_PROGRAM_BYTES } from "../../cdi/program.js";
 import type { SerialPlayer } from "../../cdi/serial-player.js";
 import type { WireEvent } from "../../cdi/stub/wire.js";
@@ -10,6 +11,7 @@ import { decodeMarkedText } from "../../core/text.js";
 import type { Link } from "../../link/link.js";
 import { integerArgument, secondsArgument } from "../arguments.js";
 import type { Cli } from "../cli.js";
+import { after, bridgeOptions } from "../remote.js";
 import { openPort } from "./port.js";
 
 export interface PortFlags {
@@ -55,12 +57,19 @@ export function sizeArgument(text: string): number {
 
 export function addPortOptions(command: Command): Command {
   return command
-    .option("-p, --port <port>", "a device, COM3, tcp:HOST:PORT, sim or sim:MODEL (default: the only plausible port)")
+    .option(
+      "-p, --port <port>",
+      "a device, COM3, tcp:HOST:PORT, grpc:HOST:PORT, replay:FILE, sim or sim:MODEL (default: the only plausible port)",
+    )
     .option("--mister", "for MiSTer's CD-i core: stay at 115200 and pace bytes");
 }
 
 export function addPlayerOptions(command: Command): Command {
-  return addPortOptions(command)
+  return addStubOptions(addPortOptions(command)).option("--json", "print the result as JSON");
+}
+
+export function addStubOptions(command: Command): Command {
+  return command
     .option("-c, --continue", "join a stub that is already running")
     .option("-k, --keep", "leave the stub running")
     .option("--reset", "first try to restart the player by cable")
@@ -73,8 +82,7 @@ export function addPlayerOptions(command: Command): Command {
       "-v, --verbose",
       "show each message; twice, with its data",
       (_value: string, level: number = 0) => level + 1,
-    )
-    .option("--json", "print the result as JSON");
+    );
 }
 
 export async function loadRules(cli: Cli, file: string | undefined): Promise<IdentityRules | undefined> {
@@ -128,4 +136,11 @@ export async function openSerialPlayer(cli: Cli, flags: PlayerFlags): Promise<Se
     await link.close();
     throw error;
   }
+}
+
+/** The player at the end of a cable, or behind a bridge. */
+export async function openPlayer(cli: Cli, flags: PlayerFlags): Promise<Player> {
+  const address = after("grpc", flags.port);
+  if (address === undefined) return await openSerialPlayer(cli, flags);
+  return await (await import("../../bridge/index.node.js")).openRemotePlayer(address, await bridgeOptions(cli));
 }

@@ -9,7 +9,7 @@ import { AtomicFile, checkReplaceable, ensureFolder } from "../../core/atomic-fi
 import { safeFileName } from "../../core/names.js";
 import type { Cli } from "../cli.js";
 import { plural, table } from "../format.js";
-import { addPlayerOptions, openSerialPlayer, type PlayerFlags } from "./connection.js";
+import { addPlayerOptions, openPlayer, type PlayerFlags } from "./connection.js";
 import { fileParts, keepOnHost, listWithSpace, loadFileToPut, putFile } from "./file-jobs.js";
 import { fileLines, textLines } from "./listings.js";
 
@@ -19,7 +19,7 @@ async function get(cli: Cli, path: string, target: string, flags: Flags): Promis
   const isFolder = (await stat(cli.path(target)).catch(() => undefined))?.isDirectory();
   const file = isFolder ? cli.path(target, safeFileName(posix.basename(path))) : cli.path(target);
   await using output = await AtomicFile.create(file, flags);
-  await using player = await openSerialPlayer(cli, flags);
+  await using player = await openPlayer(cli, flags);
   let size = 0;
   for await (const part of fileParts(cli, player, path)) {
     await output.write(part);
@@ -33,7 +33,7 @@ async function put(cli: Cli, file: string, target: string, flags: Flags): Promis
   const from = cli.path(file);
   const bytes = await loadFileToPut(from);
   const path = /^\/nvr\/?$/i.test(target) ? `${NVRAM}/${basename(from)}` : target;
-  await using player = await openSerialPlayer(cli, flags);
+  await using player = await openPlayer(cli, flags);
   const kept = await putFile(cli, player, { from, to: path, bytes, force: flags.force });
   cli.report(flags, { path, size: bytes.length, verified: true, kept }, () => [
     `${path}: ${plural(bytes.length, "byte")}, read back and verified`,
@@ -44,7 +44,7 @@ async function backUp(cli: Cli, target: string, flags: Flags): Promise<void> {
   const folder = cli.path(target);
   await checkReplaceable(join(folder, MANIFEST_FILE), flags);
   await ensureFolder(folder);
-  await using player = await openSerialPlayer(cli, flags);
+  await using player = await openPlayer(cli, flags);
   const { files, unreadable } = await readNvram(player, cli.work);
   await saveNvramBackup(folder, files, flags);
   const sizes = files.map(({ name, bytes }) => ({ name, size: bytes.length }));
@@ -58,7 +58,7 @@ async function backUp(cli: Cli, target: string, flags: Flags): Promise<void> {
 async function restore(cli: Cli, source: string, flags: Flags): Promise<void> {
   const folder = basename(source) === MANIFEST_FILE ? dirname(cli.path(source)) : cli.path(source);
   const backup = await loadNvramBackup(folder);
-  await using player = await openSerialPlayer(cli, flags);
+  await using player = await openPlayer(cli, flags);
   let kept: string | undefined;
   const files = await restoreNvram(player, backup, {
     ...cli.work,
@@ -76,7 +76,7 @@ export function defineFileCommands(parent: Command, cli: Cli): void {
 
   command("ls [path]", "list a directory: /nvr (the default) or /cd").action(
     async (path: string = NVRAM, flags: Flags) => {
-      await using player = await openSerialPlayer(cli, flags);
+      await using player = await openPlayer(cli, flags);
       const { files, space } = await listWithSpace(cli, player, path);
       cli.report(flags, { path, files, ...space }, () => fileLines(files, space));
     },
@@ -85,7 +85,7 @@ export function defineFileCommands(parent: Command, cli: Cli): void {
   command("cat <paths...>", "print text files, with their line ends translated")
     .option("--raw", "write the bytes as they are")
     .action(async (paths: string[], flags: Flags & { raw?: boolean }) => {
-      await using player = await openSerialPlayer(cli, flags);
+      await using player = await openPlayer(cli, flags);
       const files: { path: string; lines: string[] }[] = [];
       for (const path of paths) {
         if (flags.raw) for await (const part of fileParts(cli, player, path)) await cli.write(part);
@@ -105,7 +105,7 @@ export function defineFileCommands(parent: Command, cli: Cli): void {
   command("rm <paths...>", "delete files")
     .option("-f, --force", "allow /nvr/csd to be deleted")
     .action(async (paths: string[], flags: Flags) => {
-      await using player = await openSerialPlayer(cli, flags);
+      await using player = await openPlayer(cli, flags);
       for (const path of paths) await player.deleteFile(path, { ...cli.work, force: flags.force });
       cli.report(flags, { deleted: paths }, () => paths.map((path) => `Deleted ${path}`));
     });

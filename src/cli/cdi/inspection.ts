@@ -5,7 +5,7 @@ import { checkReplaceable, ensureFolder, writeFileAtomically } from "../../core/
 import { printable } from "../../core/names.js";
 import type { Cli } from "../cli.js";
 import { formatDuration } from "../format.js";
-import { addPlayerOptions, openSerialPlayer, type PlayerFlags } from "./connection.js";
+import { addPlayerOptions, openPlayer, type PlayerFlags } from "./connection.js";
 import {
   groupLines,
   groupsOf,
@@ -34,7 +34,7 @@ export function writeLines(path: string, lines: readonly string[], force: boolea
 
 async function dumpRoms(cli: Cli, flags: RomsFlags): Promise<void> {
   await ensureFolder(cli.path(flags.out));
-  await using player = await openSerialPlayer(cli, flags);
+  await using player = await openPlayer(cli, flags);
   const { clock } = cli.progressLine;
   const started = clock.now();
   const saved = await saveRoms(player, cli.path(flags.out), {
@@ -72,7 +72,7 @@ export function defineInspectionCommands(parent: Command, cli: Cli): void {
     .option("-f, --force", "replace an existing file")
     .action(async (flags: PlayerFlags & { out?: string; force?: boolean }) => {
       if (flags.out) await checkReplaceable(cli.path(flags.out), flags);
-      await using player = await openSerialPlayer(cli, flags);
+      await using player = await openPlayer(cli, flags);
       const info = await player.inspect(cli.work);
       if (flags.out)
         await writeLines(cli.path(flags.out), informationLines(info, await player.ramUsage(cli.work)), flags.force);
@@ -82,7 +82,7 @@ export function defineInspectionCommands(parent: Command, cli: Cli): void {
   command("modules", "list the OS-9 modules")
     .option("--groups", "list their groups instead")
     .action(async (flags: PlayerFlags & { groups?: boolean }) => {
-      await using player = await openSerialPlayer(cli, flags);
+      await using player = await openPlayer(cli, flags);
       const info = await player.inspect(cli.work);
       cli.report(flags, { modules: info.modules, groups: groupsOf(info) }, () =>
         flags.groups ? groupLines(info) : moduleLines(info.modules),
@@ -90,14 +90,14 @@ export function defineInspectionCommands(parent: Command, cli: Cli): void {
     });
 
   command("memory", "show the memory list and the free RAM").action(async (flags: PlayerFlags) => {
-    await using player = await openSerialPlayer(cli, flags);
+    await using player = await openPlayer(cli, flags);
     const ram = await player.ramUsage(cli.work);
     const info = await player.inspect(cli.work);
     cli.report(flags, { memory: info.memory, ...ram }, () => memoryLines(info, ram));
   });
 
   command("romlist", "show where the ROMs are").action(async (flags: PlayerFlags) => {
-    await using player = await openSerialPlayer(cli, flags);
+    await using player = await openPlayer(cli, flags);
     const info = await player.inspect(cli.work);
     cli.report(flags, { roms: info.roms }, () => romLines(info));
   });

@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { hex } from "../../../protocol/bytes.js";
 import { crc32 } from "../../../protocol/crc.js";
 import { MOST_ROM_BYTES } from "../../cdi/rom-file.js";
+import { SerialPlayer } from "../../cdi/serial-player.js";
 import { AtomicFile } from "../../core/atomic-file.node.js";
 import { readSmallFile } from "../../core/file-source.node.js";
 import { secondsArgument } from "../arguments.js";
@@ -10,6 +11,7 @@ import {
   addPlayerOptions,
   addressArgument,
   baudArgument,
+  openPlayer,
   openSerialPlayer,
   type PlayerFlags,
   sizeArgument,
@@ -54,7 +56,7 @@ export function defineMemoryCommands(parent: Command, cli: Cli): void {
     .option("--single-read", "where the stub gives no CRC, skip the second reading")
     .action(async (file: string, flags: TransferFlags) => {
       await using output = await AtomicFile.create(cli.path(file), flags);
-      await using player = await openSerialPlayer(cli, flags);
+      await using player = await openPlayer(cli, flags);
       const { bytes, verified } = await player.readMemory(flags.address, flags.size!, {
         ...cli.work,
         singleRead: flags.singleRead,
@@ -72,10 +74,16 @@ export function defineMemoryCommands(parent: Command, cli: Cli): void {
     .option(...noStub)
     .action(async (file: string, flags: TransferFlags) => {
       const bytes = await loadDownload(cli.path(file), flags.size);
-      await using player = await openSerialPlayer(cli, flags);
+      await using player = await (flags.execute ? openSerialPlayer : openPlayer)(cli, flags);
       const { verified } = await player.writeMemory(flags.address, bytes, cli.work);
       if (!verified) cli.warn(UNCHECKED_DOWNLOAD);
-      reportTransfer(cli, flags, bytes, verified, flags.execute ? await player.execute(flags.address, cli.work) : {});
+      reportTransfer(
+        cli,
+        flags,
+        bytes,
+        verified,
+        flags.execute && player instanceof SerialPlayer ? await player.execute(flags.address, cli.work) : {},
+      );
     });
 
   command("execute", "call code in the player's memory")

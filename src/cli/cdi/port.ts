@@ -2,6 +2,8 @@ import { DiscwireError } from "../../../protocol/error.js";
 import type { Link } from "../../link/link.js";
 import { listSerialPorts, openSerialLink, type SerialPortInfo } from "../../link/serial.node.js";
 import { type Cli, usageError } from "../cli.js";
+import { recorded } from "../record.js";
+import { after } from "../remote.js";
 
 /** USB adapters if there are any, since a computer lists built-in ports that have no socket. */
 export function plausiblePorts(ports: readonly SerialPortInfo[]): SerialPortInfo[] {
@@ -27,6 +29,15 @@ async function openNamedPort(cli: Cli, port: string): Promise<Link> {
     ]);
     return simulatePlayer(parsePlayerSpec(port)).link;
   }
+  const recording = after("replay", port);
+  if (recording !== undefined)
+    return await (await import("../../recording/replay.node.js")).replayLink(cli.path(recording));
+  if (after("grpc", port) !== undefined) {
+    throw usageError(
+      "This command needs the serial line itself, which a bridge does not offer.",
+      "Run it on the bridge's computer.",
+    );
+  }
   if (/^term:/i.test(port)) {
     throw usageError(
       "term: ports belong to CD-i Emulator, and how they work is not public.",
@@ -44,7 +55,8 @@ async function openNamedPort(cli: Cli, port: string): Promise<Link> {
 export async function openPort(cli: Cli, { port }: { readonly port?: string }): Promise<Link> {
   const name = port ?? onlyPort(await listSerialPorts());
   if (port === undefined) cli.note(`Using ${name}.`);
-  const link = await openNamedPort(cli, name);
+  const opened = await openNamedPort(cli, name);
+  const link = await recorded(cli, opened, ({ recordLink }, path) => recordLink(opened, path));
   cli.progressLine.clock = link.clock;
   return link;
 }

@@ -2,17 +2,19 @@ import type { Drive } from "../../mmc/drive.js";
 import type { DriveDisc } from "../../mmc/drive-disc.js";
 import type { ScsiTransport } from "../../mmc/transport.js";
 import { type Cli, usageError } from "../cli.js";
+import { recorded } from "../record.js";
+import { after, bridgeOptions } from "../remote.js";
 
 const SIMULATED = "sim:";
 export const DRIVE_HELP =
-  "a device, a drive letter or sim:IMAGE (default: $DISCWIRE_DRIVE, or the first drive with a disc)";
+  "a device, a drive letter, sim:IMAGE, grpc:HOST:PORT or replay:FILE (default: $DISCWIRE_DRIVE, or the first drive with a disc)";
 
 /** A drive letter is no path, so it is not resolved. */
 const deviceName = (cli: Cli, source: string): string => (process.platform === "win32" ? source : cli.path(source));
 
 /** Whether `source` names a drive rather than an image. */
 export async function isDriveSource(cli: Cli, source: string): Promise<boolean> {
-  if (source.startsWith(SIMULATED)) return true;
+  if (source.startsWith(SIMULATED) || /^(grpc|replay):/i.test(source)) return true;
   const { isDeviceName } = await import("../../mmc/system/devices.node.js");
   return isDeviceName(deviceName(cli, source));
 }
@@ -34,12 +36,21 @@ async function openSimulated(cli: Cli, source: string): Promise<ScsiTransport> {
   return simulateDrive({ disc, name: source, closeDisc: true });
 }
 
-/** The one place where commands open a transport. With no source, it is the default drive's. */
-export async function openCliTransport(cli: Cli, given: string | undefined): Promise<ScsiTransport> {
-  const source = given ?? (await defaultSource(cli));
+async function openNamedTransport(cli: Cli, source: string): Promise<ScsiTransport> {
+  const [address, recording] = [after("grpc", source), after("replay", source)];
+  if (address !== undefined)
+    return (await import("../../bridge/index.node.js")).openRemoteTransport(address, await bridgeOptions(cli));
+  if (recording !== undefined)
+    return (await import("../../recording/replay.node.js")).replayTransport(cli.path(recording));
   if (source.startsWith(SIMULATED)) return openSimulated(cli, source);
   const { openScsiTransport } = await import("../../mmc/system/devices.node.js");
   return openScsiTransport(deviceName(cli, source));
+}
+
+/** The one place where commands open a transport. With no source, it is the default drive's. */
+export async function openCliTransport(cli: Cli, given: string | undefined): Promise<ScsiTransport> {
+  const transport = await openNamedTransport(cli, given ?? (await defaultSource(cli)));
+  return recorded(cli, transport, ({ recordTransport }, path) => recordTransport(transport, path));
 }
 
 export async function openCliDrive(cli: Cli, source: string | undefined): Promise<Drive> {

@@ -13,7 +13,7 @@ import { dirname, join } from "node:path";
 import { DiscwireError, isDiscwireError } from "../../../protocol/error.js";
 import { checkReplaceable, ensureFolder, type WriteOptions } from "../../core/atomic-file.node.js";
 import { breathe } from "../../core/clock.js";
-import { explainFileError, systemCodeOf } from "../../core/file-errors.node.js";
+import { explainFileError, onFileSync, systemCodeOf } from "../../core/file-errors.node.js";
 import { safeFileName, UniqueNames } from "../../core/names.js";
 import { DATA_SECTOR_BYTES } from "../address.js";
 import { checkReadable, type DiscReadOptions, isPlain } from "./content.js";
@@ -75,7 +75,7 @@ async function plan(files: DiscFileSystem, folder: string, tally: Tally, options
 /** Refuses before anything is written. Only what is there already needs a closer look. */
 async function checkPlaces(targets: readonly Target[], options: ExtractOptions): Promise<void> {
   for (const { entry, path } of targets) {
-    const existing = onPath("write", path, () => lstatSync(path, { throwIfNoEntry: false }));
+    const existing = onFileSync("write", path, () => lstatSync(path, { throwIfNoEntry: false }));
     if (!existing || entry.type === "special" || entry.type === "audio") continue;
     if (entry.type !== "directory") await checkReplaceable(path, options);
     else if (!existing.isDirectory()) {
@@ -88,14 +88,6 @@ async function checkPlaces(targets: readonly Target[], options: ExtractOptions):
   }
 }
 
-function onPath<Result>(action: string, path: string, job: () => Result): Result {
-  try {
-    return job();
-  } catch (error) {
-    throw explainFileError(error, action, path);
-  }
-}
-
 /** Synchronous, since for thousands of small files the thread pool's round trips cost more than the writing. */
 async function writeFile(
   { entry, path }: Target,
@@ -104,7 +96,7 @@ async function writeFile(
   onChunk: (size: number) => void,
 ): Promise<void> {
   const temporary = join(dirname(path), temporaryName);
-  const file = onPath("write", path, () => openSync(temporary, "wx", (entry.mode ?? 0) & 0o100 ? 0o777 : 0o666));
+  const file = onFileSync("write", path, () => openSync(temporary, "wx", (entry.mode ?? 0) & 0o100 ? 0o777 : 0o666));
   try {
     try {
       for await (const chunk of chunks) {
@@ -198,7 +190,7 @@ export async function extractFiles(
   await ensureFolder(folder);
   await checkPlaces(targets, options);
   for (const { path } of ofType("directory"))
-    onPath("create the folder", path, () => mkdirSync(path, { recursive: true }));
+    onFileSync("create the folder", path, () => mkdirSync(path, { recursive: true }));
   await writeFiles(files, ofType("file"), tally, options);
   const skip = ({ entry }: Target, reason: string | undefined): unknown =>
     reason && tally.skipped.push({ path: entry.path, reason });

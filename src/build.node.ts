@@ -1,7 +1,8 @@
-/** Bundles the page into dist/page. `npm run build` runs it after the compiler. */
-import { rm } from "node:fs/promises";
+/** The part of `npm run build` that follows the compiler: it copies the .proto files and bundles the page. */
+import { cp, rm } from "node:fs/promises";
 import { build } from "esbuild";
 
+await cp("protocol", "dist/protocol", { recursive: true, filter: (path) => !/\.(ts|json)$/.test(path) });
 await rm("dist/page", { recursive: true, force: true });
 await build({
   entryPoints: ["src/web/main.ts", "src/web/style.css", "src/web/index.html"],

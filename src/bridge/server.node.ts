@@ -1,0 +1,168 @@
+import { createHash, timingSafeEqual } from "node:crypto";
+import { once } from "node:events";
+import {
+  logVerbosity,
+  type Metadata,
+  Server,
+  ServerCredentials,
+  type ServerWritableStream,
+  setLogVerbosity,
+} from "@grpc/grpc-js";
+import { DiscwireError, messageOf } from "../../protocol/error.js";
+import { closable } from "../core/closable.js";
+import { schemaOf } from "../core/protobuf.node.js";
+import { Drive } from "../mmc/drive.js";
+import { backupRamService } from "./bram-service.node.js";
+import { driveService, imageService } from "./disc-service.js";
+import type { Call, Handler, Handlers } from "./handlers.js";
+import type { BridgeServer, ServeBridgeOptions } from "./index.node.js";
+import type { RpcName } from "./messages.js";
+import { playerService } from "./player-service.js";
+import { CHANNEL_OPTIONS, methodOf, parseAddress, toStatus } from "./rpc.node.js";
+
+const SERVICES = { Player: "--player", Disc: "--disc", Drive: "--disc with a drive", BackupRam: "--bram" } as const;
+const Serving = { yes: 1, no: 2, unknown: 3 } as const;
+const MOST_CALLS = 256;
+const SHORTEST_TOKEN = 16;
+
+type Stream = ServerWritableStream<never, unknown>;
+
+const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
+
+/** Refuses an address that others can reach unless it is protected. Nothing is bound or opened. */
+export function checkExposure({ listen = "127.0.0.1:0", token, tls }: ServeBridgeOptions): {
+  host: string;
+  port: number;
+} {
+  const address = parseAddress(listen);
+  if (token !== undefined && !new RegExp(`^[!-~]{${SHORTEST_TOKEN},}$`).test(token)) {
+    throw new DiscwireError(
+      "usage",
+      `A token needs at least ${SHORTEST_TOKEN} letters, digits or marks, and no spaces.`,
+      { hint: "`openssl rand -hex 16` makes one." },
+    );
+  }
+  if (address.isLoopback || (token && tls)) return address;
+  throw new DiscwireError("usage", `${listen} can be reached by other computers, so it needs a token and TLS.`, {
+    hint: "Add --token-file, --cert and --key, or listen on 127.0.0.1.",
+  });
+}
+
+function healthService(handlers: Handlers): Handlers {
+  const statusOf = (service: string): number => {
+    const name = /^discwire\.v1\.(\w+)$/.exec(service)?.[1] ?? "";
+    if (!Object.hasOwn(SERVICES, name)) return service === "" ? Serving.yes : Serving.unknown;
+    return Object.keys(handlers).some((rpc) => rpc.startsWith(`${name}/`)) ? Serving.yes : Serving.no;
+  };
+  return {
+    async "Health/Check"({ service }, { send }): Promise<void> {
+      if (statusOf(service) === Serving.unknown)
+        throw new DiscwireError("service-missing", "The bridge has no such service.");
+      await send({ status: statusOf(service) });
+    },
+    async "Health/Watch"({ service }, { send, signal }): Promise<void> {
+      await send({ status: statusOf(service) });
+      if (!signal.aborted) await once(signal, "abort");
+    },
+  };
+}
+
+function callOn(stream: Stream, signal: AbortSignal, writable: boolean): Call<unknown> {
+  return {
+    signal,
+    async send(reply: unknown): Promise<void> {
+      signal.throwIfAborted();
+      if (!stream.write(reply)) await once(stream, "drain", { signal });
+    },
+    offer: (reply) => void (stream.writableNeedDrain || signal.aborted || stream.write(reply)),
+    checkWritable(what: string): void {
+      if (!writable)
+        throw new DiscwireError("bridge-read-only", `${what} is not allowed: this bridge is read-only.`, {
+          hint: "Start it with --writable.",
+        });
+    },
+  };
+}
+
+export async function startServer(options: ServeBridgeOptions): Promise<BridgeServer> {
+  const { player, disc, backupRam, token, tls, writable = false } = options;
+  const { host, port } = checkExposure(options);
+  const devices: Handlers = {
+    ...(player && playerService(player)),
+    ...(disc && (disc instanceof Drive ? driveService(disc) : imageService(disc))),
+    ...(backupRam !== undefined && backupRamService(backupRam)),
+  };
+  const handlers: Handlers = { ...devices, ...healthService(devices) };
+  const running = new Set<Promise<void>>();
+  const admit = (name: RpcName, metadata: Metadata): Handler<RpcName> => {
+    const given = String(metadata.get("authorization")[0]);
+    if (token && !name.startsWith("Health/") && !timingSafeEqual(digest(given), digest(`Bearer ${token}`))) {
+      throw new DiscwireError("bridge-token", "The bridge did not accept the token.", {
+        hint: "Set DISCWIRE_BRIDGE_TOKEN to the one that it was started with.",
+      });
+    }
+    if (running.size >= MOST_CALLS)
+      throw new DiscwireError("bridge-busy", `The bridge is serving ${MOST_CALLS} calls already.`);
+    const handler = handlers[name] as Handler<RpcName> | undefined;
+    if (handler) return handler;
+    const service = name.split("/")[0] as keyof typeof SERVICES;
+    throw new DiscwireError("device-missing", `The bridge has no ${service} service.`, {
+      hint: `Start it with ${SERVICES[service]}.`,
+    });
+  };
+  const serve = async (name: RpcName, stream: Stream): Promise<void> => {
+    const stop = new AbortController();
+    stream.on("cancelled", () => stop.abort());
+    try {
+      await admit(name, stream.metadata)(stream.request, callOn(stream, stop.signal, writable));
+      stream.end();
+    } catch (error) {
+      if (!stop.signal.aborted) stream.emit("error", toStatus(error));
+    }
+  };
+
+  // A failure to listen is reported below, in words.
+  if (!process.env.GRPC_VERBOSITY) setLogVerbosity(logVerbosity.NONE);
+  const server = new Server(CHANNEL_OPTIONS);
+  for (const service of [...Object.keys(SERVICES), "Health"]) {
+    for (const method of Object.keys(
+      schemaOf(service === "Health" ? "health" : "bridge").lookupService(service).methods,
+    )) {
+      const name = `${service}/${method}` as RpcName;
+      const { path, responseSerialize, requestDeserialize } = methodOf(name);
+      const accept = (stream: Stream): void => {
+        const work = serve(name, stream).finally(() => running.delete(work));
+        running.add(work);
+      };
+      // On the wire a single reply is a stream of one, so one kind of handler serves both.
+      server.register(
+        path,
+        accept,
+        responseSerialize as (reply: unknown) => Buffer,
+        requestDeserialize as (bytes: Buffer) => never,
+        "serverStream",
+      );
+    }
+  }
+  const bound = await new Promise<number>((resolve, reject) => {
+    const pair = tls && { private_key: Buffer.from(tls.key), cert_chain: Buffer.from(tls.cert) };
+    const credentials = pair ? ServerCredentials.createSsl(null, [pair]) : ServerCredentials.createInsecure();
+    server.bindAsync(`${host}:${port}`, credentials, (error, boundPort) =>
+      error ? reject(error) : resolve(boundPort),
+    );
+  }).catch((cause: unknown) => {
+    server.forceShutdown();
+    throw new DiscwireError("bridge-listen", `Cannot listen on ${host}:${port} (${messageOf(cause)}).`, {
+      hint: "Check the address and any certificate; port 0 picks a free one.",
+      cause,
+    });
+  });
+  return {
+    address: `${host}:${bound}`,
+    ...closable(async () => {
+      server.forceShutdown();
+      // A cancelled write is still putting the old file back.
+      await Promise.all(running);
+    }),
+  };
+}

@@ -1,0 +1,3 @@
+export { recordLink, recordTransport } from "./record.node.js";
+export { replayLink, replayTransport } from "./replay.node.js";
+export { stripRecording } from "./strip.node.js";

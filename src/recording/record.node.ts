@@ -1,0 +1,91 @@
+import { isDiscwireError, messageOf } from "../../protocol/error.js";
+import type { WriteOptions } from "../core/atomic-file.node.js";
+import type { Clock } from "../core/clock.js";
+import { type Closable, closable } from "../core/closable.js";
+import type { Link } from "../link/link.js";
+import type { ScsiTransport } from "../mmc/transport.js";
+import type { RecordedEvent } from "./events.js";
+import { RecordingWriter } from "./file.node.js";
+
+const NO_BYTES: Uint8Array = new Uint8Array(0);
+
+interface Recorder extends Closable {
+  readonly clock: Clock;
+  note<Result>(work: Promise<Result>, describe: (result: Result) => Omit<RecordedEvent, "atMs">): Promise<Result>;
+}
+
+/** The clock that the host sees moves only at events, so that a replay can show it the very same times. */
+function recorderOf(writer: RecordingWriter, device: Link | ScsiTransport): Recorder {
+  const origin = device.clock.now();
+  let atMs = 0;
+  let open = true;
+  const add = (event: Omit<RecordedEvent, "atMs">): void => {
+    atMs = device.clock.now() - origin;
+    if (open) writer.add({ atMs, ...event });
+  };
+  const note: Recorder["note"] = (work, describe) =>
+    work.then(
+      (result) => {
+        add(describe(result));
+        return result;
+      },
+      (error: unknown) => {
+        add({ failure: { code: isDiscwireError(error) ? error.code : "interrupted", message: messageOf(error) } });
+        throw error;
+      },
+    );
+  return {
+    note,
+    clock: { now: () => atMs, sleep: (ms, signal) => note(device.clock.sleep(ms, signal), () => ({ slept: true })) },
+    ...closable(async () => {
+      open = false;
+      writer.close();
+      await device.close();
+    }),
+  };
+}
+
+/** The same link, with every byte and its time also written to a file. Closing it closes both. */
+export async function recordLink(link: Link, path: string, options: WriteOptions = {}): Promise<Link> {
+  const { note, ...recorder } = recorderOf(
+    await RecordingWriter.create(path, { kind: "serial", name: link.name }, options),
+    link,
+  );
+  return {
+    ...recorder,
+    name: link.name,
+    read: (timeoutMs, signal) => note(link.read(timeoutMs, signal), (received) => ({ received })),
+    write: (sent) => note(link.write(sent), () => ({ sent })),
+    setBaudRate: (baudRate) => note(link.setBaudRate(baudRate), () => ({ baudRate })),
+    sendBreak: () => note(link.sendBreak(), () => ({ lineBreak: true })),
+  };
+}
+
+/** The same transport, with every command and its answer also written to a file. Closing it closes both. */
+export async function recordTransport(
+  transport: ScsiTransport,
+  path: string,
+  options: WriteOptions = {},
+): Promise<ScsiTransport> {
+  const { name, maxTransferBytes } = transport;
+  const { note, ...recorder } = recorderOf(
+    await RecordingWriter.create(path, { kind: "mmc", name, maxTransferBytes }, options),
+    transport,
+  );
+  return {
+    ...recorder,
+    name,
+    maxTransferBytes,
+    execute: (command, executeOptions) =>
+      note(transport.execute(command, executeOptions), ({ status, data, sense }) => ({
+        command: {
+          cdb: command.cdb,
+          readLength: command.readLength ?? 0,
+          dataOut: command.data ?? NO_BYTES,
+          status,
+          dataIn: data,
+          sense,
+        },
+      })),
+  };
+}

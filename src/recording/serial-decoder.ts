@@ -1,0 +1,96 @@
+import { concatBytes, decodeLatin1, hex, u16be, u32be } from "../../protocol/bytes.js";
+import { Os9Call } from "../../protocol/os9.js";
+import {
+  CHECKED_REQUEST,
+  CheckedStatus,
+  CheckedType,
+  checkedResponseEndingAt,
+  isSealed,
+  RESPONSE_HEAD_BYTES,
+} from "../../protocol/stub/checked.js";
+import { ClassicType, Control } from "../../protocol/stub/classic.js";
+
+/** What some bytes were, and how many of the first of them are certainly no payload. */
+export interface Meaning {
+  readonly label: string;
+  readonly harmless: number;
+}
+
+const CHECKED_HEAD_BYTES = 5;
+const SHORTEST_BANNER = 8;
+const LONGEST_BANNER = 80;
+
+const nameIn = (names: Readonly<Record<string, number>>, value: number | undefined): string | undefined =>
+  Object.keys(names).find((name) => names[name] === value);
+const xorHolds = (bytes: Uint8Array): boolean => bytes.reduce((sum, byte) => sum ^ byte, 0) === 0;
+const controlName = (byte: number): string | undefined => nameIn(Control, byte)?.toUpperCase();
+const callName = (call: number): string => nameIn(Os9Call, call) ?? hex(call, 2);
+
+/**
+ * Names what crosses a serial line, a turn at a time. Only bytes that are positively known to be framing count as
+ * harmless: anything else could be part of a ROM or a save.
+ */
+export class SerialDecoder {
+  /** A late answer to an earlier READ can come at any time, so an answer must name its own request to be harmless. */
+  #request: { readonly type: string; readonly sequence?: number } | undefined;
+
+  sent(bytes: Uint8Array): Meaning {
+    // The ACK of a response often runs straight into the next request.
+    const answer = bytes[0] === Control.ack || bytes[0] === Control.nak ? controlName(bytes[0]) : undefined;
+    if (answer && bytes.length === 1) return { label: answer, harmless: 1 };
+    const { label, harmless } = this.#requestIn(bytes.subarray(answer ? 1 : 0));
+    return answer ? { label: `${answer}, ${label}`, harmless: harmless + 1 } : { label, harmless };
+  }
+
+  received(bytes: Uint8Array): Meaning {
+    const request = this.#request;
+    const reads = request?.type === "read" || request?.type === "packRead";
+    const controls = bytes.length <= 2 ? [...bytes].map(controlName) : [undefined];
+    if (controls.every(Boolean)) return { label: controls.join(", "), harmless: bytes.length };
+    const end = bytes.length - (request?.type === "execute" && bytes.at(-1) === Control.em ? 1 : 0);
+    const checked = checkedResponseEndingAt(bytes, end);
+    if (checked && checked.sequence === request?.sequence && checked.payload.length === end - 9) {
+      const label = `#${checked.sequence} ${nameIn(CheckedStatus, checked.status) ?? `status ${checked.status}`}, ${checked.payload.length} bytes`;
+      return { label, harmless: reads ? RESPONSE_HEAD_BYTES : bytes.length };
+    }
+    const start = bytes[0] === Control.ack ? 1 : 0;
+    const type = bytes[start] === Control.dle ? nameIn(ClassicType, bytes[start + 1]) : undefined;
+    if (type && type === request?.type && xorHolds(bytes.subarray(start))) {
+      return {
+        label: `${start ? "ACK, " : ""}response to ${type.toUpperCase()}`,
+        harmless: reads || bytes.length > 10 ? start + 2 : bytes.length,
+      };
+    }
+    const text =
+      bytes.length <= LONGEST_BANNER && bytes.at(-1) === Control.em ? decodeLatin1(bytes.subarray(0, -1)).trim() : "";
+    const isBanner = (!request || request.type === "end") && text.length >= SHORTEST_BANNER && /^[ -~]+$/.test(text);
+    return isBanner ? { label: `"${text}", EM`, harmless: bytes.length } : { label: "no good frame", harmless: 0 };
+  }
+
+  #requestIn(bytes: Uint8Array): Meaning {
+    const checked =
+      bytes[0] === CHECKED_REQUEST && bytes.length >= 9 && isSealed(bytes) ? nameIn(CheckedType, bytes[1]) : undefined;
+    if (checked) {
+      this.#request = { type: checked, sequence: bytes[2] };
+      const fieldCount =
+        checked === "write" ? Math.min(1, (bytes.length - 9) >> 2) : Math.min(3, (bytes.length - 9) >> 2);
+      const fields = Array.from({ length: fieldCount }, (_, index) => u32be(bytes, CHECKED_HEAD_BYTES + 4 * index));
+      const words = fields.map((field, index) =>
+        checked === "os9Call" && index === 0 ? callName(field) : hex(field, 1),
+      );
+      const label = [`#${bytes[2]}`, checked.toUpperCase(), ...words].join(" ");
+      return { label, harmless: checked === "write" ? CHECKED_HEAD_BYTES + 4 : bytes.length };
+    }
+    const classic =
+      bytes[0] === Control.soh && bytes.length >= 3 && xorHolds(bytes) ? nameIn(ClassicType, bytes[1]) : undefined;
+    if (!classic) return { label: "no frame", harmless: 0 };
+    this.#request = { type: classic };
+    const isWord = ["write", "read", "buffer", "os9Call"].includes(classic);
+    const padded = concatBytes([bytes.subarray(2, -1), new Uint8Array(4)]);
+    const value = isWord ? u16be(padded, 0) : u32be(padded, 0);
+    const argument =
+      classic === "os9Call" ? callName(value) : isWord || classic === "baudRate" ? String(value) : hex(value, 8);
+    const label = classic === "end" ? "END" : `${classic.toUpperCase()} ${argument}`;
+    return { label, harmless: classic === "write" || bytes.length > 9 ? 4 : bytes.length };
+  }
+}

@@ -1,0 +1,26 @@
+import { concatBytes } from "../../protocol/bytes.js";
+import { type WriteOptions, writeFileAtomically } from "../core/atomic-file.node.js";
+import type { AbortOptions } from "../core/work.js";
+import { decodeEvents } from "./decode.js";
+import { RecordingEncoder, RecordingReader } from "./file.node.js";
+
+const EVENTS_IN_A_WRITE = 500;
+
+/** Copies a recording without any byte of a ROM, save, program or sector, so that it can be shared. */
+export async function stripRecording(
+  from: string,
+  to: string,
+  options: WriteOptions & AbortOptions = {},
+): Promise<void> {
+  using reader = await RecordingReader.open(from);
+  const encoder = new RecordingEncoder();
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    const pending = [encoder.start({ ...reader.header, stripped: true })];
+    for (const { stripped } of decodeEvents(reader)) {
+      options.signal?.throwIfAborted();
+      if (pending.push(encoder.event(stripped)) >= EVENTS_IN_A_WRITE) yield concatBytes(pending.splice(0));
+    }
+    yield concatBytes(pending);
+  }
+  await writeFileAtomically(to, chunks(), options);
+}

@@ -1,0 +1,42 @@
+"""Dumps the ROMs and reads sectors through a bridge, with code generated from our .proto files."""
+import json
+import sys
+import zlib
+
+import bridge_pb2 as messages
+import bridge_pb2_grpc as services
+import grpc
+import health_pb2
+import health_pb2_grpc
+
+address, token = sys.argv[1:]
+trust = grpc.ssl_channel_credentials(open("cert.pem", "rb").read())
+channel = grpc.secure_channel(address, trust, options=[("grpc.enable_http_proxy", 0)])
+signed = [("authorization", "Bearer " + token)]
+seen = {"progress": 0}
+
+data = b""
+for reply in services.PlayerStub(channel).DumpRoms(messages.DumpRomsRequest(), metadata=signed):
+    kind = reply.WhichOneof("kind")
+    if kind == "progress":
+        seen["progress"] += 1
+    elif kind == "data":
+        data += reply.data
+    elif kind == "rom":
+        assert reply.rom.transfer.verified and reply.rom.transfer.crc32 == zlib.crc32(data)
+        open(reply.rom.location.file, "wb").write(data)
+        data = b""
+
+disc = services.DiscStub(channel)
+toc = disc.GetToc(messages.Empty(), metadata=signed).toc
+request = messages.ReadSectorsRequest(start=0, count=toc.lead_out)
+open("sectors.bin", "wb").write(b"".join(part.data for part in disc.ReadSectors(request, metadata=signed)))
+inquiry = messages.ScsiCommand(cdb=bytes([0x12, 0, 0, 0, 36, 0]), read_length=36)
+seen["deviceType"] = services.DriveStub(channel).Execute(inquiry, metadata=signed).data[0]
+seen["health"] = health_pb2_grpc.HealthStub(channel).Check(health_pb2.HealthCheckRequest()).status
+for name, metadata in [("unsigned", []), ("blank", signed)]:
+    try:
+        services.DriveStub(channel).Execute(messages.ScsiCommand(cdb=bytes([0xA1] + [0] * 11)), metadata=metadata)
+    except grpc.RpcError as error:
+        seen[name] = [error.code().name, dict(error.trailing_metadata())["discwire-code"]]
+print(json.dumps(seen))
