@@ -1,5 +1,6 @@
 import { viewOf } from "../../../protocol/bytes.js";
 import { lba, RAW_SECTOR_BYTES, SUBCODE_Q_BYTES } from "../address.js";
+import type { TrackType } from "../disc.js";
 import { fillSector, SUBHEADER_AT, sectorAt, writeHeader } from "../sector.js";
 import { subcodeQOfRaw } from "../subcode.js";
 
@@ -13,6 +14,18 @@ export const LAYOUT_BYTES: Readonly<Record<SectorLayout, number>> = {
   form1: 2048,
   form2: 2324,
 };
+
+/** The track modes as cdrdao names them, and CHD after it. */
+export const NAMED_MODES: ReadonlyMap<string, [TrackType, SectorLayout]> = new Map<string, [TrackType, SectorLayout]>([
+  ["AUDIO", ["audio", "raw"]],
+  ["MODE1", ["mode1", "mode1"]],
+  ["MODE1_RAW", ["mode1", "raw"]],
+  ["MODE2", ["mode2", "mode2"]],
+  ["MODE2_FORM1", ["mode2", "form1"]],
+  ["MODE2_FORM2", ["mode2", "form2"]],
+  ["MODE2_FORM_MIX", ["mode2", "mode2"]],
+  ["MODE2_RAW", ["mode2", "raw"]],
+]);
 
 /** How a run of sectors is stored. */
 export interface SectorStorage {

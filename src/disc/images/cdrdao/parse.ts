@@ -1,7 +1,7 @@
 import type { Toc, TrackFlags, TrackType } from "../../disc.js";
 import { RAW_SUBCODE_BYTES } from "../../subcode.js";
 import { MOST_INDEXES, MOST_TRACKS, NO_FLAGS } from "../../toc.js";
-import { LAYOUT_BYTES, type SectorLayout, type SectorStorage, strideOf } from "../extent.js";
+import { LAYOUT_BYTES, NAMED_MODES, type SectorStorage, strideOf } from "../extent.js";
 import { parseTime, quoted, type SheetPlace, sheetError } from "../sheet/text.js";
 import { parseCatalog, parseIsrc, type Warn } from "../sheet/titles.js";
 import { TocText } from "./text-block.js";
@@ -39,16 +39,6 @@ export interface TocSheet {
   mcn?: string;
 }
 
-const MODES = new Map<string, [TrackType, SectorLayout]>([
-  ["AUDIO", ["audio", "raw"]],
-  ["MODE1", ["mode1", "mode1"]],
-  ["MODE1_RAW", ["mode1", "raw"]],
-  ["MODE2", ["mode2", "mode2"]],
-  ["MODE2_FORM1", ["mode2", "form1"]],
-  ["MODE2_FORM2", ["mode2", "form2"]],
-  ["MODE2_FORM_MIX", ["mode2", "mode2"]],
-  ["MODE2_RAW", ["mode2", "raw"]],
-]);
 const DISC_TYPES = new Map<string, Toc["discType"]>([
   ["CD_DA", "cd"],
   ["CD_ROM", "cd"],
@@ -86,7 +76,7 @@ function readFile(tokens: Tokens, track: TocTrack, hasStart: boolean): TocPiece 
 
 function readZeros(tokens: Tokens, track: TocTrack, word: string): TocPiece {
   const { place } = tokens;
-  if (MODES.has(tokens.peek()) || tokens.peek() === "MODE0") tokens.take();
+  if (NAMED_MODES.has(tokens.peek()) || tokens.peek() === "MODE0") tokens.take();
   acceptSubcode(tokens);
   return { place, offset: 0, length: readLength(tokens, track, word === "SILENCE" ? SAMPLE_BYTES : 1) };
 }
@@ -118,9 +108,9 @@ function readFlag(tokens: Tokens, track: TocTrack, word: string): void {
 function readTrack(tokens: Tokens, sheet: TocSheet, warn: Warn | undefined): TocTrack {
   const mode = tokens.take();
   const { place } = tokens;
-  const [type, layout] = MODES.get(mode) ?? [];
+  const [type, layout] = NAMED_MODES.get(mode) ?? [];
   if (!type || !layout) {
-    const hint = `The modes are ${[...MODES.keys()].join(", ")}.`;
+    const hint = `The modes are ${[...NAMED_MODES.keys()].join(", ")}.`;
     throw sheetError(place, "sheet-bad-mode", `${quoted(mode)} is not a track mode`, hint);
   }
   const number = sheet.firstTrack + sheet.tracks.length;

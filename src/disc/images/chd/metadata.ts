@@ -2,7 +2,7 @@ import { concatBytes, decodeLatin1, hexBytes, u24be, u64be } from "../../../../p
 import type { ByteSource } from "../../../core/byte-source.js";
 import { hashOf } from "../../../core/hash.js";
 import type { TrackType } from "../../disc.js";
-import type { SectorLayout } from "../extent.js";
+import { NAMED_MODES, type SectorLayout } from "../extent.js";
 import { damagedImage } from "../layout.js";
 import { type ChdHeader, unsupportedChd } from "./header.js";
 
@@ -28,16 +28,6 @@ const ENTRY_HEADER_BYTES = 16;
 const MOST_ENTRIES = 1000;
 const MOST_METADATA_BYTES = 16 * 1024 * 1024;
 const LONGEST_TRACK_TEXT = 256;
-const TYPES = new Map<string, [TrackType, SectorLayout]>([
-  ["AUDIO", ["audio", "raw"]],
-  ["MODE1", ["mode1", "mode1"]],
-  ["MODE1_RAW", ["mode1", "raw"]],
-  ["MODE2", ["mode2", "mode2"]],
-  ["MODE2_FORM1", ["mode2", "form1"]],
-  ["MODE2_FORM2", ["mode2", "form2"]],
-  ["MODE2_FORM_MIX", ["mode2", "mode2"]],
-  ["MODE2_RAW", ["mode2", "raw"]],
-]);
 const TRACK_TEXT =
   /^TRACK:(\d+) TYPE:(\S+) SUBTYPE:(\S+) FRAMES:(\d+)(?: PREGAP:(\d+) PGTYPE:(\S+) PGSUB:\S+ POSTGAP:(\d+))?\0*$/;
 
@@ -59,7 +49,7 @@ export async function readMetadata(source: ByteSource, { metadataAt }: ChdHeader
 function parseTrack(name: string, content: Uint8Array): ChdTrack {
   const match = TRACK_TEXT.exec(decodeLatin1(content.subarray(0, LONGEST_TRACK_TEXT))) ?? [];
   const [, number, typeName = "", subcode = "", frames, pregap = 0, pregapType = "", postgap = 0] = match;
-  const [type, layout] = TYPES.get(typeName) ?? [];
+  const [type, layout] = NAMED_MODES.get(typeName) ?? [];
   if (!type || !layout) throw damagedImage(name, "a track's description cannot be read");
   const counts = { number: Number(number), frames: Number(frames), pregap: Number(pregap), postgap: Number(postgap) };
   return { ...counts, type, layout, subcode, isPregapStored: pregapType.startsWith("V") };
