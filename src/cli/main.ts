@@ -3,7 +3,7 @@ import { runCli } from "./run.js";
 
 // The global is used because importing `node:process` touches every one of its lazy getters, which slows start-up.
 const stop = new AbortController();
-for (const name of ["SIGINT", "SIGTERM", "SIGHUP"] as const) {
+for (const name of ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT"] as const) {
   // The first signal lets the work tidy up; a second finds no handler and ends the process.
   process.once(name, () => stop.abort());
 }

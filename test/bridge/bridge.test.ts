@@ -202,7 +202,8 @@ test("`serve` makes a player, a drive and an image a port and a source like any 
   expect((await run(`drive info ${drive}`)).status).toBe(0);
   for (const [index, source] of [drive, image].entries()) {
     expect((await run(`disc cat ${source} A.TXT`)).stdout).toBe("alpha");
-    expect(await run(`disc convert ${source} ${index}.cue`)).toMatchObject({ status: 0 });
+    const { status, stderr } = await run(`disc convert ${source} ${index}.cue`);
+    expect(status, stderr).toBe(0);
     expectSameBytes(readFileSync(join(cwd, `${index}.bin`)).subarray(-600 * 2352), await disc.readRaw(lba(550), 600));
   }
   second.child.kill("SIGINT");

@@ -6,8 +6,8 @@ import { listSerialPorts } from "../../link/serial.node.js";
 import { secondsArgument } from "../arguments.js";
 import type { Cli } from "../cli.js";
 import { table } from "../format.js";
+import { Keyboard } from "../keyboard.js";
 import { addPortOptions, announceWait, baudArgument, type PortFlags } from "./connection.js";
-import { Keyboard } from "./keyboard.js";
 import { openPort, plausiblePorts } from "./port.js";
 import { runTerminal } from "./terminal.js";
 

@@ -3,7 +3,7 @@ import { readPatiently } from "../../cdi/lines.node.js";
 import { printable } from "../../core/names.js";
 import type { Link } from "../../link/link.js";
 import type { Cli } from "../cli.js";
-import type { Keyboard } from "./keyboard.js";
+import type { Keyboard } from "../keyboard.js";
 
 const CTRL_RIGHT_BRACKET = 0x1d;
 const KEY_POLL_MS = 20;

@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/major.h>
+#include <scsi/scsi.h>
 #include <scsi/sg.h>
 #include <stdarg.h>
 #include <stdint.h>
@@ -119,6 +120,10 @@ int ioctl(int file, unsigned long request, ...) {
     case SG_GET_VERSION_NUM: *(int *)argument = DRIVER_VERSION; return 0;
     case SG_GET_RESERVED_SIZE: *(int *)argument = RESERVED_BYTES; return 0;
     case SG_GET_SG_TABLESIZE: *(int *)argument = 1; return 0;
+    case SG_GET_SCSI_ID: memset(argument, 0, sizeof(struct sg_scsi_id)); return 0;
+    case SCSI_IOCTL_GET_IDLUN: memset(argument, 0, 2 * sizeof(int)); return 0;
+    case SCSI_IOCTL_GET_BUS_NUMBER: *(int *)argument = 0; return 0;
+    case SG_SET_TIMEOUT:
     case SG_SET_RESERVED_SIZE:
     case SG_SET_COMMAND_Q: return 0;
     default: errno = ENOTTY; return -1;

@@ -1,5 +1,5 @@
-import { concatBytes } from "../../../protocol/bytes.js";
-import type { Cli } from "../cli.js";
+import { concatBytes } from "../../protocol/bytes.js";
+import type { Cli } from "./cli.js";
 
 const LF = 0x0a;
 
@@ -14,6 +14,10 @@ export class Keyboard implements Disposable {
     cli.signal.addEventListener("abort", this.#onEnd);
   }
 
+  get hasLine(): boolean {
+    return this.#held.includes(LF);
+  }
+
   /** Whatever has been typed; undefined at the end of input. */
   takeKeys(): Uint8Array | undefined {
     const keys = this.#held;
@@ -26,7 +30,7 @@ export class Keyboard implements Disposable {
   }
 
   async readLine(): Promise<string | undefined> {
-    while (!this.#held.includes(LF) && !this.#ended) {
+    while (!this.hasLine && !this.#ended) {
       await new Promise<void>((wake) => {
         this.#wake = wake;
       });
