@@ -110,10 +110,10 @@ function guiLines(facts: DiscFacts, shows: (item: VerboseItem) => boolean): stri
     ];
     return `T${pad(number, 2, "0")}: ${cells.filter(Boolean).join(" ")}${names}`;
   });
-  const albumLine = shows("titles") ? [`Album title: ${quoted(album?.title)} from ${quoted(album?.artist)}`] : [];
-  const total = shows("summary") ? [`Tracks:${toc.tracks.length} ${time(toc.leadOut)}`] : [];
+  const albumLine = `Album title: ${quoted(album?.title)} from ${quoted(album?.artist)}`;
+  const total = shows("sectors") ? [`Tracks:${toc.tracks.length} ${time(toc.leadOut)}`] : [];
   const leadOut = shows("sectors") ? [`Leadout: ${pad(toc.leadOut, 7)}`] : [];
-  return [...total, ...idLines(facts), ...albumLine, ...rows, ...leadOut];
+  return [...total, ...idLines(facts), albumLine, ...rows, ...leadOut];
 }
 
 function indexLines({ number, start, pregap, indexes }: Track, gui: boolean): string[] {
