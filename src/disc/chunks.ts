@@ -1,7 +1,7 @@
 import { breathe } from "../core/clock.js";
 import type { AbortOptions } from "../core/work.js";
 import { LBA_OFFSET, type Lba, lba } from "./address.js";
-import type { Toc, Track } from "./disc.js";
+import type { Disc, Toc, Track } from "./disc.js";
 import { trackBegin, trackEnd } from "./toc.js";
 
 /** A run of sectors. */
@@ -11,8 +11,9 @@ export interface SectorRange {
 }
 
 /** About a megabyte, and a multiple of the hunk sizes that CHD files have. */
-const CHUNK_SECTORS = 448;
-const READS_IN_FLIGHT = 6;
+const IMAGE_PACE = { sectors: 448, inFlight: 6 } as const;
+/** A drive confirms what it reads by reading again, which is cheapest in runs longer than its cache. */
+const DRIVE_PACE = { sectors: 4500, inFlight: 1 } as const;
 
 export function sectorsIn(ranges: readonly SectorRange[]): number {
   return ranges.reduce((total, range) => total + range.count, 0);
@@ -26,28 +27,30 @@ export function trackFileRange(toc: Toc, track: Track): SectorRange {
   return { start, count: trackEnd(track) - start };
 }
 
-function* chunksOf(ranges: readonly SectorRange[]): Generator<SectorRange> {
+function* chunksOf(ranges: readonly SectorRange[], size: number): Generator<SectorRange> {
   for (const { start, count } of ranges) {
-    for (let done = 0; done < count; done += CHUNK_SECTORS) {
-      yield { start: lba(start + done), count: Math.min(CHUNK_SECTORS, count - done) };
+    for (let done = 0; done < count; done += size) {
+      yield { start: lba(start + done), count: Math.min(size, count - done) };
     }
   }
 }
 
 /** Reads ranges chunk by chunk, in order, with the next reads under way while the caller works on one. */
 export async function* readChunks(
+  disc: Pick<Disc, "format">,
   ranges: readonly SectorRange[],
   read: (chunk: SectorRange) => Promise<Uint8Array>,
   { signal }: AbortOptions = {},
 ): AsyncGenerator<SectorRange & { readonly bytes: Uint8Array }> {
+  const { sectors, inFlight } = disc.format === "drive" ? DRIVE_PACE : IMAGE_PACE;
   const pending: Promise<SectorRange & { readonly bytes: Uint8Array }>[] = [];
   try {
-    for (const chunk of chunksOf(ranges)) {
+    for (const chunk of chunksOf(ranges, sectors)) {
       await breathe(signal);
       const reading = read(chunk).then((bytes) => ({ ...chunk, bytes }));
       // Its failure is thrown when its turn comes.
       reading.catch(() => {});
-      if (pending.push(reading) === READS_IN_FLIGHT) yield await pending.shift()!;
+      if (pending.push(reading) === inFlight) yield await pending.shift()!;
     }
     while (pending.length > 0) yield await pending.shift()!;
   } finally {

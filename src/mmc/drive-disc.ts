@@ -1,6 +1,6 @@
 import { checkInteger, DiscwireError } from "../../protocol/error.js";
 import { Resource } from "../core/closable.js";
-import type { AbortOptions } from "../core/work.js";
+import type { AbortOptions, Warning } from "../core/work.js";
 import { DATA_SECTOR_BYTES, type Lba, lba, RAW_SECTOR_BYTES } from "../disc/address.js";
 import { decodeCdText } from "../disc/cd-text.js";
 import type { CdTextBlock, Disc, Toc } from "../disc/disc.js";
@@ -47,6 +47,7 @@ export class DriveDisc extends Resource implements Disc {
   readonly name: string;
   readonly #subcode: SubcodeReader;
   readonly #salvager: Salvager;
+  readonly #warned = new Set<string>();
   #closed = false;
 
   /** Use `Drive.openDisc`. */
@@ -124,14 +125,9 @@ export class DriveDisc extends Resource implements Disc {
   async *salvage(start: Lba, count: number, options: SalvageOptions = {}): AsyncGenerator<SalvagedSectors> {
     this.#checkRange(start, count, this.toc.leadOut);
     const { retries = this.options.retries, offset = this.options.offset } = options;
-    const { overread = this.options.overread, c2 = this.options.c2 } = options;
-    for await (const piece of this.#salvager.read(start, start + count, {
-      ...options,
-      retries,
-      offset,
-      overread,
-      c2,
-    })) {
+    const { overread = this.options.overread, c2 = this.options.c2, onWarning = this.#warnOnce } = options;
+    const settings = { ...options, retries, offset, overread, c2, onWarning };
+    for await (const piece of this.#salvager.read(start, start + count, settings)) {
       await this.check(options);
       yield piece;
     }
@@ -146,6 +142,11 @@ export class DriveDisc extends Resource implements Disc {
     this.#closed = true;
     if (this.options.closeDrive) await this.drive.close();
   }
+
+  readonly #warnOnce = (warning: Warning): void => {
+    if (!this.#warned.has(warning.code)) this.options.onWarning?.(warning);
+    this.#warned.add(warning.code);
+  };
 
   #checkRange(start: number, count: number, most: number): void {
     if (this.#closed) throw new DiscwireError("disc-closed", `The disc in ${this.name} has been closed.`);

@@ -8,6 +8,7 @@ import type { DataSource } from "./data-source.js";
 import type { SectorFlaw } from "./data-verdict.js";
 import type { DriveDisc } from "./drive-disc.js";
 import { modeAt, rawUnsupported } from "./examine-disc.js";
+import { exclusively } from "./exclusive.js";
 import { DEFAULT_RETRIES, MOST_RETRIES } from "./limits.js";
 import { type Region, regionsOf } from "./regions.js";
 
@@ -106,11 +107,9 @@ export class Salvager {
   }
 
   async #window({ kind, start, end }: Region, options: BoundedOptions, onReached: Reached): Promise<SalvagedSectors> {
-    const { raw, verdicts } = await this.#data.read(start, end - start, {
-      ...options,
-      mayBeAudio: kind === "either",
-      onReached,
-    });
+    const reading = { ...options, mayBeAudio: kind === "either", onReached };
+    const read = (): ReturnType<DataReader["read"]> => this.#data.read(start, end - start, reading);
+    const { raw, verdicts } = await exclusively(this.disc.drive, read, options.signal);
     const bad = verdicts.flatMap(({ address, flaw }) => (flaw ? [{ start: address, count: 1, flaw }] : []));
     for (const run of runsOf(verdicts.filter(({ state }) => state === "audio"))) {
       const [from, to] = [run[0]!.address, run.at(-1)!.address + 1];

@@ -163,3 +163,20 @@ test("the program of a CD-i Ready disc is descrambled, and its music is not", as
   const { disc } = await opened(source, { readOffset: 48, overread: "read" }, { offset: 48, overread: true });
   expect(differingSectors(await whole(disc), expected)).toEqual([]);
 });
+
+test("audio reads that run at once do not upset each other's cache timing", async () => {
+  const source = buildDisc({ tracks: [{ type: "audio", data: new Random(1).bytes(3000 * 2352) }] });
+  const faults = { scratches: [{ start: 100, count: 25 }], c2: "absent", cacheSectors: 800, cachePolicy: "segments" };
+  const { disc } = await opened(source, faults, { retries: 20 });
+  const pieces = await Promise.all([0, 200, 400, 600].map((start) => disc.readRaw(start, 200)));
+  expect(differingSectors(concatBytes(pieces), await source.readRaw(0, 800))).toEqual([]);
+});
+
+test("under jitter, audio that is read piece by piece joins up, and warns once", async () => {
+  const sound = new Random(1).bytes(1200 * 2352);
+  const { disc, warnings } = await opened(buildDisc({ tracks: [{ type: "audio", data: sound }] }), { jitter: 20 });
+  const pieces = [];
+  for (let start = 100; start < 1100; start += 100) pieces.push(await disc.readRaw(start, 100));
+  expect(Buffer.from(sound).includes(Buffer.concat(pieces))).toBe(true);
+  expect(warnings).toEqual(["read-jitter"]);
+});

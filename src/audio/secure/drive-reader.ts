@@ -1,5 +1,6 @@
 import { type Lba, lba, SAMPLES_PER_SECTOR } from "../../disc/address.js";
-import type { Drive } from "../../mmc/drive.js";
+import type { DriveDisc } from "../../mmc/drive-disc.js";
+import { exclusively } from "../../mmc/exclusive.js";
 import { SAMPLE_BYTES } from "../pcm.js";
 import { CacheGuard } from "./cache.js";
 import { endOf, type Fragment, MATCH_SAMPLES, REACH_SECTORS } from "./fragment.js";
@@ -22,6 +23,9 @@ interface Request {
   vouched?: Span;
 }
 
+/** The last samples handed over from a disc. Under jitter, a read that follows on is joined to them by content. */
+const leads = new WeakMap<DriveDisc, { readonly end: number; readonly samples: Uint32Array }>();
+
 const bytesOf = (samples: Uint32Array): Uint8Array =>
   new Uint8Array(samples.buffer, samples.byteOffset, samples.byteLength);
 
@@ -43,16 +47,14 @@ export class DriveAudioReader {
   readonly #pickup: Pickup;
   readonly #guard: CacheGuard;
   readonly #offset: number;
-  /** The last samples handed over, which a window that follows on is joined to. */
-  #lead: { readonly end: number; readonly samples: Uint32Array } | undefined;
   readonly #warned = new Set<string>();
 
   constructor(
-    drive: Drive,
+    private readonly disc: DriveDisc,
     areas: readonly Span[],
     private readonly options: SecureReadOptions,
   ) {
-    this.#pickup = new Pickup(drive, options);
+    this.#pickup = new Pickup(disc.drive, options);
     this.#guard = new CacheGuard(this.#pickup, areas, options);
     this.#offset = options.offset ?? 0;
   }
@@ -63,14 +65,18 @@ export class DriveAudioReader {
     const request: Request = { sectors, area, readable: this.options.overread ? beyond : area };
     if (voucher && lengthOf(sectors) <= MOST_VOUCHED_SECTORS) {
       const wanted = this.#driveSamples(sectors);
-      request.firstPass = await this.#firstPass(this.#toRead(sectors, request));
+      request.firstPass = await this.#alone(() => this.#firstPass(this.#toRead(sectors, request)));
       const vouched = voucher(contentsOf(request.firstPass, wanted));
       request.vouched = vouched && shifted(vouched, wanted.start);
     }
     const size = Math.ceil(lengthOf(sectors) / Math.ceil(lengthOf(sectors) / WINDOW_SECTORS));
     for (let start = sectors.start; start < sectors.end; start += size) {
-      yield await this.#readWindow(lba(start), Math.min(start + size, sectors.end), request);
+      yield await this.#alone(() => this.#readWindow(lba(start), Math.min(start + size, sectors.end), request));
     }
+  }
+
+  #alone<Result>(job: () => Promise<Result>): Promise<Result> {
+    return exclusively(this.disc.drive, job, this.options.signal);
   }
 
   #driveSamples(sectors: Span): Span {
@@ -107,7 +113,8 @@ export class DriveAudioReader {
     const vouched = overlap(request.vouched ?? { start: wanted.start, end: wanted.start }, wanted);
     const unproven = without([wanted], [...padding, vouched].filter(lengthOf));
     const onSector = (sector: number): void => options.onEvent?.({ kind: "verify", sector });
-    const lead = this.#lead?.end === start ? this.#lead.samples : undefined;
+    const before = leads.get(this.disc);
+    const lead = before?.end === wanted.start ? before.samples : undefined;
     const job = { wanted, unproven, sectors, firstPass, lead, onSector };
     const { samples, doubts, jitter } = await settleWindow(job, this.#guard, options);
     const audio = bytesOf(samples);
@@ -117,7 +124,7 @@ export class DriveAudioReader {
       at += piece.length;
     }
     for (const span of padding) samples.fill(0, span.start - wanted.start, span.end - wanted.start);
-    this.#lead = { end, samples: samples.slice(-MATCH_SAMPLES) };
+    leads.set(this.disc, { end: wanted.end, samples: samples.slice(-MATCH_SAMPLES) });
     if (jitter) {
       const effect =
         "The audio is joined up by content, so its start and each long silence may be off by a few samples.";

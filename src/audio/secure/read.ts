@@ -2,7 +2,7 @@ import { checkInteger, DiscwireError } from "../../../protocol/error.js";
 import { type Lba, lba } from "../../disc/address.js";
 import type { Disc } from "../../disc/disc.js";
 import { trackBegin, trackEnd } from "../../disc/toc.js";
-import { driveOf } from "../../mmc/drive-disc.js";
+import { DriveDisc } from "../../mmc/drive-disc.js";
 import { SAMPLE_BYTES } from "../pcm.js";
 import { DriveAudioReader } from "./drive-reader.js";
 import { audioAreas, lengthOf, merged, overlap, samplesIn, sectorsHolding, shifted } from "./spans.js";
@@ -36,8 +36,7 @@ export class AudioReader {
   ) {
     checkOptions(options);
     this.#areas = audioAreas(disc.toc);
-    const drive = driveOf(disc);
-    this.#drive = drive && new DriveAudioReader(drive, this.#areas, options);
+    this.#drive = disc instanceof DriveDisc ? new DriveAudioReader(disc, this.#areas, options) : undefined;
   }
 
   get isDrive(): boolean {

@@ -41,7 +41,7 @@ export async function planConversion(
   const total = target.files.reduce((sum, file) => sum + sizeOf(file), 0);
   let done = 0;
   async function* chunks(file: TargetFile): AsyncGenerator<Uint8Array> {
-    for await (const { bytes } of "bytes" in file ? [file] : readChunks(file.ranges, file.read, options)) {
+    for await (const { bytes } of "bytes" in file ? [file] : readChunks(disc, file.ranges, file.read, options)) {
       done += bytes.length;
       yield bytes;
       options.onProgress?.({ phase: "convert", done, total, unit: "bytes" });

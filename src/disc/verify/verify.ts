@@ -63,7 +63,7 @@ class Verifier {
     const [crc32, md5, sha1] = await Promise.all([createHasher("crc32"), createHasher("md5"), createHasher("sha1")]);
     const counts = { checkedSectors: 0, badSectors: 0 };
     const read = ({ start, count }: SectorRange): Promise<Uint8Array> => disc.readRaw(start, count, options);
-    for await (const { start, count, bytes } of readChunks([range], read, options)) {
+    for await (const { start, count, bytes } of readChunks(disc, [range], read, options)) {
       for (const hasher of [crc32, md5, sha1]) hasher.update(bytes);
       for (let at = 0; at < count; at++) {
         const isGood = this.#check(sectorAt(bytes, at), lba(start + at), track);

@@ -65,6 +65,20 @@ TRACK 03 AUDIO\nPREGAP 00:02:00\nINDEX 01 00:08:03\nTRACK 04 AUDIO\nINDEX 00 00:
     if (size === 2048) expect(same(await chd.readData(lba(3), 40), cut(data, 3, 40, size))).toBe(true);
   });
 
+  test("gets back the gap before a second session, which chdman drops", async () => {
+    const cwd = createChd({
+      "a.cue": `REM SESSION 01\nFILE "a.bin" BINARY\nTRACK 01 AUDIO\nINDEX 01 00:00:00
+REM SESSION 02\nFILE "b.bin" BINARY\nTRACK 02 MODE2/2352\nINDEX 01 00:00:00\n`,
+      "a.bin": sound,
+      "b.bin": rawSectors(data, 256 + 11_400, "form1"),
+    });
+    await using original = await openDiscFile(join(cwd, "a.cue"));
+    await using chd = await openDiscFile(join(cwd, "a.chd"));
+    expect(chd.toc.tracks[1]).toMatchObject({ session: 2, start: 11_656 });
+    expect(chd.toc).toEqual(original.toc);
+    expect(same(await chd.readData(lba(11_656), 201), data)).toBe(true);
+  });
+
   test("keeps subcode", async () => {
     const q = noise(150, 4, 12);
     const frames = Array.from({ length: 150 }, (_, at) => [cut(bin, at, 1), rawSubcodeOf(cut(q, at, 1, 12))]);

@@ -1,12 +1,14 @@
 import { hexBytes } from "../../../../protocol/bytes.js";
+import { isDiscwireError } from "../../../../protocol/error.js";
 import type { ByteSource } from "../../../core/byte-source.js";
 import { createHasher } from "../../../core/hash.js";
 import type { WorkOptions } from "../../../core/work.js";
-import { lba } from "../../address.js";
+import { LBA_OFFSET, lba } from "../../address.js";
 import { readChunks, type SectorRange } from "../../chunks.js";
 import type { ContainerCheck } from "../../disc.js";
+import { sectorHeader } from "../../sector.js";
 import { freeSpent } from "../../spent.js";
-import { NO_FLAGS } from "../../toc.js";
+import { NO_FLAGS, sessionGapAfter } from "../../toc.js";
 import type { Extent } from "../extent.js";
 import type { ImageParts } from "../image-disc.js";
 import { damagedImage, finishToc, type TrackDraft } from "../layout.js";
@@ -27,18 +29,43 @@ interface Placed {
   end: number;
 }
 
-function placeTracks(tracks: readonly ChdTrack[], frames: FrameReader, options: OpenDiscOptions): Placed {
+/** Where a raw data track's own headers put its index 1. Two must agree, since no Mode 2 check covers a header. */
+async function statedStart(track: ChdTrack, firstFrame: number, frames: FrameReader): Promise<number | undefined> {
+  const skipped = track.isPregapStored ? track.pregap : 0;
+  if (track.type === "audio" || track.layout !== "raw" || skipped + 2 > track.frames) return undefined;
+  try {
+    const bytes = await frames.read(firstFrame + skipped, 2);
+    const [first, second] = [0, FRAME_BYTES].map((at) => sectorHeader(bytes.subarray(at))?.address);
+    return first !== undefined && second === first + 1 ? first : undefined;
+  } catch (error) {
+    // A damaged hunk is reported when its sectors are asked for.
+    if (!isDiscwireError(error)) throw error;
+    return undefined;
+  }
+}
+
+async function placeTracks(
+  tracks: readonly ChdTrack[],
+  frames: FrameReader,
+  options: OpenDiscOptions,
+): Promise<Placed> {
   const placed: Placed = { drafts: [], extents: [], end: 0 };
-  let address = 0;
+  let [address, session] = [0, 1];
   for (const track of tracks) {
-    const { number, type, layout, pregap } = track;
+    const { number, type, layout } = track;
     const firstFrame = Math.ceil(placed.end / TRACK_PADDING) * TRACK_PADDING;
-    const [start, storedFrom] = [address + pregap, address + (track.isPregapStored ? 0 : pregap)];
+    const stated = address > 0 ? await statedStart(track, firstFrame, frames) : undefined;
+    // A CHD drops the gap between sessions, which the addresses in the next one's file system still count.
+    const opensSession = stated !== undefined && stated - track.pregap - address >= sessionGapAfter(session);
+    const room = opensSession ? stated - address - sessionGapAfter(session++) : 0;
+    const pregap = track.pregap || (room >= LBA_OFFSET ? LBA_OFFSET : 0);
+    const start = opensSession ? stated : address + pregap;
+    const storedFrom = start - (track.isPregapStored ? track.pregap : 0);
     address = storedFrom + track.frames + track.postgap;
     placed.end = firstFrame + track.frames;
     placed.drafts.push({
       number,
-      session: 1,
+      session,
       type,
       start,
       pregap,
@@ -64,7 +91,7 @@ async function dataSha1(frames: FrameReader, { logicalBytes }: ChdHeader, option
   const hasher = await createHasher("sha1");
   const all = [{ start: lba(0), count: Math.ceil(logicalBytes / FRAME_BYTES) }];
   const read = ({ start, count }: SectorRange): Promise<Uint8Array> => frames.read(start, count, options.signal);
-  for await (const { start, bytes } of readChunks(all, read, options)) {
+  for await (const { start, bytes } of readChunks({ format: "chd" }, all, read, options)) {
     hasher.update(bytes.subarray(0, logicalBytes - start * FRAME_BYTES));
     const done = start * FRAME_BYTES + bytes.length;
     freeSpent(bytes);
@@ -91,7 +118,7 @@ export async function readChd(
   const metadata = await readMetadata(source, header);
   const tracks = tracksOf(name, metadata);
   const frames = new FrameReader(source, header.hunkBytes, await readHunkMap(source, header), run);
-  const { drafts, extents, end } = placeTracks(tracks, frames, options);
+  const { drafts, extents, end } = await placeTracks(tracks, frames, options);
   if (end * FRAME_BYTES > header.logicalBytes) {
     throw damagedImage(name, `its tracks need ${end * FRAME_BYTES} bytes, and it holds ${header.logicalBytes}`);
   }
