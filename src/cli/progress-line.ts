@@ -19,6 +19,7 @@ export class ProgressLine {
   constructor(private readonly output: Output) {}
 
   show(progress: Progress): void {
+    if (!this.output.isTTY) return;
     const { phase, item, done, total, unit } = progress;
     const label = `${phase.charAt(0).toUpperCase()}${phase.slice(1)}${item ? ` ${item}` : ""}`;
     const seconds = this.#timeLeft.secondsAt(progress, this.clock.now());

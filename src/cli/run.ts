@@ -2,7 +2,7 @@ import { Command, CommanderError } from "commander";
 import { DiscwireError, isDiscwireError, messageOf } from "../../protocol/error.js";
 import { VERSION } from "../core/version.js";
 import { Cli, type CliStreams } from "./cli.js";
-import { loadCommand, RECORDING_COMMANDS, SUMMARIES } from "./commands.js";
+import { COMMANDS, RECORDING_COMMANDS } from "./commands.js";
 
 const FAILED = 1;
 const WRONG_USAGE = 2;
@@ -26,10 +26,10 @@ async function dispatch(args: readonly string[], cli: Cli): Promise<number> {
     .showHelpAfterError("Add --help to see the usage.")
     .configureOutput({ writeOut: (text) => cli.stdout.write(text), writeErr: (text) => cli.stderr.write(text) });
   const wanted = args[0] === "help" ? args[1] : args[0];
-  for (const [name, summary] of Object.entries(SUMMARIES)) {
+  for (const [name, { summary, load }] of Object.entries(COMMANDS)) {
     const command = program.command(name).description(summary);
     if (name !== wanted) continue;
-    const module = await loadCommand(name);
+    const module = await load();
     if ("run" in module) return await module.run(args[0] === "help" ? ["--help"] : args.slice(1), cli);
     module.define(command, cli);
     if (RECORDING_COMMANDS.includes(name)) addRecordOption(command, cli);

@@ -20,6 +20,8 @@ function splitExtension(name: string): [stem: string, extension: string] {
 }
 
 function shorten(name: string): string {
+  // No UTF-16 unit takes more than three bytes.
+  if (name.length * 3 <= LONGEST_NAME_BYTES) return name;
   const [stem, extension] = splitExtension(name);
   const encoder = new TextEncoder();
   const { read } = encoder.encodeInto(stem, new Uint8Array(LONGEST_NAME_BYTES - encoder.encode(extension).length));
@@ -33,20 +35,27 @@ export function safeFileName(name: string): string {
   return ended === "" || WINDOWS_DEVICE.test(ended) ? `_${ended}` : ended;
 }
 
+const folded = (name: string): string => name.normalize("NFC").toLowerCase();
+
 /** Hands out safe names for one folder that differ even where case and Unicode form are ignored. */
 export class UniqueNames {
   readonly #taken = new Set<string>();
   readonly #lastSuffix = new Map<string, number>();
 
   claim(wanted: string): string {
-    const fold = (name: string): string => name.normalize("NFC").toLowerCase();
     const safe = safeFileName(wanted);
+    const key = folded(safe);
+    const name = this.#taken.has(key) ? this.#numbered(safe, key) : safe;
+    this.#taken.add(name === safe ? key : folded(name));
+    return name;
+  }
+
+  #numbered(safe: string, key: string): string {
     const [stem, extension] = splitExtension(safe);
-    let suffix = this.#lastSuffix.get(fold(safe)) ?? 1;
+    let suffix = this.#lastSuffix.get(key) ?? 1;
     let name = safe;
-    while (this.#taken.has(fold(name))) name = `${stem}~${++suffix}${extension}`;
-    this.#lastSuffix.set(fold(safe), suffix);
-    this.#taken.add(fold(name));
+    while (this.#taken.has(folded(name))) name = `${stem}~${++suffix}${extension}`;
+    this.#lastSuffix.set(key, suffix);
     return name;
   }
 }

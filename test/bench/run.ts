@@ -20,6 +20,9 @@ function verdict({ value, atMost, atLeast }: Figure) {
   return `${met ? "meets" : "MISSES"} ${atMost === undefined ? `>= ${atLeast}` : `<= ${atMost}`}`;
 }
 
+// With this set, every Node process first parses a bundle of certificates, which would be counted as its work.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 const wanted = process.argv.slice(2);
 const names = readdirSync(new URL(".", import.meta.url))
   .filter((file) => file.endsWith(".bench.ts"))

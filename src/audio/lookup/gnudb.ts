@@ -1,5 +1,5 @@
-import { decodeLatin1 } from "../../../protocol/bytes.js";
 import { DiscwireError } from "../../../protocol/error.js";
+import { decodeUtf8OrLatin1 } from "../../core/text.js";
 import type { Toc } from "../../disc/disc.js";
 import { cddbId, cddbLayout } from "../../disc/ids.js";
 import { type Album, titleLine } from "./album.js";
@@ -32,17 +32,9 @@ export type CddbExchange = (command: string) => Promise<CddbReply>;
 /** Whether more lines follow this first line, up to a dot. */
 export const opensList = (line: string): boolean => /^\d1\d\b/.test(line);
 
-/** Old entries are Latin-1 whatever the protocol level. */
-function decodeText(bytes: Uint8Array): string {
-  try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    return decodeLatin1(bytes);
-  }
-}
-
 export function parseCddbReply(bytes: Uint8Array): CddbReply {
-  const [first = "", ...rest] = decodeText(bytes).split(/\r?\n/);
+  // Old entries are Latin-1 whatever the protocol level.
+  const [first = "", ...rest] = decodeUtf8OrLatin1(bytes).split(/\r?\n/);
   const end = opensList(first) ? rest.indexOf(".") : 0;
   if (!/^\d{3}\b/.test(first) || end < 0) {
     const fault = end < 0 ? "is cut short" : "does not start with a status code";

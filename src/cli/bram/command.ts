@@ -29,13 +29,13 @@ export function define(bram: Command, cli: Cli): void {
     .addOption(idOption())
     .option("--data", "only the data, without the header that holds id, name and checksum")
     .option("--allow-damaged", "take it even if it fails its checksum")
-    .option("--force", "replace OUT")
+    .option("-f, --force", "replace OUT")
     .action((file, name, out, options) => get(cli, { file, name, out }, options));
   writing("put <file> <source> [name]", "put in one save: a file from get, or the save NAME of another save file")
     .addOption(idOption())
     .option("--data", "SOURCE is bare data, to be stored as NAME")
     .option("--allow-damaged", "take it even if it fails its checksum, which stays wrong")
-    .option("--force", "replace a save of the same name")
+    .option("-f, --force", "replace a save of the same name")
     .action((file, source, name, options) => put(cli, { file, source, name }, options));
   writing("rm <file> <names...>", "delete saves")
     .addOption(idOption())
@@ -45,11 +45,11 @@ export function define(bram: Command, cli: Cli): void {
     .addOption(targetOption("the form of --out (default: that of FILE)"))
     .addOption(new Option("--prefer <which>", "which of two saves with one name stays").choices(["first", "last"]))
     .option("--allow-damaged", "carry over saves that fail their checksums")
-    .option("--force", "replace --out")
+    .option("-f, --force", "replace --out")
     .action((file, others, options) => merge(cli, file, others, options));
   writing("format <file>", "make an empty save file, or erase one")
     .addOption(targetOption("the form of the file (default: as it is, or raw)"))
-    .option("--force", "erase a file that is not blank")
+    .option("-f, --force", "erase a file that is not blank")
     .action((file, options) => format(cli, file, options));
   writing("repair <file>", "mend pointers and entry sizes")
     .option("--checksums", "also give damaged saves fresh checksums, so that games trust them")
@@ -58,7 +58,7 @@ export function define(bram: Command, cli: Cli): void {
     .action((file, options) => repair(cli, file, options));
   writing("convert <file> <out>", "write the saves in the form that an emulator or device expects")
     .addOption(targetOption("the emulator or device").default("raw"))
-    .option("--force", "replace OUT")
+    .option("-f, --force", "replace OUT")
     .addHelpText("after", targetHelp)
     .action((file, out, options) => convert(cli, file, out, options));
 }

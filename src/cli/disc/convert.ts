@@ -30,7 +30,7 @@ export function define(parent: Command, cli: Cli): void {
     .option("--fill-gaps", "write pregaps that the source does not store, instead of PREGAP lines")
     .option("--repair", "mend damaged data sectors from their parity")
     .option("--track <number>", "the data track for an ISO (default: the first)", integerArgument(1, 99))
-    .option("--force", "replace existing files")
+    .option("-f, --force", "replace existing files")
     .option("--json", "print JSON");
   addSourceOptions(command).action(async (source: string, output: string, options: Options) => {
     checkUsage(output, options);

@@ -75,7 +75,7 @@ export function define(parent: Command, cli: Cli): void {
       DEFAULT_RETRIES,
     )
     .option("--speed <factor>", "the read speed to ask for", integerArgument(1, FASTEST_FACTOR))
-    .option("--force", "start from the beginning and replace the files")
+    .option("-f, --force", "start from the beginning and replace the files")
     .option("--json", "print JSON")
     .action((source: string, out: string, options: DumpOptions) => dump(cli, source, out, options));
 }

@@ -75,7 +75,7 @@ export function defineRaw(parent: Command, cli: Cli): void {
     .option("--read <bytes>", "take up to this many bytes from the drive", integerArgument(0, LARGEST_TRANSFER_BYTES))
     .addOption(new Option("--send <file>", "send this file's bytes to the drive").conflicts(["read", "out"]))
     .option("--out <file>", "write the answer here instead of showing it")
-    .option("--force", "replace that file if it exists")
+    .option("-f, --force", "replace that file if it exists")
     .option("--timeout <seconds>", "how long the drive may take", integerArgument(1, 86_400), 60)
     .option("--json", "print JSON")
     .action((source: string, words: string[], options: RawOptions) =>

@@ -1,5 +1,6 @@
 import type { Drive } from "../../mmc/drive.js";
 import type { DriveDisc } from "../../mmc/drive-disc.js";
+import { isDeviceName } from "../../mmc/system/device-names.node.js";
 import type { ScsiTransport } from "../../mmc/transport.js";
 import { type Cli, usageError } from "../cli.js";
 import { recorded } from "../record.js";
@@ -15,7 +16,6 @@ const deviceName = (cli: Cli, source: string): string => (process.platform === "
 /** Whether `source` names a drive rather than an image. */
 export async function isDriveSource(cli: Cli, source: string): Promise<boolean> {
   if (source.startsWith(SIMULATED) || /^(grpc|replay):/i.test(source)) return true;
-  const { isDeviceName } = await import("../../mmc/system/devices.node.js");
   return isDeviceName(deviceName(cli, source));
 }
 

@@ -104,7 +104,7 @@ export function define(pce: Command, cli: Cli): void {
   addSourceOptions(pce.command("extract <source> <folder>"))
     .description("write the boot block and each overlay, or else the boot program, to files")
     .option("--overlay <index>", "only this overlay; may be repeated", collectIndex)
-    .option("--force", "replace files that are already there")
+    .option("-f, --force", "replace files that are already there")
     .option("--json", "report as JSON")
     .action((source, folder, options) => extract(cli, source, folder, options));
 }

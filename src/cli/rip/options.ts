@@ -56,7 +56,7 @@ export function offsetArgument(text: string): number | "auto" {
 }
 
 export function addRipOptions(command: Command): Command {
-  const format = new Option("-f, --format <format>", "of the sound files").choices(SOUND_FORMATS).default("wav");
+  const format = new Option("--format <format>", "of the sound files").choices(SOUND_FORMATS).default("wav");
   command
     .option("-o, --out <folder>", "where the files go", ".")
     .addOption(format)
@@ -82,7 +82,7 @@ export function addRipOptions(command: Command): Command {
     .addOption(
       new Option("--detect-offset", "find the read offset with AccurateRip, and rip nothing").conflicts("list"),
     )
-    .option("--force", "replace existing files")
+    .option("-f, --force", "replace existing files")
     .option("--json", "print the result as JSON");
   return addSourceOptions(command);
 }

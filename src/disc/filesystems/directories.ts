@@ -146,7 +146,11 @@ export class DirectoryReader {
       form,
       interleave: record.unit > 0 && record.gap > 0 ? { unit: record.unit, gap: record.gap } : undefined,
       xa: record.xa,
-      ...{ mode, user, group, target, compressed: compressed || undefined },
+      mode,
+      user,
+      group,
+      target,
+      compressed: compressed || undefined,
     };
   }
 }

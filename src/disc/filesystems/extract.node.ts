@@ -6,10 +6,11 @@ import {
   openSync,
   renameSync,
   rmSync,
+  type Stats,
   symlinkSync,
   writeSync,
 } from "node:fs";
-import { dirname, join } from "node:path";
+import { join, sep } from "node:path";
 import { DiscwireError, isDiscwireError } from "../../../protocol/error.js";
 import { checkReplaceable, ensureFolder, type WriteOptions } from "../../core/atomic-file.node.js";
 import { breathe } from "../../core/clock.js";
@@ -42,6 +43,8 @@ export interface ExtractResult {
 
 interface Target {
   readonly entry: DiscFile;
+  /** With a separator at its end. */
+  readonly folder: string;
   readonly path: string;
   readonly depth: number;
 }
@@ -58,24 +61,27 @@ async function plan(files: DiscFileSystem, folder: string, tally: Tally, options
   const top = await files.stat(options.path ?? "/", options);
   const targets: Target[] = [];
   // A path on the disc is only ever compared, never split, since a name there may hold a slash.
-  const parents = [{ onDisc: top.path, path: folder, names: new UniqueNames() }];
+  const parents = [{ onDisc: top.path, path: join(folder, sep), names: new UniqueNames() }];
   for await (const entry of top.type === "directory" ? files.walk(top, options) : [top]) {
     const parentOnDisc = entry.path.slice(0, -entry.name.length - 1) || "/";
     while (parents.length > 1 && parents.at(-1)!.onDisc !== parentOnDisc) parents.pop();
     const parent = parents.at(-1)!;
     const name = parent.names.claim(entry.name);
-    const path = join(parent.path, name);
+    const path = parent.path + name;
     if (name !== entry.name) tally.renamed.push({ path: entry.path, to: path });
-    targets.push({ entry, path, depth: parents.length - 1 });
-    if (entry.type === "directory") parents.push({ onDisc: entry.path, path, names: new UniqueNames() });
+    targets.push({ entry, folder: parent.path, path, depth: parents.length - 1 });
+    if (entry.type === "directory") parents.push({ onDisc: entry.path, path: path + sep, names: new UniqueNames() });
   }
   return targets;
 }
 
 /** Refuses before anything is written. Only what is there already needs a closer look. */
 async function checkPlaces(targets: readonly Target[], options: ExtractOptions): Promise<void> {
-  for (const { entry, path } of targets) {
-    const existing = onFileSync("write", path, () => lstatSync(path, { throwIfNoEntry: false }));
+  const absent = new Set<string>();
+  for (const { entry, folder, path } of targets) {
+    const look = (): Stats | undefined => lstatSync(path, { throwIfNoEntry: false });
+    const existing = absent.has(folder) ? undefined : onFileSync("write", path, look);
+    if (!existing && entry.type === "directory") absent.add(path + sep);
     if (!existing || entry.type === "special" || entry.type === "audio") continue;
     if (entry.type !== "directory") await checkReplaceable(path, options);
     else if (!existing.isDirectory()) {
@@ -90,12 +96,12 @@ async function checkPlaces(targets: readonly Target[], options: ExtractOptions):
 
 /** Synchronous, since for thousands of small files the thread pool's round trips cost more than the writing. */
 async function writeFile(
-  { entry, path }: Target,
+  { entry, folder, path }: Target,
   temporaryName: string,
   chunks: AsyncIterable<Uint8Array>,
   onChunk: (size: number) => void,
 ): Promise<void> {
-  const temporary = join(dirname(path), temporaryName);
+  const temporary = folder + temporaryName;
   const file = onFileSync("write", path, () => openSync(temporary, "wx", (entry.mode ?? 0) & 0o100 ? 0o777 : 0o666));
   try {
     try {

@@ -1,4 +1,5 @@
-import { concatBytes, decodeLatin1, u8, u32le } from "../../../protocol/bytes.js";
+import { concatBytes, u8, u32le } from "../../../protocol/bytes.js";
+import { decodeUtf8OrLatin1 } from "../../core/text.js";
 import { DATA_SECTOR_BYTES } from "../address.js";
 import { recordDate } from "./records.js";
 import { digitsDate } from "./volume.js";
@@ -25,16 +26,7 @@ interface Field {
 }
 
 const MOST_CONTINUATIONS = 16;
-const utf8 = new TextDecoder("utf-8", { fatal: true });
-
-/** Nothing on the disc says which encoding a name has. */
-function decodeName(bytes: Uint8Array): string {
-  try {
-    return utf8.decode(bytes);
-  } catch {
-    return decodeLatin1(bytes);
-  }
-}
+const LEAST_BODY_BYTES = new Map(Object.entries({ NM: 2, SL: 0, PX: 32, TF: 1, CL: 4, RE: 0, ZF: 0 }));
 
 /** A length under 4 is padding, and ends the list. */
 function fieldsOf(area: Uint8Array): Field[] {
@@ -69,7 +61,7 @@ function linkTarget(bodies: readonly Uint8Array[]): string {
       joins = continues! || isRoot!;
     }
   }
-  return decodeName(concatBytes(parts));
+  return decodeUtf8OrLatin1(concatBytes(parts));
 }
 
 function modifiedTime(body: Uint8Array): Date | undefined {
@@ -93,22 +85,30 @@ export async function readRockRidge(
     const block = u32le(next, 0) + Math.floor(u32le(next, 8) / DATA_SECTOR_BYTES);
     area = (await readBlock(block)).subarray(offset, offset + u32le(next, 16));
   }
-  const all = (wanted: string, leastBytes = 0): Uint8Array[] =>
-    fields.filter(({ tag, body }) => tag === wanted && body.length >= leastBytes).map(({ body }) => body);
-  const [names, links, [posix], [times], [child]] = [
-    all("NM", 2),
-    all("SL"),
-    all("PX", 32),
-    all("TF", 1),
-    all("CL", 4),
-  ];
+  return meaningOf(fields);
+}
+
+/** One pass and one shape of object, since this runs for every entry of a disc. */
+function meaningOf(fields: readonly Field[]): RockRidge {
+  const names: Uint8Array[] = [];
+  const links: Uint8Array[] = [];
+  const first: Record<string, Uint8Array | undefined> = {};
+  for (const { tag, body } of fields) {
+    if (body.length < (LEAST_BODY_BYTES.get(tag) ?? Infinity)) continue;
+    if (tag === "NM") names.push(body.subarray(1));
+    else if (tag === "SL") links.push(body);
+    else first[tag] ??= body;
+  }
+  const { PX: posix, TF: times, CL: child } = first;
   return {
-    name: names.length > 0 ? decodeName(concatBytes(names.map((body) => body.subarray(1)))) : undefined,
-    ...(posix && { mode: u32le(posix, 0), user: u32le(posix, 16), group: u32le(posix, 24) }),
+    name: names[0] && decodeUtf8OrLatin1(names.length > 1 ? concatBytes(names) : names[0]),
+    mode: posix && u32le(posix, 0),
+    user: posix && u32le(posix, 16),
+    group: posix && u32le(posix, 24),
     modified: times && modifiedTime(times),
     target: links.length > 0 ? linkTarget(links) : undefined,
     movedTo: child && u32le(child, 0),
-    moved: all("RE").length > 0,
-    compressed: all("ZF").length > 0,
+    moved: first.RE !== undefined,
+    compressed: first.ZF !== undefined,
   };
 }

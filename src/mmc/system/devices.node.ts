@@ -2,11 +2,12 @@ import { stat } from "node:fs/promises";
 import { DiscwireError } from "../../../protocol/error.js";
 import { driveNotFound, notADrive } from "../drive-errors.js";
 import type { ScsiTransport } from "../transport.js";
+import { isDeviceName } from "./device-names.node.js";
 import { linuxDriveNames, openLinuxTransport } from "./linux.js";
 import { macDriveNames, openMacTransport } from "./macos.js";
 import { loadPosixSystem } from "./native.node.js";
 import { loadWindowsSystem } from "./win32.node.js";
-import { openWindowsTransport, windowsDevicePath, windowsDriveNames } from "./windows.js";
+import { openWindowsTransport, windowsDriveNames } from "./windows.js";
 
 function unsupportedSystem(): DiscwireError {
   return new DiscwireError(
@@ -16,13 +17,6 @@ function unsupportedSystem(): DiscwireError {
       hint: "Use an image of the disc.",
     },
   );
-}
-
-/** Whether `name` is a device node, or on Windows a drive letter, rather than a file. It opens nothing. */
-export async function isDeviceName(name: string): Promise<boolean> {
-  if (process.platform === "win32") return windowsDevicePath(name) !== undefined;
-  const stats = await stat(name).catch(() => undefined);
-  return stats !== undefined && (stats.isBlockDevice() || stats.isCharacterDevice());
 }
 
 /** Opens this system's way to send SCSI commands to a device, such as `/dev/sr0`, `E:` or `/dev/rdisk4`. */

@@ -13,6 +13,7 @@ import {
 } from "../drive-errors.js";
 import { DEFAULT_TIMEOUT_MS } from "../limits.js";
 import type { ScsiCommand, ScsiResult, ScsiTransport } from "../transport.js";
+import { windowsDevicePath } from "./device-names.node.js";
 import { DeviceTransport } from "./device-transport.node.js";
 import { type NativeMemory, setPointer } from "./native.node.js";
 import { WIN32, type WindowsDevice, type WindowsSystem } from "./win32.node.js";
@@ -111,12 +112,6 @@ class WindowsTransport extends DeviceTransport {
     const message = `Windows allows ${mmcCommandName(opcode)} on ${this.name} only to an administrator.`;
     return new DiscwireError("command-denied", message, { hint: ADMINISTRATOR });
   }
-}
-
-/** The device path of `E:`, `E:\`, `\\.\E:` or `\\.\CdRom0`; undefined for any other name. */
-export function windowsDevicePath(name: string): string | undefined {
-  const device = /^([a-z]:)[\\/]?$/i.exec(name) ?? /^[\\/]{2}[.?][\\/]([^\\/]+)$/.exec(name);
-  return device ? `\\\\.\\${device[1]}` : undefined;
 }
 
 function openFailure(name: string, error: number): DiscwireError {

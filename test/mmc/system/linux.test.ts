@@ -1,7 +1,8 @@
 import { constants, symlinkSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { expect, test } from "vitest";
-import { isDeviceName, openScsiTransport } from "../../../src/mmc/system/devices.node.js";
+import { isDeviceName } from "../../../src/mmc/system/device-names.node.js";
+import { openScsiTransport } from "../../../src/mmc/system/devices.node.js";
 import { linuxDriveNames, openLinuxTransport } from "../../../src/mmc/system/linux.js";
 import { failureOf } from "../../support/failure.js";
 import { scratchFolder } from "../../support/files.js";

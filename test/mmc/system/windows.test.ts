@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { Drive } from "../../../src/mmc/drive.js";
-import { openWindowsTransport, windowsDevicePath, windowsDriveNames } from "../../../src/mmc/system/windows.js";
+import { windowsDevicePath } from "../../../src/mmc/system/device-names.node.js";
+import { openWindowsTransport, windowsDriveNames } from "../../../src/mmc/system/windows.js";
 import { failureOf } from "../../support/failure.js";
 import { driveContract } from "../contract.js";
 import { dataDrive } from "../fixtures.js";

@@ -103,7 +103,7 @@ class SpanOpener {
   }
 }
 
-export async function readTocSheet(text: string, files: SheetFiles): Promise<ImageParts> {
+export async function read(text: string, files: SheetFiles): Promise<ImageParts> {
   const name = files.sheet;
   const sheet = parseTocSheet(name, text, files.options.onWarning);
   const opener = new SpanOpener(files, namesIn(sheet).length === 1);
@@ -122,6 +122,6 @@ export async function readTocSheet(text: string, files: SheetFiles): Promise<Ima
   return { name, format: "toc", toc, extents, text: sheet.text.blocks(), checkContainer: opener.shortfalls.check };
 }
 
-export function tocFileNames(text: string): string[] {
+export function fileNames(text: string): string[] {
   return namesIn(parseTocSheet("", text));
 }

@@ -1,6 +1,7 @@
 import { decodeLatin1 } from "../../../../protocol/bytes.js";
 import type { DiscwireError } from "../../../../protocol/error.js";
-import { decodeStrictUtf8, decodeWith, quoted, type SheetPlace, sheetError, splitLines } from "../sheet/text.js";
+import { decodeStrictUtf8 } from "../../../core/text.js";
+import { decodeWith, quoted, type SheetPlace, sheetError, splitLines } from "../sheet/text.js";
 
 interface Token {
   /** A word in capitals, or a string as it is written between its quotes. */

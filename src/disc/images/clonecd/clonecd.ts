@@ -162,7 +162,7 @@ class CcdReader {
   }
 }
 
-export async function readCloneCd(text: string, files: SheetFiles): Promise<ImageParts> {
+export async function read(text: string, files: SheetFiles): Promise<ImageParts> {
   const name = files.sheet;
   const sections = parseCcd(name, text);
   const [imagePath, subcodePath] = [await files.find(`${stemOf(name)}.img`), await files.find(`${stemOf(name)}.sub`)];
@@ -188,4 +188,8 @@ export async function readCloneCd(text: string, files: SheetFiles): Promise<Imag
     text: packs && decodeCdText(cdTextPacks(packs), { ...range, onWarning: files.options.onWarning }),
     readSubcodeQ: subcodePath && reader.readSubcodeQ,
   };
+}
+
+export function fileNames(_text: string, sheet: string): string[] {
+  return [`${stemOf(sheet)}.img`, `${stemOf(sheet)}.sub`];
 }

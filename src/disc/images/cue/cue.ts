@@ -25,7 +25,7 @@ async function textOf({ textFile, titles }: CueSheet, { tracks }: Toc, files: Sh
   return blocks.length > 0 ? blocks : titles.blocks();
 }
 
-export async function readCue(text: string, files: SheetFiles): Promise<ImageParts> {
+export async function read(text: string, files: SheetFiles): Promise<ImageParts> {
   const { sheet: name, options } = files;
   const sheet = parseCue(name, text, options.onWarning);
   const shortfalls = new Shortfalls(options);
@@ -43,6 +43,6 @@ export async function readCue(text: string, files: SheetFiles): Promise<ImagePar
   return { name, format: "cue", toc, extents, text: await textOf(sheet, toc, files), checkContainer: shortfalls.check };
 }
 
-export function cueFileNames(text: string): string[] {
+export function fileNames(text: string): string[] {
   return parseCue("", text).files.map((file) => file.name);
 }

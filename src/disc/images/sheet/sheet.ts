@@ -1,18 +1,19 @@
 import { isDiscwireError } from "../../../../protocol/error.js";
 import type { ByteSource } from "../../../core/byte-source.js";
-import { readTocSheet, tocFileNames } from "../cdrdao/cdrdao.js";
-import { readCloneCd } from "../clonecd/clonecd.js";
-import { cueFileNames, readCue } from "../cue/cue.js";
 import type { ImageParts } from "../image-disc.js";
 import type { OpenDiscOptions } from "../options.js";
 import { extensionOf, foldName, SheetFiles, stemOf } from "./files.js";
 import { decodeSheet, LARGEST_SHEET_BYTES, previewText } from "./text.js";
 
+interface SheetReader {
+  read(text: string, files: SheetFiles): Promise<ImageParts>;
+  fileNames(text: string, sheet: string): string[];
+}
+
 interface SheetFormat {
   readonly extension: string;
   readonly mark: RegExp;
-  read(text: string, files: SheetFiles): Promise<ImageParts>;
-  fileNames(text: string, sheet: string): string[];
+  load(): Promise<SheetReader>;
 }
 
 /** A text file that describes a disc. */
@@ -23,14 +24,9 @@ export interface Sheet {
 }
 
 const FORMATS: readonly SheetFormat[] = [
-  { extension: ".cue", mark: /^[^\S\r\n]*TRACK[^\S\r\n]+\d/im, read: readCue, fileNames: cueFileNames },
-  {
-    extension: ".ccd",
-    mark: /^[^\S\r\n]*\[CloneCD\]/im,
-    read: readCloneCd,
-    fileNames: (_text: string, sheet: string): string[] => [`${stemOf(sheet)}.img`, `${stemOf(sheet)}.sub`],
-  },
-  { extension: ".toc", mark: /^[^\S\r\n]*TRACK[^\S\r\n]+(AUDIO|MODE)/im, read: readTocSheet, fileNames: tocFileNames },
+  { extension: ".cue", mark: /^[^\S\r\n]*TRACK[^\S\r\n]+\d/im, load: () => import("../cue/cue.js") },
+  { extension: ".ccd", mark: /^[^\S\r\n]*\[CloneCD\]/im, load: () => import("../clonecd/clonecd.js") },
+  { extension: ".toc", mark: /^[^\S\r\n]*TRACK[^\S\r\n]+(AUDIO|MODE)/im, load: () => import("../cdrdao/cdrdao.js") },
 ];
 export const SHEET_EXTENSIONS: readonly string[] = FORMATS.map((format) => format.extension);
 const MOST_SHEETS_TRIED = 500;
@@ -51,7 +47,8 @@ export async function asSheet(source: ByteSource): Promise<Sheet | undefined> {
 export async function readSheet({ name, format, bytes }: Sheet, options: OpenDiscOptions): Promise<ImageParts> {
   const files = new SheetFiles(name, options);
   try {
-    return { ...(await format.read(await decodeSheet(name, bytes, options), files)), release: () => files.close() };
+    const { read } = await format.load();
+    return { ...(await read(await decodeSheet(name, bytes, options), files)), release: () => files.close() };
   } catch (error) {
     await files.close();
     throw error;
@@ -59,7 +56,8 @@ export async function readSheet({ name, format, bytes }: Sheet, options: OpenDis
 }
 
 async function usesFile({ name, format, bytes }: Sheet, file: string, options: OpenDiscOptions): Promise<boolean> {
-  const names = format.fileNames(await decodeSheet(name, bytes, { ...options, onWarning: undefined }), name);
+  const { fileNames } = await format.load();
+  const names = fileNames(await decodeSheet(name, bytes, { ...options, onWarning: undefined }), name);
   const files = new SheetFiles(name, options);
   for (const named of names) if ((await files.locate(named, names.length === 1))?.path.join("/") === file) return true;
   return false;

@@ -1,5 +1,5 @@
 import { DiscwireError } from "../../../../protocol/error.js";
-import { markedEncoding } from "../../../core/text.js";
+import { decodeStrictUtf8, markedEncoding } from "../../../core/text.js";
 import { SECTORS_PER_SECOND } from "../../address.js";
 import type { OpenDiscOptions } from "../options.js";
 
@@ -49,14 +49,6 @@ export function decodeWith(encoding: string, bytes: Uint8Array): string {
   }
   // Streaming avoids a short cut in some versions of Node that takes windows-1252 for ISO 8859-1.
   return decoder.decode(bytes, { stream: true }) + decoder.decode();
-}
-
-export function decodeStrictUtf8(bytes: Uint8Array): string | undefined {
-  try {
-    return new TextDecoder("utf-8", { fatal: true }).decode(bytes);
-  } catch {
-    return undefined;
-  }
 }
 
 /** The text, if the bytes settle their own encoding. */
