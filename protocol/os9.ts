@@ -55,8 +55,6 @@ export const ScfOption = {
   xoff: 25,
 } as const;
 
-export const OPTION_BYTES = 128;
-
 export const DeviceClass = { scf: 0, rbf: 1, cdfm: 5, nrf: 10 } as const;
 
 /** The baud option's code for each rate. */

@@ -4,7 +4,7 @@ import { crc32 } from "../crc.js";
 // Checked frames, which only Discwire's stub knows. docs/stub-protocol.md specifies them.
 
 export const CHECKED_REQUEST = 0xd6;
-export const CHECKED_RESPONSE = 0xd9;
+const CHECKED_RESPONSE = 0xd9;
 export const RESPONSE_HEAD_BYTES = 2;
 export const RESPONSE_TAIL_BYTES = 7;
 export const MOST_WRITE_BYTES = 1024;

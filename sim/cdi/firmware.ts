@@ -121,7 +121,7 @@ export class PlayerFirmware {
       fastestBaudRate,
       ignoresBaudCodes: options.ignoresBaudCodes === true,
       onSignal: (code: number): void => {
-        if (this.state === "running" && !kernel.signalHandler) throw new ProcessEnd(code);
+        if (this.state === "running" && !kernel.interceptsSignals) throw new ProcessEnd(code);
       },
     });
     const disc = new DiscDrive(machine, options.disc);

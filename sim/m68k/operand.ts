@@ -31,7 +31,7 @@ export const Modes = {
 
 /** For a byte or a word, in the order of `Mode`. */
 const MODE_CLOCKS: readonly number[] = [0, 0, 4, 4, 7, 11, 14, 8, 12, 11, 14, 4];
-export const BUS_CLOCKS = 4;
+const BUS_CLOCKS = 4;
 
 type Reader = (cpu: CpuState) => number;
 
@@ -79,7 +79,7 @@ export function writeBackClocks({ isRegister, size }: Operand): number {
 }
 
 /** How far (An)+ and -(An) move. The stack pointer stays even. */
-export function strideOf(register: number, size: Size): number {
+function strideOf(register: number, size: Size): number {
   return register === SP && size === 1 ? 2 : size;
 }
 

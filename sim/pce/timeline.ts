@@ -1,4 +1,4 @@
-export const SAMPLES_PER_SECOND = 44100;
+const SAMPLES_PER_SECOND = 44100;
 
 /** The tick of the 44.1 kHz sample clock nearest to a time. */
 export const tickAt = (ms: number): number => Math.round((ms * SAMPLES_PER_SECOND) / 1000);

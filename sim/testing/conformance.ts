@@ -1,5 +1,5 @@
 import { isDiscwireError } from "../../protocol/error.js";
-import type { ConnectOptions } from "../../src/cdi/connect.js";
+import type { ConnectPlayerOptions } from "../../src/cdi/connect.js";
 import { DISCWIRE_STUB } from "../../src/cdi/serial-player.js";
 import { ClassicStub } from "../../src/cdi/stub/classic-stub.js";
 import {
@@ -21,7 +21,7 @@ import { ANSWER_RULES, type Findings, type Rule, STUB_RULES } from "./rules.js";
 /** Options of {@link checkConformance}. */
 export interface ConformanceOptions
   extends WorkOptions,
-    Pick<ConnectOptions, "join" | "timeoutMs" | "mister" | "onFrame"> {
+    Pick<ConnectPlayerOptions, "join" | "timeoutMs" | "mister" | "onFrame"> {
   /** The `play` module to download; Discwire's stub unless given. */
   readonly stub?: Uint8Array;
 }

@@ -49,7 +49,7 @@ type Empty = Record<string, never>;
 type Rpc<Request, Reply> = readonly [Request, Reply];
 
 /** Each call's request and reply, by service. */
-export interface Rpcs {
+interface Rpcs {
   "Player/Identify": Rpc<Empty, PlayerReply>;
   "Player/DumpRoms": Rpc<{ singleRead?: boolean }, PlayerReply>;
   "Player/ReadMemory": Rpc<{ address: number; size: number; singleRead?: boolean }, PlayerReply>;

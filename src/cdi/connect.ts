@@ -17,7 +17,7 @@ import {
 import type { Wire, WireEvent } from "./stub/wire.js";
 
 /** Options of {@link connectPlayer}. */
-export interface ConnectOptions extends SerialPlayerOptions, WorkOptions {
+export interface ConnectPlayerOptions extends SerialPlayerOptions, WorkOptions {
   /** Join a stub that is already running, instead of waiting for the player or a stub disc to start. */
   readonly join?: boolean;
   /** First try to restart the player by cable, which works while a stub or a downloaded program is running. */
@@ -40,7 +40,7 @@ export interface ConnectOptions extends SerialPlayerOptions, WorkOptions {
 const FASTEST_BAUD_RATE = 115_200;
 
 /** Brings a stub to life and gives its banner; false where only the subset is wanted. */
-async function startStub(wire: Wire, options: ConnectOptions): Promise<string | undefined | false> {
+async function startStub(wire: Wire, options: ConnectPlayerOptions): Promise<string | undefined | false> {
   const { stub = DISCWIRE_STUB, onProgress } = options;
   if (stub) checkProgram(stub);
   await wire.setBaudRate(options.waitBaudRate ?? BOOT_BAUD_RATE);
@@ -56,7 +56,7 @@ async function startStub(wire: Wire, options: ConnectOptions): Promise<string | 
   return await awaitStub(wire);
 }
 
-async function connect(wire: Wire, options: ConnectOptions): Promise<SerialPlayer> {
+async function connect(wire: Wire, options: ConnectPlayerOptions): Promise<SerialPlayer> {
   let banner: string | undefined | false;
   if (options.join) {
     if (options.mister) wire.paceBaudRate = MISTER_PACE;
@@ -80,7 +80,7 @@ async function connect(wire: Wire, options: ConnectOptions): Promise<SerialPlaye
  * Waits for a player to be switched on, downloads a stub, and moves to the fastest rate on offer. The player owns the
  * link from then on. If this fails, the link is left open.
  */
-export async function connectPlayer(link: Link, options: ConnectOptions = {}): Promise<SerialPlayer> {
+export async function connectPlayer(link: Link, options: ConnectPlayerOptions = {}): Promise<SerialPlayer> {
   const wire = wireFor(link, options);
   const player = await connect(wire, options);
   wire.signal = undefined;

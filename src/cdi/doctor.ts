@@ -16,7 +16,7 @@ export interface LineDiagnosis {
 }
 
 /** Options of {@link diagnoseLine}. */
-export interface DiagnoseOptions extends WorkOptions {
+export interface DiagnoseLineOptions extends WorkOptions {
   /** How long to wait for the player to be switched on; 30 s unless given. */
   readonly timeoutMs?: number;
   /** For MiSTer's CD-i core: stay at 115200. */
@@ -77,7 +77,7 @@ async function judge(wire: Wire, timeoutMs: number): Promise<LineDiagnosis["verd
 }
 
 /** Listens while the player is switched on, and tells which wire is at fault. It changes nothing on the player. */
-export async function diagnoseLine(link: Link, options: DiagnoseOptions = {}): Promise<LineDiagnosis> {
+export async function diagnoseLine(link: Link, options: DiagnoseLineOptions = {}): Promise<LineDiagnosis> {
   const wire = wireFor(link, options);
   await wire.setBaudRate(BOOT_BAUD_RATE);
   options.onProgress?.({ phase: "wait", item: "for the player", done: 0, unit: "items" });

@@ -10,13 +10,13 @@ import type { Session } from "./session.js";
 import type { LoadedModule } from "./system.js";
 
 /** Options of any read from a player's memory. */
-export interface ReadOptions extends WorkOptions {
+export interface ReadMemoryOptions extends WorkOptions {
   /** Where the player cannot give a CRC, skip the second reading. The result is then not `verified`. */
   readonly singleRead?: boolean;
 }
 
 /** Options of a ROM dump. */
-export interface DumpOptions extends ReadOptions {
+export interface DumpRomsOptions extends ReadMemoryOptions {
   /** Is kept up to date with what has been read. Pass it again after an interruption, and the dump goes on from there. */
   readonly resume?: Map<string, Uint8Array>;
 }
@@ -44,7 +44,7 @@ async function dumpRom(
   rom: RomLocation,
   info: PlayerInfo,
   rules: IdentityRules,
-  options: DumpOptions,
+  options: DumpRomsOptions,
 ): Promise<RomDump> {
   const { resume, singleRead, onProgress, onWarning } = options;
   const modules = modulesOf(rom, info);
@@ -84,7 +84,7 @@ export async function dumpRoms(
   session: Session,
   info: PlayerInfo,
   rules: IdentityRules,
-  options: DumpOptions,
+  options: DumpRomsOptions,
 ): Promise<RomDump[]> {
   if (info.roms.length === 0) {
     throw new DiscwireError("no-roms", "Every module of this player lies in RAM, so no ROM was found.", {

@@ -1,6 +1,6 @@
 import type { Closable } from "../core/closable.js";
 import type { AbortOptions, WorkOptions } from "../core/work.js";
-import type { DumpOptions, ReadOptions, RomDump } from "./dump.js";
+import type { DumpRomsOptions, ReadMemoryOptions, RomDump } from "./dump.js";
 import type { PlayerFile } from "./files/directory.js";
 import type { PlayerInfo } from "./inspect.js";
 import type { MemoryRead } from "./memory/blocks.js";
@@ -39,9 +39,9 @@ export interface NvramSpace {
 export interface Player extends Closable {
   /** Its model, modules, memory list and ROMs. It is read once and remembered. */
   inspect(options?: WorkOptions): Promise<PlayerInfo>;
-  dumpRoms(options?: DumpOptions): Promise<RomDump[]>;
+  dumpRoms(options?: DumpRomsOptions): Promise<RomDump[]>;
   /** Reads up to 16 MiB from any address. Unmapped memory is `memory-fault` under our stub, and ends a classic one. */
-  readMemory(address: number, size: number, options?: ReadOptions): Promise<MemoryRead>;
+  readMemory(address: number, size: number, options?: ReadMemoryOptions): Promise<MemoryRead>;
   /** Writes, and checks that the memory holds it. `verified` is false only under the download subset, which cannot read. */
   writeMemory(address: number, bytes: Uint8Array, options?: WorkOptions): Promise<{ readonly verified: boolean }>;
   ramUsage(options?: AbortOptions): Promise<RamUsage>;

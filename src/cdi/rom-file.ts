@@ -41,7 +41,7 @@ export interface RomReport {
 }
 
 /** Options of {@link examineRom}. */
-export interface ExamineOptions {
+export interface ExamineRomOptions {
   readonly rules?: IdentityRules;
 }
 
@@ -78,7 +78,10 @@ export function inProcessorOrder(bytes: Uint8Array): { bytes: Uint8Array; swappe
 }
 
 /** Identifies a ROM in either byte order, checks its modules, and says which emulators it suits. */
-export async function examineRom(rom: Uint8Array, { rules = BUILT_IN_RULES }: ExamineOptions = {}): Promise<RomReport> {
+export async function examineRom(
+  rom: Uint8Array,
+  { rules = BUILT_IN_RULES }: ExamineRomOptions = {},
+): Promise<RomReport> {
   if (rom.length > MOST_ROM_BYTES) {
     throw new DiscwireError("file-too-large", `A ROM has at most ${MOST_ROM_BYTES} bytes, not ${rom.length}.`);
   }

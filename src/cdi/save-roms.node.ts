@@ -4,12 +4,12 @@ import { DiscwireError, isDiscwireError } from "../../protocol/error.js";
 import { checkReplaceable, ensureFolder, type WriteOptions, writeFileAtomically } from "../core/atomic-file.node.js";
 import { readSmallFile } from "../core/file-source.node.js";
 import { safeFileName } from "../core/names.js";
-import type { ReadOptions, RomDump } from "./dump.js";
+import type { ReadMemoryOptions, RomDump } from "./dump.js";
 import type { Player } from "./player.js";
 import { MOST_ROM_BYTES } from "./rom-file.js";
 
 /** Options of {@link saveRoms}. */
-export interface SaveRomsOptions extends ReadOptions, WriteOptions {
+export interface SaveRomsOptions extends ReadMemoryOptions, WriteOptions {
   /** Names to use in place of cdilink's, in address order. */
   readonly names?: readonly string[];
 }
@@ -19,7 +19,7 @@ export interface SavedRom extends RomDump {
   readonly path: string;
 }
 
-export const RESUME_FILE = ".discwire-resume.json";
+const RESUME_FILE = ".discwire-resume.json";
 const RESUME_FORMAT = "discwire-rom-resume";
 const RESUME_VERSION = 1;
 const CHECKPOINT_MS = 10_000;

@@ -4,7 +4,7 @@ import { Resource } from "../core/closable.js";
 import { JobQueue } from "../core/queue.js";
 import type { AbortOptions, WorkOptions } from "../core/work.js";
 import type { Link } from "../link/link.js";
-import { type DumpOptions, dumpRoms, type ReadOptions, type RomDump } from "./dump.js";
+import { type DumpRomsOptions, dumpRoms, type ReadMemoryOptions, type RomDump } from "./dump.js";
 import { listDirectory, type PlayerFile } from "./files/directory.js";
 import { readNvramSpace } from "./files/nvram-space.js";
 import { changeDirectory, readFile } from "./files/paths.js";
@@ -85,13 +85,13 @@ export class SerialPlayer extends Resource implements Player {
     return this.#withFullStub(options, () => this.#inspect(options));
   }
 
-  dumpRoms(options: DumpOptions = {}): Promise<RomDump[]> {
+  dumpRoms(options: DumpRomsOptions = {}): Promise<RomDump[]> {
     return this.#withFullStub(options, async (session) =>
       dumpRoms(session, await this.#inspect(options), this.#rules, options),
     );
   }
 
-  readMemory(address: number, size: number, options: ReadOptions = {}): Promise<MemoryRead> {
+  readMemory(address: number, size: number, options: ReadMemoryOptions = {}): Promise<MemoryRead> {
     const report = (phase: string, done: number): void =>
       options.onProgress?.({ phase, done, total: size, unit: "bytes" });
     return this.#withFullStub(options, (session) =>

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import type { Cli } from "./cli.js";
 
 /** A command either describes itself to commander, or parses an older tool's arguments and returns its exit status. */
-export type CommandModule =
+type CommandModule =
   { define(command: Command, cli: Cli): void } | { run(args: readonly string[], cli: Cli): Promise<number> };
 
 interface CommandEntry {

@@ -32,8 +32,9 @@ export function addSourceOptions(command: Command): Command {
 /** The disc in an image or a drive, as the command line names it. */
 export async function openSource(cli: Cli, source: string, options: SourceOptions = {}): Promise<Disc> {
   const { encoding, audioByteOrder, insertPregaps, ignoreEdc, followLinks, scan } = options;
+  const image = { encoding, audioByteOrder, insertPregaps, ignoreEdc, followLinks };
   if (await isDriveSource(cli, source)) {
-    return openDriveSource(cli, source, { scan }).catch(async (error: unknown) => {
+    return openDriveSource(cli, source, { ...image, scan }).catch(async (error: unknown) => {
       // A bridge that has no drive may still have an image.
       const address = after("grpc", source);
       if (address === undefined || !isDiscwireError(error, "device-missing")) throw error;
@@ -41,12 +42,5 @@ export async function openSource(cli: Cli, source: string, options: SourceOption
     });
   }
   const { openDiscFile } = await import("../disc/images/open.node.js");
-  return openDiscFile(cli.path(source), {
-    encoding,
-    audioByteOrder,
-    insertPregaps,
-    ignoreEdc,
-    followLinks,
-    ...cli.work,
-  });
+  return openDiscFile(cli.path(source), { ...image, ...cli.work });
 }

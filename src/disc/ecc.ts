@@ -10,7 +10,7 @@ const ROWS = 26;
 const Q_LENGTH = 43;
 const Q_VECTORS = 52;
 const GRID_BYTES = ROW_BYTES * ROWS;
-export const P_PARITY = HEADER + ROW_BYTES * DATA_ROWS;
+const P_PARITY = HEADER + ROW_BYTES * DATA_ROWS;
 const Q_PARITY = HEADER + GRID_BYTES;
 
 /** Multiplies each of four packed bytes by 2 in GF(256), with the polynomial 0x11d. */

@@ -37,7 +37,7 @@ export interface SubcodeIsrc {
 export type SubcodeQ = SubcodePosition | SubcodeMcn | SubcodeIsrc;
 
 export const RAW_SUBCODE_BYTES = 96;
-export const LEAD_OUT_TRACK = 0xaa;
+const LEAD_OUT_TRACK = 0xaa;
 const ADR = { position: 1, mcn: 2, isrc: 3 } as const;
 const CRC_AT = 10;
 const FRAME_AT = 9;
@@ -75,7 +75,7 @@ export function encodeSubcodeQ(q: SubcodeQ): Uint8Array {
   return bytes;
 }
 
-export function subcodeQCrcMatches(bytes: Uint8Array): boolean {
+function subcodeQCrcMatches(bytes: Uint8Array): boolean {
   return u16be(bytes, CRC_AT) === crcOf(bytes);
 }
 

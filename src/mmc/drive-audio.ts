@@ -17,7 +17,7 @@ function timeOf(address: number): number[] {
 
 /** A drive's own audio player. The sound comes from its headphone or analogue socket, not through the computer. */
 export class DriveAudio {
-  /** Use `drive.audio`. */
+  /** @internal */
   constructor(private readonly runner: CommandRunner) {}
 
   /** Starts playing `count` sectors, and returns at once. */

@@ -13,7 +13,7 @@ import { chooseDataSource, withModes, withSubcode } from "./examine-disc.js";
 import { unlessUnreadable } from "./read-errors.js";
 import type { ReadTocOptions } from "./read-toc.js";
 import { regionsOf } from "./regions.js";
-import { type BadSectors, type SalvagedSectors, type SalvageOptions, Salvager } from "./salvage.js";
+import { type BadSectorRun, type SalvagedSectors, type SalvageOptions, Salvager } from "./salvage.js";
 import { MOST_SECTORS_A_CALL } from "./sector-reader.js";
 import { SubcodeReader } from "./subcode-reader.js";
 
@@ -34,7 +34,7 @@ const FLAW_WORDS = {
   unconfirmed: "never read the same twice",
 } as const;
 
-function flawError(name: string, { start, flaw }: BadSectors): DiscwireError {
+function flawError(name: string, { start, flaw }: BadSectorRun): DiscwireError {
   return new DiscwireError(`sector-${flaw}`, `Sector ${start} of the disc in ${name} ${FLAW_WORDS[flaw]}.`, {
     hint: "Clean the disc, or try another drive. `disc dump` saves all that can be read.",
     details: { address: start },
@@ -50,7 +50,7 @@ export class DriveDisc extends Resource implements Disc {
   readonly #warned = new Set<string>();
   #closed = false;
 
-  /** Use `Drive.openDisc`. */
+  /** @internal */
   constructor(
     readonly drive: Drive,
     readonly toc: Toc,

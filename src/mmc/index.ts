@@ -15,7 +15,7 @@ export type { ModeSenseOptions } from "./modes.js";
 export type { ReadCdOptions, ReadCdResult } from "./read-cd.js";
 export type { ReadTocOptions } from "./read-toc.js";
 export type { DriveState } from "./readiness.js";
-export type { BadSectors, SalvagedSectors, SalvageOptions } from "./salvage.js";
+export type { BadSectorRun, SalvagedSectors, SalvageOptions } from "./salvage.js";
 export { scanSubcode } from "./scan.js";
 export type { DiscTrait, DriveFilter, DriveListing } from "./survey.js";
 export type { ScsiCommand, ScsiResult, ScsiTransport } from "./transport.js";

@@ -25,7 +25,7 @@ export interface SalvageOptions extends WorkOptions {
 }
 
 /** Neighbouring sectors with the same flaw. */
-export interface BadSectors {
+export interface BadSectorRun {
   readonly start: Lba;
   readonly count: number;
   readonly flaw: SectorFlaw;
@@ -35,7 +35,7 @@ export interface BadSectors {
 export interface SalvagedSectors {
   readonly start: Lba;
   readonly raw: Uint8Array;
-  readonly bad: readonly BadSectors[];
+  readonly bad: readonly BadSectorRun[];
   /** How many data sectors were mended from their parity or from several reads. */
   readonly repaired: number;
 }
@@ -48,8 +48,8 @@ const WINDOW_SECTORS = 4500;
 const VOLUME_DESCRIPTOR = 16;
 
 /** The same sectors in order, with neighbours of one flaw joined. Where two overlap, the earlier counts. */
-export function joinBadSectors(all: readonly BadSectors[]): BadSectors[] {
-  const joined: BadSectors[] = [];
+export function joinBadSectors(all: readonly BadSectorRun[]): BadSectorRun[] {
+  const joined: BadSectorRun[] = [];
   for (const { start, count, flaw } of [...all].sort((left, right) => left.start - right.start)) {
     const last = joined.at(-1);
     const lastEnd = last ? last.start + last.count : -Infinity;
@@ -147,7 +147,7 @@ async function* readAudio(
     retries,
     c2,
   })) {
-    const bad = piece.doubts.map((doubt): BadSectors => {
+    const bad = piece.doubts.map((doubt): BadSectorRun => {
       const first = Math.floor(doubt.start / SAMPLES_PER_SECTOR);
       const flaw = doubt.reason === "unreadable" ? "unreadable" : "unconfirmed";
       return { start: lba(first), count: Math.ceil(doubt.end / SAMPLES_PER_SECTOR) - first, flaw };

@@ -34,7 +34,8 @@ export class Kernel {
   readonly directory: DirectoryEntry[] = [];
   /** The process's handlers, by vector offset. */
   readonly faultHandlers = new Map<number, number>();
-  signalHandler: { readonly code: number; readonly data: number } | undefined;
+  /** A process that does is not ended by a signal. Its handler is never called. */
+  interceptsSignals = false;
 
   constructor(
     private readonly hardware: Hardware,
@@ -119,7 +120,7 @@ export class Kernel {
     const { memory, heap } = this;
     if (number === Os9Call.Exit) throw new ProcessEnd(d[1]! & 0xffff);
     if (number === Os9Call.Link) this.#link(registers);
-    else if (number === Os9Call.Icpt) this.signalHandler = a[0] === 0 ? undefined : { code: a[0]!, data: a[6]! };
+    else if (number === Os9Call.Icpt) this.interceptsSignals = a[0] !== 0;
     else if (number === Os9Call.STrap) this.#setFaultHandlers(a[1]!);
     else if (number === Os9Call.GBlkMp) this.#describeMemory(registers);
     else if (number === Os9Call.GModDr) this.#copyDirectory(registers);

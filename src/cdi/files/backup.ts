@@ -12,7 +12,7 @@ export interface NvramFile {
 }
 
 /** Options of {@link restoreNvram}. */
-export interface RestoreOptions extends WorkOptions {
+export interface RestoreNvramOptions extends WorkOptions {
   /** Replace files that differ from the backup's. */
   readonly force?: boolean;
   /** Is given every file that will be replaced, before anything is changed. If it rejects, nothing is. */
@@ -78,7 +78,7 @@ async function plan(player: Player, files: readonly NvramFile[], options: WorkOp
 export async function restoreNvram(
   player: Player,
   files: readonly NvramFile[],
-  options: RestoreOptions = {},
+  options: RestoreNvramOptions = {},
 ): Promise<RestoredFile[]> {
   const { signal, onProgress, onWarning } = options;
   const steps = await plan(player, files, { signal, onProgress });

@@ -175,7 +175,7 @@ export async function withPath<Result>(
   return result;
 }
 
-export function isLineLost(error: unknown): boolean {
+function isLineLost(error: unknown): boolean {
   return isDiscwireError(error, "link-closed", "stub-silent");
 }
 

@@ -49,7 +49,7 @@ export interface Stub {
 }
 
 /** Failures in a row after which a frame is given up. */
-export const MOST_ATTEMPTS = 24;
+const MOST_ATTEMPTS = 24;
 /** A stub that says nothing at all for this many attempts is gone. */
 const MOST_SILENT_ATTEMPTS = 10;
 const SLOWEST_FALLBACK_RATE = 4800;

@@ -78,7 +78,7 @@ export async function put(
   await editInPlace(cli, file, options, (save) => {
     const entry = options.data
       ? putData(save, name!, bytes, options)
-      : save.ram.importEntry(bytes, { allowDamaged: options.allowDamaged, replace: options.force });
+      : save.ram.importEntry(bytes, { allowDamaged: options.allowDamaged, force: options.force });
     warnOfDamage(cli, file, save.ram.check());
     const { free } = save.ram;
     return { fields: { entry, free }, lines: [`"${entry.name}" is in ${file}; ${plural(free, "byte")} free.`] };

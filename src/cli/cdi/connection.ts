@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError } from "commander";
 import { hexBytes } from "../../../protocol/bytes.js";
-import { type ConnectOptions, connectPlayer } from "../../cdi/connect.js";
+import { type ConnectPlayerOptions, connectPlayer } from "../../cdi/connect.js";
 import { type IdentityRules, MOST_RULES_BYTES, parseIdentityRules } from "../../cdi/identify/rules.js";
 import type { Player } from "../../cdi/player.js";
 import { MOST_PROGRAM_BYTES } from "../../cdi/program.js";
@@ -105,7 +105,7 @@ export function announceWait(cli: Cli, link: Link): void {
 }
 
 /** Reads the files that the flags name before any port is touched, so that a mistake in one costs no power cycle. */
-export async function connectOptionsOf(cli: Cli, flags: PlayerFlags): Promise<ConnectOptions> {
+export async function connectOptionsOf(cli: Cli, flags: PlayerFlags): Promise<ConnectPlayerOptions> {
   return {
     ...cli.work,
     join: flags.continue,

@@ -26,7 +26,7 @@ interface TransferFlags extends PlayerFlags {
   readonly execute?: boolean;
 }
 
-export const UNCHECKED_DOWNLOAD = "The download subset cannot read, so only each frame's XOR byte was checked.";
+const UNCHECKED_DOWNLOAD = "The download subset cannot read, so only each frame's XOR byte was checked.";
 
 /** The first `size` bytes of a file, or all of it. */
 export async function loadDownload(path: string, size: number | undefined): Promise<Uint8Array> {

@@ -1,4 +1,4 @@
-import { type ConnectOptions, connectPlayer } from "../../cdi/connect.js";
+import { type ConnectPlayerOptions, connectPlayer } from "../../cdi/connect.js";
 import type { SerialPlayer } from "../../cdi/serial-player.js";
 import { BOOT_BAUD_RATE } from "../../cdi/stub/start-up.js";
 import { Resource } from "../../core/closable.js";
@@ -92,7 +92,7 @@ export class Connection extends Resource {
     await resource?.close();
   }
 
-  async #connectOptions(): Promise<ConnectOptions> {
+  async #connectOptions(): Promise<ConnectPlayerOptions> {
     const { cli, settings } = this;
     const { wait, continue: joined, stub, rules, reset } = settings;
     let step: string | undefined;

@@ -68,7 +68,7 @@ function unused(what: string, most: number): ParanoiaOption["apply"] {
   };
 }
 
-export const OPTIONS: readonly ParanoiaOption[] = [
+const OPTIONS: readonly ParanoiaOption[] = [
   flag("Q", "query", "print the table of contents", { query: true }),
   flag("A", "analyze-drive", "time the drive and test its cache; implies -vQL", { analyze: true }),
   flag("B", "batch", "a file for each track", { batch: true }),

@@ -36,7 +36,7 @@ async function serve(cli: Cli, flags: Flags): Promise<void> {
   const backupRam = bram && cli.path(bram);
   if (backupRam) await readPceSaveFile(backupRam);
   await using disc = source
-    ? await ((await isDriveSource(cli, source)) ? openCliDrive(cli, source) : openSource(cli, source, flags))
+    ? await ((await isDriveSource(cli, source)) ? openCliDrive(cli, source, flags) : openSource(cli, source, flags))
     : undefined;
   await using player = port ? await openSerialPlayer(cli, { ...flags, port }) : undefined;
   await using server = await serveBridge({ ...access, player, disc, backupRam });

@@ -1,7 +1,7 @@
 import { DiscwireError } from "../../../protocol/error.js";
 import { lba } from "../../disc/address.js";
 import type { Toc } from "../../disc/disc.js";
-import { type BadSectors, joinBadSectors } from "../salvage.js";
+import { type BadSectorRun, joinBadSectors } from "../salvage.js";
 
 /** What a dump still lacks, and what a later run needs to know that it has the same disc. */
 export interface BadList {
@@ -10,7 +10,7 @@ export interface BadList {
   readonly leadOut: number;
   /** The read offset that the audio was corrected by. */
   readonly offset: number;
-  readonly bad: readonly BadSectors[];
+  readonly bad: readonly BadSectorRun[];
 }
 
 const FORMAT = "discwire-bad-sectors";
@@ -56,7 +56,7 @@ export function parseBadList(text: string, name: string): BadList {
     });
   if (format !== FORMAT || version !== VERSION || !isWhole(leadOut) || !isWhole(offset)) throw malformed();
   if (!Array.isArray(starts) || !starts.every(isWhole) || !Array.isArray(bad)) throw malformed();
-  const ranges = bad.map((range): BadSectors => {
+  const ranges = bad.map((range): BadSectorRun => {
     const { start, count, flaw } = fieldsOf(range);
     if (
       !isWhole(start) ||
@@ -67,7 +67,7 @@ export function parseBadList(text: string, name: string): BadList {
       !FLAWS.includes(flaw)
     )
       throw malformed();
-    return { start: lba(start), count, flaw: flaw as BadSectors["flaw"] };
+    return { start: lba(start), count, flaw: flaw as BadSectorRun["flaw"] };
   });
   return { starts, leadOut, offset, bad: joinBadSectors(ranges) };
 }

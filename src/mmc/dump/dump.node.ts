@@ -4,7 +4,7 @@ import { fileSource } from "../../core/file-source.node.js";
 import { lba, RAW_SECTOR_BYTES, SECTORS_PER_SECOND } from "../../disc/address.js";
 import type { DriveDisc } from "../drive-disc.js";
 import { regionsOf } from "../regions.js";
-import { type BadSectors, joinBadSectors, type SalvageOptions } from "../salvage.js";
+import { type BadSectorRun, joinBadSectors, type SalvageOptions } from "../salvage.js";
 import { type BadList, layoutOf } from "./bad-list.js";
 import { DumpFiles, exists, type Sheet } from "./files.node.js";
 import { Mender } from "./mend.node.js";
@@ -26,14 +26,14 @@ export interface DumpDiscResult {
   /** How many sectors an earlier run had left to be read; absent on a first run. */
   readonly reread?: number;
   readonly repaired: number;
-  readonly bad: readonly BadSectors[];
+  readonly bad: readonly BadSectorRun[];
 }
 
 type Outcome = Pick<DumpDiscResult, "reread" | "repaired" | "bad">;
 
 const LONGEST_CD_SECTORS = 100 * 60 * SECTORS_PER_SECOND;
 
-const countSectors = (ranges: readonly BadSectors[]): number => ranges.reduce((sum, { count }) => sum + count, 0);
+const countSectors = (ranges: readonly BadSectorRun[]): number => ranges.reduce((sum, { count }) => sum + count, 0);
 
 /** Keeps a dump that was cut short, without a sheet, so that the next run goes on from there. */
 async function keepUnfinished(
@@ -45,7 +45,7 @@ async function keepUnfinished(
 ): Promise<void> {
   const { toc } = disc;
   const unread = regionsOf(toc, reached, toc.leadOut, false).map(
-    ({ start, end }): BadSectors => ({ start: lba(start), count: end - start, flaw: "unreadable" }),
+    ({ start, end }): BadSectorRun => ({ start: lba(start), count: end - start, flaw: "unreadable" }),
   );
   if (reached < toc.leadOut) await bin.write(new Uint8Array(RAW_SECTOR_BYTES), (toc.leadOut - 1) * RAW_SECTOR_BYTES);
   await files.writeBadList({ ...list, bad: joinBadSectors([...list.bad, ...unread]) });
@@ -56,7 +56,7 @@ async function keepUnfinished(
 }
 
 async function firstRun(disc: DriveDisc, files: DumpFiles, sheet: Sheet, options: DumpDiscOptions): Promise<Outcome> {
-  const bad: BadSectors[] = [];
+  const bad: BadSectorRun[] = [];
   const list = (): BadList => ({ ...layoutOf(disc.toc), offset: options.offset ?? 0, bad: joinBadSectors(bad) });
   let [reached, repaired] = [0, 0];
   await using bin = await AtomicFile.create(files.bin, options);

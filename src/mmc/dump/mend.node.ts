@@ -5,11 +5,11 @@ import { sectorAt } from "../../disc/sector.js";
 import { runsOf } from "../data-reader.js";
 import type { SectorFlaw } from "../data-verdict.js";
 import type { DriveDisc } from "../drive-disc.js";
-import { type BadSectors, joinBadSectors, type SalvageOptions } from "../salvage.js";
+import { type BadSectorRun, joinBadSectors, type SalvageOptions } from "../salvage.js";
 
 const rankOf = (flaw: SectorFlaw | undefined): number => (flaw === undefined ? 2 : Number(flaw !== "unreadable"));
 
-function flawsBySector(ranges: readonly BadSectors[]): Map<number, SectorFlaw> {
+function flawsBySector(ranges: readonly BadSectorRun[]): Map<number, SectorFlaw> {
   return new Map(
     ranges.flatMap(({ start, count, flaw }) =>
       Array.from({ length: count }, (_, index) => [start + index, flaw] as const),
@@ -25,13 +25,13 @@ export class Mender {
   constructor(
     private readonly disc: DriveDisc,
     private readonly path: string,
-    bad: readonly BadSectors[],
+    bad: readonly BadSectorRun[],
   ) {
     this.#flaws = flawsBySector(bad);
   }
 
   /** What is still bad. It never leaves out a sector whose bytes have not reached the disk. */
-  get bad(): BadSectors[] {
+  get bad(): BadSectorRun[] {
     return joinBadSectors([...this.#flaws].map(([start, flaw]) => ({ start: lba(start), count: 1, flaw })));
   }
 

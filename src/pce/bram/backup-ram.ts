@@ -155,8 +155,8 @@ export class BackupRam {
     return this.#store(buildEntry(hucSaveName(name, id ?? old?.id), data), old);
   }
 
-  /** Puts in what `exportEntry` gave, checksum untouched. Another save of that id and name gives way only to `replace`. */
-  importEntry(bytes: Uint8Array, options: BramReadOptions & { readonly replace?: boolean } = {}): BramEntry {
+  /** Puts in what `exportEntry` gave, checksum untouched. Another save of that id and name gives way only to `force`. */
+  importEntry(bytes: Uint8Array, options: BramReadOptions & { readonly force?: boolean } = {}): BramEntry {
     if (!isEntryFile(bytes)) {
       throw new DiscwireError(
         "bram-not-an-entry",
@@ -169,7 +169,7 @@ export class BackupRam {
     const entry = describeEntry(bytes, 0);
     checkSound(entry, options);
     const old = this.find({ name: entry.name, id: entry.id });
-    if (old && !options.replace && !equalBytes(this.exportEntry(old, { allowDamaged: true }), bytes)) {
+    if (old && !options.force && !equalBytes(this.exportEntry(old, { allowDamaged: true }), bytes)) {
       throw new DiscwireError("bram-save-exists", `A different save named "${entry.name}" is already there.`, {
         hint: "Add --force to replace it.",
       });

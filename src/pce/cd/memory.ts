@@ -10,7 +10,7 @@ export interface PceFarPointer {
 
 export const BANK_BYTES = 0x2000;
 export const CD_RAM_BANK = 0x80;
-export const SUPER_CD_RAM_BANK = 0x68;
+const SUPER_CD_RAM_BANK = 0x68;
 export const WORK_RAM_BANK = 0xf8;
 const END_OF_CD_RAM_BANK = 0x88;
 const VRAM_WORDS = 0x8000;

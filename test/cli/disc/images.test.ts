@@ -152,3 +152,13 @@ describe("verify", () => {
     expect([(await run("verify", "b.iso")).status, (await run("verify", "c.cue")).status]).toEqual([1, 1]);
   });
 });
+
+test("the options of an image also apply to one in the simulated drive", async () => {
+  const { run } = folderWith({
+    "a.cue": Buffer.from(SHEET.replace("Two\x1b[2J", "\xe9t\xe9"), "latin1"),
+    "a.bin": BIN,
+  });
+  const title = async (source: string) =>
+    (await run("info", source, "--encoding", "macintosh", "--json")).json().tracks[1].title;
+  expect([await title("a.cue"), await title("sim:a.cue")]).toEqual(["ÈtÈ", "ÈtÈ"]);
+});

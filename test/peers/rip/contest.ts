@@ -2,7 +2,7 @@ import { simulateDrive } from "../../../sim/drive/drive.js";
 import { audioDisc, displacement, inDrive, mistakes, music, readAll } from "../../audio/support.js";
 import { DEVICE, runOnDrive } from "../drive/sg-io.js";
 
-export const TRUTH = music(4500);
+const TRUTH = music(4500);
 export const DISC = audioDisc(
   ...[0, 1, 2].map((track) => TRUTH.subarray(track * 1500 * 2352, (track + 1) * 1500 * 2352)),
 );

@@ -4,7 +4,7 @@ import { bigEndian, concatBytes } from "../../../../protocol/bytes.js";
 import { crc16 } from "../../../../protocol/crc.js";
 import { cut, utf8 } from "../support.js";
 
-export const HUNK_BYTES = 8 * 2448;
+const HUNK_BYTES = 8 * 2448;
 const sha1 = (bytes: Uint8Array) => new Uint8Array(createHash("sha1").update(bytes).digest());
 const bitsOf = (value: number, width: number) => value.toString(2).padStart(width, "0");
 
