@@ -4,12 +4,12 @@ import type { Assistant } from "../stub/assistant.js";
 import type { Stub } from "../stub/stub.js";
 import type { OnBytes } from "./blocks.js";
 
-/** What packing costs to set up and to run, for each kind of assistant. */
+/** What packing costs to set up and to run. A serial packer must first be downloaded, so it waits for more evidence. */
 const POLICIES = {
-  overlapped: { leastBytes: 2048, worstRatio: 0.98 },
-  serial: { leastBytes: 16_384, worstRatio: 0.85 },
+  overlapped: { leastBytes: 2048, firstBytes: 512, worstRatio: 0.98 },
+  serial: { leastBytes: 16_384, firstBytes: 4096, worstRatio: 0.85 },
 } as const;
-const FIRST_SAMPLE_BYTES = 512;
+const SAMPLE_BYTES = 512;
 /** Code has about 6 bits of entropy a byte by this measure, and 512 random bytes have 7.6. */
 const PACKABLE_BITS = 7.2;
 /** Packed bytes over which the gain is judged. */
@@ -71,21 +71,21 @@ export async function fetchInto(
   const policy = assistant?.overlapsPacking ? POLICIES.overlapped : POLICIES.serial;
   let packer = assistant;
   let sampledFrom = start;
-  let sampleBytes = FIRST_SAMPLE_BYTES;
+  let plainBytes: number = policy.firstBytes;
   stub.forgetAddress();
   for (let done = start; done < bytes.length; ) {
     const worthwhile = packer && bytes.length - done >= policy.leastBytes;
-    const first = worthwhile && sampledFrom === start && done < start + FIRST_SAMPLE_BYTES;
-    const block = await stub.readBlock(address + done, first ? FIRST_SAMPLE_BYTES : bytes.length - done);
+    const first = worthwhile && sampledFrom === start && done < start + policy.firstBytes;
+    const block = await stub.readBlock(address + done, first ? policy.firstBytes : bytes.length - done);
     bytes.set(block, done);
     done += block.length;
     onBytes(done);
-    if (!packer || !worthwhile || done - sampledFrom < sampleBytes || done === bytes.length) continue;
-    if (looksPackable(bytes.subarray(done - FIRST_SAMPLE_BYTES, done))) {
+    if (!packer || !worthwhile || done - sampledFrom < plainBytes || done === bytes.length) continue;
+    if (looksPackable(bytes.subarray(done - SAMPLE_BYTES, done))) {
       if (await packer.beginPacking({ address: address + done, size: bytes.length - done })) {
         done = await fetchPacked(packer, bytes, done, policy.worstRatio, onBytes);
         // Data that looks packable and is not must not be tried again and again.
-        sampleBytes *= 4;
+        plainBytes *= 4;
       } else {
         packer = undefined;
       }
