@@ -106,3 +106,24 @@ test("data sectors and bad options are refused, and an abort stops it", async ()
   const stop = new AbortController();
   await expect(rip({}, { signal: stop.signal, onProgress: () => stop.abort("enough") })).rejects.toBe("enough");
 });
+
+test("the events tell dropped samples from doubled ones, and name the sectors that C2 marks", async () => {
+  const eventsOf = async (change: (audio: Buffer) => Buffer, faults = {}) => {
+    const { loaded, simulated } = await inDrive(DISC, faults);
+    const execute = simulated.execute.bind(simulated);
+    let reads = 0;
+    simulated.execute = async (command, options) => {
+      const result = await execute(command, options);
+      const isTarget = command.cdb[0] === 0xbe && result.data.length > 20 * 2352 && ++reads === 5;
+      return isTarget ? { ...result, data: new Uint8Array(change(Buffer.from(result.data))) } : result;
+    };
+    const events = [];
+    await readAll(loaded, { c2: "scratches" in faults, onEvent: (event) => events.push(event) });
+    return events.filter(({ kind }) => ["dropped", "doubled", "c2"].includes(kind));
+  };
+  const kinds = (events) => [...new Set(events.map(({ kind }) => kind))];
+  expect(kinds(await eventsOf((audio) => audio.copyWithin(8000, 8012)))).toEqual(["dropped"]);
+  expect(kinds(await eventsOf((audio) => audio.copyWithin(8012, 8000)))).toEqual(["doubled"]);
+  const marked = await eventsOf((audio) => audio, { scratches: [{ start: 300, count: 2, probability: 1 }] });
+  expect(new Set(marked.map(({ sector }) => sector))).toEqual(new Set([300, 301]));
+});

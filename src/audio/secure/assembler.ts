@@ -147,9 +147,9 @@ export class Assembler {
     if (!confirmed || !isDistinctive(tail)) return;
     const found = findNear(lane.samples, tail, tailStart - lane.at, LONGEST_SLIP);
     if (found === undefined) return;
+    this.canvas.slips.push({ index: tailStart, kind: tailStart - found > lane.at ? "dropped" : "doubled" });
     lane.at = tailStart - found;
     lane.end = this.endAfterSlip(lane);
     lane.misses = 0;
-    this.canvas.slips.push(tailStart);
   }
 }

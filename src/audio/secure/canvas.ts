@@ -23,8 +23,8 @@ export class Canvas {
   readonly support: Uint8Array;
   /** The reads that gave the commonest other value. */
   readonly rivals: Uint8Array;
-  /** Indexes where a read dropped or doubled samples. */
-  readonly slips: number[] = [];
+  /** Where a read went out of step. */
+  readonly slips: { readonly index: number; readonly kind: "dropped" | "doubled" }[] = [];
   readonly #troubled: Uint8Array;
   readonly #repeats: Uint16Array;
 

@@ -83,6 +83,7 @@ export class Pickup {
       const fragment = this.#isGivenUp(at) ? undefined : await this.command(at, count, pass);
       if (fragment) this.#failures.delete(at);
       else if (count === 1) this.#failures.set(at, (this.#failures.get(at) ?? 0) + 1);
+      if (fragment?.flags) this.#announceFlags(at, fragment.flags);
       if (fragment) fragments.push(fragment);
       else if (count > 1) singlyUntil = at + count;
       else if (!this.foreign.has(at)) this.options.onEvent?.({ kind: "error", sector: at });
@@ -90,6 +91,13 @@ export class Pickup {
       onSector?.(at);
     }
     return fragments;
+  }
+
+  #announceFlags(start: number, flags: Uint8Array): void {
+    for (let at = 0; at < flags.length; at += SAMPLES_PER_SECTOR) {
+      if (!flags.subarray(at, at + SAMPLES_PER_SECTOR).some(Boolean)) continue;
+      this.options.onEvent?.({ kind: "c2", sector: start + at / SAMPLES_PER_SECTOR });
+    }
   }
 
   /** A sector that has failed is asked for alone, so that it does not take its neighbours with it. */

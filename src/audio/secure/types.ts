@@ -32,8 +32,11 @@ export interface AudioChunk {
 
 /** Something that happened at a sector, for a display. */
 export interface AudioReadEvent {
-  /** `read` is a first read and `verify` a later one; `skip` means that samples stay unconfirmed. */
-  readonly kind: "read" | "verify" | "jitter" | "slip" | "dispute" | "error" | "cache" | "skip";
+  /**
+   * `read` is a first read and `verify` a later one. `dropped` and `doubled` samples were put right; `c2` is a read
+   * that the drive marked as damaged; `skip` means that samples stay unconfirmed.
+   */
+  readonly kind: "read" | "verify" | "jitter" | "dropped" | "doubled" | "c2" | "dispute" | "error" | "cache" | "skip";
   readonly sector: number;
 }
 

@@ -101,8 +101,8 @@ export async function settleWindow(
     await breathe(options.signal);
   }
   if (jitter) announce(options, "jitter", [job.wanted]);
-  for (const index of canvas.slips) {
-    options.onEvent?.({ kind: "slip", sector: Math.floor((canvas.origin + index) / SAMPLES_PER_SECTOR) });
+  for (const { index, kind } of canvas.slips) {
+    options.onEvent?.({ kind, sector: Math.floor((canvas.origin + index) / SAMPLES_PER_SECTOR) });
   }
   const { doubts } = verdict.doubts.length > 0 ? canvas.judgeFinally(job.unproven) : verdict;
   return {

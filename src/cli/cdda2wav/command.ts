@@ -56,7 +56,11 @@ function talkOn(cli: Cli, settings: Settings): Talk & Disposable {
       keyboard ??= new Keyboard(cli);
       return keyboard;
     },
-    [Symbol.dispose]: () => keyboard?.[Symbol.dispose](),
+    [Symbol.dispose](): void {
+      // An error is to start on a line of its own.
+      if (!quiet && shown >= 0) write("\n").catch(() => {});
+      keyboard?.[Symbol.dispose]();
+    },
   };
 }
 

@@ -97,10 +97,10 @@ export class Recorder {
     return this.doubtfulSectors === before;
   }
 
-  /** Of the original's figures, those that this reader has no counterpart for are 0. */
+  /** Drift is a shift in the original's running estimate of the drive's place, which this reader does not keep. */
   statisticsLine(): string {
-    const { error = 0, skip = 0, dispute = 0, jitter = 0, slip = 0 } = this.counts;
-    return `${error} rderr, ${skip} skip, ${dispute} atom, ${jitter} edge, ${slip} drop, 0 dup, 0 drift, 0 c2`;
+    const { error = 0, skip = 0, dispute = 0, jitter = 0, dropped = 0, doubled = 0, c2 = 0 } = this.counts;
+    return `${error} rderr, ${skip} skip, ${dispute} atom, ${jitter} edge, ${dropped} drop, ${doubled} dup, 0 drift, ${c2} c2`;
   }
 
   levelLines(): string[] {

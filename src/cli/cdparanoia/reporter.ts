@@ -19,8 +19,10 @@ const EVENTS: Readonly<Record<AudioReadEvent["kind"], readonly [code: number, na
   verify: [1, "verify"],
   jitter: [2, "jitter", " :-|"],
   dispute: [3, "correction", " :-("],
+  c2: [4, "scratch", " :-("],
   skip: [6, "skip", " ;-("],
-  slip: [10, "dropped", " :-P"],
+  dropped: [10, "dropped", " :-P"],
+  doubled: [11, "duped", " :-P"],
   error: [12, "transport error", " :-0"],
   cache: [13, "cache error", " 8-|"],
 };

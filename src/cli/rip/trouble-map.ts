@@ -4,7 +4,8 @@ import type { AudioReadEvent, Span } from "../../audio/secure/types.js";
 const SEVERITY = " -+!eV";
 const SYMBOLS: Partial<Record<AudioReadEvent["kind"], string>> = {
   jitter: "-",
-  slip: "+",
+  dropped: "+",
+  doubled: "+",
   dispute: "!",
   error: "e",
   skip: "V",
