@@ -1,4 +1,4 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { buildDisc } from "../../sim/disc/build-disc.js";
 import { failureOf } from "../support/failure.js";
 import { audioDisc, displacement, inDrive, mistakes, music, readAll } from "./support.js";
@@ -56,6 +56,24 @@ test.each([{ jitter: 3 }, { slips: 0.02 }])("digital silence keeps its length wi
   const { audio, doubts } = await rip(faults, {}, audioDisc(quiet));
   expect(doubts).toEqual([]);
   expect(audio.equals(quiet)).toBe(true);
+});
+
+describe("sound between long silences", () => {
+  const gapped = music(900)
+    .fill(0, 300 * 2352 + 100, 400 * 2352)
+    .fill(0, 480 * 2352, 580 * 2352 + 40);
+
+  test.each([1, 2, 3])("is read until a small jitter gives its place away, seed %i", async (seed) => {
+    const { audio, doubts } = await rip({ jitter: 8, seed }, {}, audioDisc(gapped));
+    expect([doubts, audio.equals(gapped)]).toEqual([[], true]);
+  });
+
+  test("is in doubt where a large jitter hides its place", async () => {
+    const { audio, doubts } = await rip({ jitter: 300 }, {}, audioDisc(gapped));
+    expect(audio.equals(gapped)).toBe(false);
+    expect(new Set(doubts.map(({ reason }) => reason))).toEqual(new Set(["displaced"]));
+    expect(doubts.some(({ start, end }) => start < 440 * 588 && end > 440 * 588)).toBe(true);
+  });
 });
 
 test.each([

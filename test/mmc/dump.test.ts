@@ -135,7 +135,7 @@ test("a whole dump is replaced only by force, and never by half of one", async (
 });
 
 test.each([
-  ["a newer version", (text) => text.replace('"version":1', '"version":2'), "bad-list-newer"],
+  ["a newer version", (text) => text.replace('"version":1', '"version":2'), "format-too-new"],
   ["a range beyond the disc", (text) => text.replace('"start":90', '"start":120'), "bad-list-malformed"],
   ["no JSON", (text) => text.slice(9), "bad-list-malformed"],
 ])("a list with %s is refused", async (_name, change, code) => {

@@ -1,4 +1,5 @@
 import { SAMPLES_PER_SECTOR } from "../../disc/address.js";
+import type { LooseIsland } from "./islands.js";
 import type { AudioDoubt, Span } from "./types.js";
 
 /** How many reads must agree, for each read that backs the strongest other value (and at least this many). */
@@ -25,6 +26,8 @@ export class Canvas {
   readonly rivals: Uint8Array;
   /** Where a read went out of step. */
   readonly slips: { readonly index: number; readonly kind: "dropped" | "doubled" }[] = [];
+  /** Stretches whose samples may be right, but not in their place. */
+  loose: readonly LooseIsland[] = [];
   readonly #troubled: Uint8Array;
   readonly #repeats: Uint16Array;
 

@@ -126,8 +126,7 @@ export class DriveAudioReader {
     for (const span of padding) samples.fill(0, span.start - wanted.start, span.end - wanted.start);
     leads.set(this.disc, { end: wanted.end, samples: samples.slice(-MATCH_SAMPLES) });
     if (jitter) {
-      const effect =
-        "The audio is joined up by content, so its start and each long silence may be off by a few samples.";
+      const effect = "The audio is joined up by content, so as a whole it may be shifted by a few samples.";
       this.#warn("read-jitter", `The drive does not start its reads at the same sample each time. ${effect}`);
     }
     announce(options, "skip", doubts);

@@ -35,7 +35,7 @@ export class JitterAssembler extends Assembler {
       else if (this.lanes.some((lane) => this.#floating.has(lane))) this.#crossSilence();
       else this.advance(this.#nextSearch);
     }
-    centreIslands(this.canvas, this.#islands, this.position);
+    this.canvas.loose = centreIslands(this.canvas, this.#islands, this.position);
   }
 
   protected override creditFor(_value: number, votes: number): number {

@@ -18,9 +18,10 @@ export interface AudioDoubt {
   readonly end: number;
   /**
    * `unreadable`: the drive gave nothing, so they are silence. `disputed`: reads differed, or the drive marked them as
-   * bad; they hold the likeliest value. `read-once`: no second, independent read could be had.
+   * bad; they hold the likeliest value. `read-once`: no second, independent read could be had. `displaced`: the drive's
+   * jitter hides how long the silence beside them is, so they may lie a few samples from their place.
    */
-  readonly reason: "unreadable" | "disputed" | "read-once";
+  readonly reason: "unreadable" | "disputed" | "read-once" | "displaced";
 }
 
 /** Whole sectors of little-endian audio, with the read offset corrected. */

@@ -5,7 +5,7 @@ import type { CacheGuard } from "./cache.js";
 import { Canvas, type Verdict } from "./canvas.js";
 import { type Fragment, REACH, REACH_SECTORS, showsJitter } from "./fragment.js";
 import { JitterAssembler } from "./jitter-assembler.js";
-import { lengthOf, merged, overlap, samplesIn, sectorsHolding, widened } from "./spans.js";
+import { lengthOf, merged, overlap, samplesIn, sectorsHolding, widened, without } from "./spans.js";
 import { type AudioDoubt, type AudioReadEvent, DEFAULT_RETRIES, type SecureReadOptions, type Span } from "./types.js";
 
 /** However slowly progress goes on, it ends after this many times the retries. */
@@ -17,6 +17,8 @@ const MOST_KEPT_SAMPLES = 2 ** 25;
 const MOST_KEPT_PASSES = 200;
 /** A round brings nothing at all when the cache cannot be got round. */
 const MOST_EMPTY_ROUNDS = 3;
+/** More than any slack, so that going from samples in doubt to places in doubt counts as progress. */
+const SAMPLES_FIRST = 2 ** 20;
 
 /** A stretch to settle. Spans of samples are in the drive's own numbering, before any offset is corrected. */
 export interface WindowJob {
@@ -49,6 +51,19 @@ function assemble(job: WindowJob, fragments: readonly Fragment[], jitter: boolea
   return canvas;
 }
 
+function displacedIn({ unproven }: WindowJob, loose: readonly Span[], others: readonly Span[]): AudioDoubt[] {
+  const wanted = loose.flatMap((island) => unproven.map((span) => overlap(island, span)));
+  return without(merged(wanted.filter(lengthOf)), others).map((span) => ({ ...span, reason: "displaced" }));
+}
+
+/** Once the samples are settled, a loose island is read again if that is likely to fix its place. */
+function judge(job: WindowJob, canvas: Canvas): Verdict {
+  const verdict = canvas.judge(job.unproven);
+  if (verdict.doubts.length > 0) return { ...verdict, shortfall: verdict.shortfall + SAMPLES_FIRST };
+  const hopeful = canvas.loose.filter(({ isWorthReading }) => isWorthReading);
+  return { doubts: displacedIn(job, hopeful, []), shortfall: hopeful.reduce((total, { slack }) => total + slack, 0) };
+}
+
 function withinBudget(fragments: Fragment[]): Fragment[] {
   const passes = [...new Set(fragments.map(({ pass }) => pass))];
   const size = fragments.reduce((total, { samples }) => total + samples.length, 0);
@@ -78,7 +93,7 @@ export async function settleWindow(
   let fragments = [...job.firstPass];
   let jitter = false;
   let canvas = assemble(job, fragments, jitter);
-  let verdict: Verdict = canvas.judge(job.unproven);
+  let verdict = judge(job, canvas);
   let [least, fruitless, empty] = [Infinity, 0, 0];
   for (let pass = 1; verify && verdict.doubts.length > 0 && pass <= 1 + retries * ROUNDS_PER_RETRY; pass++) {
     const visits = visitsFor(verdict.doubts, job.sectors);
@@ -88,7 +103,7 @@ export async function settleWindow(
       fragments = withinBudget([...fragments, ...fresh]);
       jitter = showsJitter(fragments);
       canvas = assemble(job, fragments, jitter);
-      verdict = canvas.judge(job.unproven);
+      verdict = judge(job, canvas);
     }
     empty = fresh.length === 0 ? empty + 1 : 0;
     fruitless = verdict.shortfall < least ? 0 : fruitless + 1;
@@ -104,7 +119,10 @@ export async function settleWindow(
   for (const { index, kind } of canvas.slips) {
     options.onEvent?.({ kind, sector: Math.floor((canvas.origin + index) / SAMPLES_PER_SECTOR) });
   }
-  const { doubts } = verdict.doubts.length > 0 ? canvas.judgeFinally(job.unproven) : verdict;
+  const unsettled = verdict.doubts.length > 0 ? canvas.judgeFinally(job.unproven).doubts : [];
+  const doubts = [...unsettled, ...displacedIn(job, canvas.loose, unsettled)].sort(
+    (left, right) => left.start - right.start,
+  );
   return {
     samples: canvas.values.subarray(job.wanted.start - canvas.origin, job.wanted.end - canvas.origin),
     doubts: verify ? doubts : doubts.filter(({ reason }) => reason === "unreadable"),

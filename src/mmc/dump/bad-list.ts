@@ -45,7 +45,7 @@ export function parseBadList(text: string, name: string): BadList {
   const { format, version, starts, leadOut, offset, bad } = fieldsOf(parseJson(text));
   if (format === FORMAT && isWhole(version) && version > VERSION) {
     throw new DiscwireError(
-      "bad-list-newer",
+      "format-too-new",
       `${name} has version ${version}, but this Discwire reads version ${VERSION}.`,
       { hint: "Update Discwire." },
     );
