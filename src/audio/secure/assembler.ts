@@ -1,6 +1,6 @@
 import { SAMPLES_PER_SECTOR } from "../../disc/address.js";
 import type { Canvas } from "./canvas.js";
-import { type Fragment, findNear, isDistinctive, MATCH_SAMPLES } from "./fragment.js";
+import { type Fragment, findNear, isDistinctive, MATCH_SAMPLES, periodAt, REACH } from "./fragment.js";
 import { Tally } from "./tally.js";
 
 /** Less than a sector, so that a sector which comes from the wrong place is outvoted instead of followed. */
@@ -123,17 +123,25 @@ export class Assembler {
     return Math.min(lane.at, lane.nominal) + lane.samples.length;
   }
 
-  #vote(): void {
-    const { canvas, lanes, position } = this;
+  /** The likeliest value of the next sample. Reads that C2 marks give one only if no other does, and cast no votes. */
+  protected poll(): { readonly value: number; readonly votes: number; readonly rivalVotes: number } {
+    const { lanes, position } = this;
     const tally = this.#tally;
     tally.reset();
     for (const lane of lanes) if (!lane.isFlagged(position)) tally.add(lane.valueAt(position));
-    canvas.setSupport(position, position + 1, this.creditFor(tally.leader, tally.votes));
-    canvas.dispute(position, tally.rivalVotes);
-    if (tally.votes === 0) for (const lane of lanes) tally.add(lane.valueAt(position));
-    canvas.values[position] = tally.leader;
+    const { votes, rivalVotes } = tally;
+    if (votes === 0) for (const lane of lanes) tally.add(lane.valueAt(position));
+    return { value: tally.leader, votes, rivalVotes };
+  }
+
+  #vote(): void {
+    const { canvas, lanes, position } = this;
+    const { value, votes, rivalVotes } = this.poll();
+    canvas.setSupport(position, position + 1, this.creditFor(value, votes));
+    canvas.dispute(position, rivalVotes);
+    canvas.values[position] = value;
     this.position++;
-    for (const lane of lanes) if (lane.valueAt(position) !== tally.leader) this.#miss(lane);
+    for (const lane of lanes) if (lane.valueAt(position) !== value) this.#miss(lane);
   }
 
   #miss(lane: Lane): void {
@@ -146,7 +154,9 @@ export class Assembler {
     const confirmed = this.canvas.support.subarray(tailStart, this.position).every((votes) => votes > 1);
     if (!confirmed || !isDistinctive(tail)) return;
     const found = findNear(lane.samples, tail, tailStart - lane.at, LONGEST_SLIP);
-    if (found === undefined) return;
+    if (found === undefined || Math.abs(tailStart - found - lane.nominal) > REACH) return;
+    // A damaged read of a tone would be found one period before its damage.
+    if (periodAt(this.canvas.values.subarray(0, this.position), tailStart, LONGEST_SLIP) < Infinity) return;
     this.canvas.slips.push({ index: tailStart, kind: tailStart - found > lane.at ? "dropped" : "doubled" });
     lane.at = tailStart - found;
     lane.end = this.endAfterSlip(lane);

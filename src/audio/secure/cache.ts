@@ -1,8 +1,7 @@
 import { isDiscwireError } from "../../../protocol/error.js";
-import { SAMPLES_PER_SECTOR } from "../../disc/address.js";
 import { endOf, type Fragment } from "./fragment.js";
 import type { Pickup } from "./pickup.js";
-import { lengthOf, without } from "./spans.js";
+import { lengthOf, sectorsHolding, without } from "./spans.js";
 import type { SecureReadOptions, Span } from "./types.js";
 
 /** 8 MiB, the most that drives are sold with. A longer run pushes its own start out of any cache. */
@@ -54,8 +53,11 @@ export class CacheGuard {
       }
       if (!opening && (await this.#evict(free))) opening = await this.#open(visit, pass);
       if (!opening) continue;
-      const start = opening[0] ? endOf(opening[0]) / SAMPLES_PER_SECTOR : visit.start;
-      fragments.push(...opening, ...(await this.pickup.run({ start, end: visit.end }, pass, onSector)));
+      fragments.push(...opening);
+      const opened = opening.map((fragment) => sectorsHolding({ start: fragment.start, end: endOf(fragment) }));
+      // What follows the opening comes first, since the pickup is there.
+      for (const rest of without([visit], opened).reverse())
+        fragments.push(...(await this.pickup.run(rest, pass, onSector)));
     }
     return fragments;
   }
@@ -67,13 +69,18 @@ export class CacheGuard {
     return fragment !== undefined && ms < limit;
   }
 
-  /** The first command of a visit, unless it came from the cache. */
+  /** The first command of a visit that succeeds, unless it came from the cache. A failure takes long either way. */
   async #open(visit: Span, pass: number): Promise<Fragment[] | undefined> {
     const limit = await this.#hitLimit();
-    const count = Math.min(lengthOf(visit), this.pickup.probeSectors(pass));
-    const { ms, fragment } = await this.pickup.timed(visit.start, count, pass);
-    if (!fragment) return [];
-    return ms < limit ? undefined : [fragment];
+    for (let at = visit.start; at < visit.end; ) {
+      const count = this.pickup.beforeFailure(at, Math.min(visit.end - at, this.pickup.probeSectors(pass)));
+      if (!this.pickup.hasFailed(at)) {
+        const { ms, fragment } = await this.pickup.timed(at, count, pass);
+        if (fragment) return ms < limit ? undefined : [fragment];
+      }
+      at += count;
+    }
+    return [];
   }
 
   /** A slow adapter or a network delays every command, so that time is measured with one that needs no disc. */

@@ -1,4 +1,5 @@
 import { SAMPLES_PER_SECTOR } from "../../disc/address.js";
+import { isDistinctive } from "./fragment.js";
 import type { LooseIsland } from "./islands.js";
 import type { AudioDoubt, Span } from "./types.js";
 
@@ -57,6 +58,21 @@ export class Canvas {
     this.rivals[index] = Math.min(Math.max(this.rivals[index]!, rivalVotes), MOST_VOTES);
     this.#troubled[sector] = 1;
     if (rivalVotes > 1) this.#repeats[sector]!++;
+  }
+
+  /** A drive that loses its place can give a neighbour in place of a sector, and the same one again on the next read. */
+  markTwinSectors(): void {
+    const sectorAt = (sector: number): Uint32Array =>
+      this.values.subarray(sector * SAMPLES_PER_SECTOR, (sector + 1) * SAMPLES_PER_SECTOR);
+    const isTwin = (sector: number): boolean => {
+      const next = sectorAt(sector + 1);
+      return sectorAt(sector).every((value, at) => value === next[at]);
+    };
+    for (let sector = 1; sector < this.#repeats.length - 2; sector++) {
+      // Three alike are silence or a tone.
+      const isPair = isTwin(sector) && !isTwin(sector - 1) && !isTwin(sector + 1);
+      if (isPair && isDistinctive(sectorAt(sector))) this.#repeats[sector]! += REPEATS_THAT_COUNT;
+    }
   }
 
   judge(wanted: readonly Span[]): Verdict {

@@ -36,16 +36,29 @@ export function findNear(
   pattern: Uint32Array,
   expected: number,
   reach: number,
+  nearest = 0,
 ): number | undefined {
   const last = samples.length - pattern.length;
-  const first = pattern[0];
+  // Near silence, the first sample would match almost everywhere.
+  const key = Math.max(
+    0,
+    pattern.findIndex((sample) => sample !== pattern[0]),
+  );
+  const [first, keyed] = [pattern[0], pattern[key]];
+  const mayFit = (at: number): boolean => at >= 0 && at <= last && samples[at + key] === keyed && samples[at] === first;
   const fits = (at: number): boolean => pattern.every((sample, index) => samples[at + index] === sample);
-  for (let distance = 0; distance <= reach; distance++) {
-    const [after, before] = [expected + distance, expected - distance];
-    if (after >= 0 && after <= last && samples[after] === first && fits(after)) return after;
-    if (before >= 0 && before <= last && samples[before] === first && fits(before)) return before;
+  for (let distance = nearest; distance <= reach; distance++) {
+    if (mayFit(expected + distance) && fits(expected + distance)) return expected + distance;
+    if (mayFit(expected - distance) && fits(expected - distance)) return expected - distance;
   }
   return undefined;
+}
+
+/** How far on or back the stretch at `start` comes again, as a tone's does; Infinity if it does not within `reach`. */
+export function periodAt(samples: Uint32Array, start: number, reach: number): number {
+  const pattern = samples.subarray(start, start + MATCH_SAMPLES);
+  const again = findNear(samples, pattern, start, reach, 1);
+  return again === undefined ? Infinity : Math.abs(again - start);
 }
 
 /** Whether the drive often misses the place that it is asked for, going by where later passes lie in the first. */
@@ -58,7 +71,7 @@ export function showsJitter(fragments: readonly Fragment[]): boolean {
     const middle = samples.length >> 1;
     const pattern = samples.subarray(middle, middle + MATCH_SAMPLES);
     const other = firstPass.find((fragment) => fragment.start <= start + middle && start + middle < endOf(fragment));
-    if (!other || !isDistinctive(pattern)) continue;
+    if (!other || !isDistinctive(pattern) || periodAt(samples, middle, REACH) < Infinity) continue;
     const expected = start + middle - other.start;
     const at = findNear(other.samples, pattern, expected, REACH);
     if (at !== undefined) found++;

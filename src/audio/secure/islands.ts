@@ -1,6 +1,6 @@
 import type { Canvas } from "./canvas.js";
-import { isDistinctive } from "./fragment.js";
-import { shifted } from "./spans.js";
+import { changesIn } from "./fragment.js";
+import { shifted, widened } from "./spans.js";
 import type { Span } from "./types.js";
 
 /** A stretch whose reads are tied to each other by content. Only their average says where it lies on the disc. */
@@ -12,36 +12,57 @@ export interface Island {
   readonly after: "lead" | "silence" | "gap";
   /** How far from its nominal place each read was found. */
   readonly shifts: number[];
+  /** The shortest period of any tone in it at which reads were joined. */
+  period: number;
 }
 
 /** An island whose place is only roughly known. */
 export interface LooseIsland extends Span {
   /** About how many samples it may be out. */
   readonly slack: number;
-  /** Whether the jitter is small enough for more reads to find both of its ends. */
+  /** Whether more reads are likely to settle it. */
   readonly isWorthReading: boolean;
 }
 
 interface Estimate {
   readonly centre: number;
-  /** How far apart its reads lay. Undefined where most of them lay in one place, which settles it. */
-  readonly spread?: number;
+  /** How far apart its reads lay. */
+  readonly spread: number;
+  readonly reads: number;
 }
 
-/** Fewer reads than this can share a place by chance. */
-const FEWEST_SHARING = 4;
-/** With this many reads for each possible shift, two islands agree on too small a spread about once in 1,500 times. */
-const READS_PER_SHIFT = 8;
+/** A drive counts as mostly accurate when this many reads of one island, and this share of them, lie in one place. */
+const FEWEST_SHARING = 24;
+const LEAST_SHARE = 0.66;
+/** With this many reads for each possible shift, two islands agree on too small a spread about once in 80,000 times. */
+const READS_PER_SHIFT = 12;
 const WIDEST_WORTH_READING = 128;
+/** With fewer reads, quartiles say nothing about which are strays. */
+const FEWEST_TO_FENCE = 8;
 
-/** The shift that most reads share or, if there is none, the middle of their range. */
-function estimateOf({ shifts }: Island): Estimate {
-  if (shifts.length === 0) return { centre: 0, spread: 0 };
+function medianOf(shifts: readonly number[]): { readonly median: number; readonly sharing: number } {
+  const median = shifts.toSorted((left, right) => left - right)[shifts.length >> 1] ?? 0;
+  return { median, sharing: shifts.filter((shift) => shift === median).length };
+}
+
+function isMostlyAccurate({ shifts }: Island): boolean {
+  const { sharing } = medianOf(shifts);
+  return sharing >= FEWEST_SHARING && sharing >= shifts.length * LEAST_SHARE;
+}
+
+function byMajority({ shifts }: Island): Estimate {
+  const { median, sharing } = medianOf(shifts);
+  return { centre: median, spread: 0, reads: sharing * 2 > shifts.length ? sharing : 0 };
+}
+
+/** The middle of the reads' range, without the strays that a slip or a wrong sector puts far outside it. */
+function byRange({ shifts }: Island): Estimate {
   const sorted = shifts.toSorted((left, right) => left - right);
-  const median = sorted[sorted.length >> 1]!;
-  const sharing = sorted.filter((shift) => shift === median).length;
-  if (sharing >= FEWEST_SHARING && sharing * 2 > sorted.length) return { centre: median };
-  return { centre: Math.round((sorted[0]! + sorted.at(-1)!) / 2), spread: sorted.at(-1)! - sorted[0]! };
+  const [low = 0, high = 0] = [sorted[sorted.length >> 2], sorted[(sorted.length * 3) >> 2]];
+  const fence = sorted.length < FEWEST_TO_FENCE ? Infinity : Math.max(1, high - low);
+  const kept = sorted.filter((shift) => shift >= low - fence && shift <= high + fence);
+  const [least = 0, most = 0] = [kept[0], kept.at(-1)];
+  return { centre: Math.round((least + most) / 2), spread: most - least, reads: kept.length };
 }
 
 /**
@@ -54,28 +75,30 @@ function looseOf(
   estimates: readonly Estimate[],
   end: number,
 ): LooseIsland[] {
-  const sounding = islands.flatMap(({ start, after, shifts }, index) => {
-    const span = { start, end: islands[index + 1]?.start ?? end };
-    const hasSound = isDistinctive(canvas.values.subarray(span.start, span.end));
-    return hasSound ? [{ ...span, ...estimates[index]!, reads: shifts.length, isFixed: after === "lead" }] : [];
+  const sounding = islands.flatMap((island, index) => {
+    const placed = { ...island, ...estimates[index]!, end: islands[index + 1]?.start ?? end };
+    return changesIn(canvas.values.subarray(placed.start, placed.end)) > 0 ? [placed] : [];
   });
-  if (sounding.length < 2) return [];
-  const widest = sounding.reduce((most, { spread = 0 }) => Math.max(most, spread), 0);
-  const [best] = sounding.filter(({ spread }) => spread === widest).sort((left, right) => right.reads - left.reads);
+  const [best, second] = sounding.toSorted((left, right) => right.spread - left.spread || right.reads - left.reads);
+  const widest = best?.spread ?? 0;
   return sounding.flatMap((island) => {
-    const { centre, spread, reads, isFixed } = island;
-    const isThin = spread !== undefined && island !== best && reads + best!.reads < READS_PER_SHIFT * (widest + 1);
-    const unseen = widest - (spread ?? widest);
+    const { centre, spread, reads, period, after } = island;
+    const unseen = widest - spread;
+    const isThin = island !== best && (reads < 2 || reads + best!.reads < READS_PER_SHIFT * (widest + 1));
     // One that continues earlier audio cannot move, so it is right unless its own reads all put it elsewhere.
-    const slack = isFixed ? Math.abs(centre) - Math.ceil(unseen / 2) : unseen + Number(isThin);
-    const placed = shifted(island, canvas.origin - (isFixed ? 0 : centre));
-    return slack > 0 ? [{ ...placed, slack, isWorthReading: widest <= WIDEST_WORTH_READING }] : [];
+    const apart = after === "lead" ? Math.abs(centre) - Math.ceil(unseen / 2) : unseen + Number(isThin);
+    // In a tone, a read may have been joined a whole period from its place.
+    const isAmbiguous = period <= 2 * widest;
+    const slack = Math.max(second ? apart : 0, isAmbiguous ? period : 0);
+    if (slack <= 0) return [];
+    const span = widened(shifted(island, canvas.origin - (after === "lead" ? 0 : centre)), Math.max(slack, widest));
+    return [{ ...span, slack, isWorthReading: !isAmbiguous && widest <= WIDEST_WORTH_READING }];
   });
 }
 
 /** Moves each island to where its reads put it on average. Silence between two stretches or shrinks to suit. */
 export function centreIslands(canvas: Canvas, islands: readonly Island[], end: number): LooseIsland[] {
-  const estimates = islands.map(estimateOf);
+  const estimates = islands.map(islands.some(isMostlyAccurate) ? byMajority : byRange);
   const loose = looseOf(canvas, islands, estimates, end);
   const centres = estimates.map(({ centre }, index) => (islands[index]!.after === "lead" ? 0 : centre));
   if (centres.every((centre) => centre === 0)) return loose;

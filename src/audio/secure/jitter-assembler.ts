@@ -1,5 +1,5 @@
 import { Assembler, type Lane } from "./assembler.js";
-import { changesIn, findNear, isDistinctive, MATCH_SAMPLES, REACH } from "./fragment.js";
+import { changesIn, findNear, isDistinctive, MATCH_SAMPLES, periodAt, REACH } from "./fragment.js";
 import { centreIslands, type Island } from "./islands.js";
 
 /** How often a read that has not been placed yet is looked for. */
@@ -47,7 +47,7 @@ export class JitterAssembler extends Assembler {
   }
 
   #startIsland(after: Island["after"], floor: number): void {
-    this.#islands.push({ start: this.position, floor, after, shifts: [] });
+    this.#islands.push({ start: this.position, floor, after, shifts: [], period: Infinity });
   }
 
   #search(): void {
@@ -76,8 +76,11 @@ export class JitterAssembler extends Assembler {
       return true;
     }
     const found = isDistinctive(tail) ? findNear(lane.samples, tail, expected, REACH) : undefined;
-    if (found !== undefined) this.#join(lane, tailStart - found);
-    return found !== undefined;
+    if (found === undefined) return false;
+    const island = this.#islands.at(-1)!;
+    island.period = Math.min(island.period, periodAt(lane.samples, found, REACH));
+    this.#join(lane, tailStart - found);
+    return true;
   }
 
   #join(lane: Lane, at: number): void {
@@ -133,14 +136,17 @@ export class JitterAssembler extends Assembler {
       this.advance(limit);
       return;
     }
-    const sounding = this.lanes.filter((lane) => lane.valueAt(position) !== quiet && this.#isEchoed(lane));
+    // The search for an echo is dear, so it is made once for each burst of sound, not for each of its samples.
+    const begins = (lane: Lane): boolean =>
+      lane.valueAt(position) !== quiet && (position === lane.at || lane.valueAt(position - 1) === quiet);
+    const echoed = this.lanes.filter((lane) => begins(lane) && this.#isEchoed(lane));
+    // Sound that wins the vote ends the silence too. Otherwise reads would be joined to one that only floats.
+    const { value } = this.poll();
+    const winning = this.lanes.filter((lane) => value !== quiet && lane.valueAt(position) === value);
+    const sounding = echoed.length > 0 ? echoed : winning;
     const leader = sounding.find((lane) => !this.#floating.has(lane)) ?? sounding[0];
-    if (leader) {
-      this.#leaveSilence(leader);
-      return;
-    }
-    this.advance(position + 1);
-    if (this.canvas.values[position] !== quiet && this.canvas.support[position]! > 1) this.#floating.clear();
+    if (leader) this.#leaveSilence(leader, sounding);
+    else this.advance(position + 1);
   }
 
   /** Whether another pass has the sound that begins here, which tells it from a click that one read made up. */
@@ -151,12 +157,14 @@ export class JitterAssembler extends Assembler {
     return onset.length === MATCH_SAMPLES && [...this.lanes, ...this.#waiting].some(holdsOnset);
   }
 
-  #leaveSilence(leader: Lane): void {
+  #leaveSilence(leader: Lane, sounding: readonly Lane[]): void {
     const floating = this.lanes.filter((lane) => this.#floating.has(lane));
     const allFloat = floating.length === this.lanes.length;
-    if (allFloat) {
+    // A slip within silence leaves no trace, so it takes two reads right across it to vouch for its length.
+    const across = sounding.filter((lane) => !this.#floating.has(lane)).length;
+    if (allFloat || across === 1) {
       this.#startIsland("silence", this.position);
-      this.#islands.at(-1)!.shifts.push(0);
+      this.#islands.at(-1)!.shifts.push(leader.at - leader.nominal);
       this.#floating.delete(leader);
     }
     // A floating lane that sounds too early is the only one out of place; otherwise all of them must be found anew.

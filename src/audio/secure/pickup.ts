@@ -79,7 +79,7 @@ export class Pickup {
       const size = this.sectorsPerRead;
       const phase = Math.round(pass * GOLDEN_SHARE * size);
       const toBoundary = size - ((((at - phase) % size) + size) % size);
-      const count = at < singlyUntil ? 1 : this.#beforeFailure(at, Math.min(end - at, toBoundary));
+      const count = at < singlyUntil ? 1 : this.beforeFailure(at, Math.min(end - at, toBoundary));
       const fragment = this.#isGivenUp(at) ? undefined : await this.command(at, count, pass);
       if (fragment) this.#failures.delete(at);
       else if (count === 1) this.#failures.set(at, (this.#failures.get(at) ?? 0) + 1);
@@ -101,9 +101,13 @@ export class Pickup {
   }
 
   /** A sector that has failed is asked for alone, so that it does not take its neighbours with it. */
-  #beforeFailure(start: number, count: number): number {
+  beforeFailure(start: number, count: number): number {
     for (let step = 0; step < count; step++) if (this.#failures.has(start + step)) return Math.max(1, step);
     return count;
+  }
+
+  hasFailed(sector: number): boolean {
+    return this.#failures.has(sector);
   }
 
   #isGivenUp(sector: number): boolean {

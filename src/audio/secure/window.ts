@@ -48,6 +48,7 @@ function assemble(job: WindowJob, fragments: readonly Fragment[], jitter: boolea
   const lead = job.lead && { samples: job.lead, end: job.wanted.start - span.start };
   if (jitter) new JitterAssembler(canvas, fragments).run(lead);
   else new Assembler(canvas, fragments).run();
+  canvas.markTwinSectors();
   return canvas;
 }
 
