@@ -35,7 +35,8 @@ export function safeFileName(name: string): string {
   return ended === "" || WINDOWS_DEVICE.test(ended) ? `_${ended}` : ended;
 }
 
-const folded = (name: string): string => name.normalize("NFC").toLowerCase();
+/** What two names share if they differ only in case or Unicode form. */
+export const foldName = (name: string): string => name.normalize("NFC").toLowerCase();
 
 /** Hands out safe names for one folder that differ even where case and Unicode form are ignored. */
 export class UniqueNames {
@@ -44,9 +45,9 @@ export class UniqueNames {
 
   claim(wanted: string): string {
     const safe = safeFileName(wanted);
-    const key = folded(safe);
+    const key = foldName(safe);
     const name = this.#taken.has(key) ? this.#numbered(safe, key) : safe;
-    this.#taken.add(name === safe ? key : folded(name));
+    this.#taken.add(name === safe ? key : foldName(name));
     return name;
   }
 
@@ -54,7 +55,7 @@ export class UniqueNames {
     const [stem, extension] = splitExtension(safe);
     let suffix = this.#lastSuffix.get(key) ?? 1;
     let name = safe;
-    while (this.#taken.has(folded(name))) name = `${stem}~${++suffix}${extension}`;
+    while (this.#taken.has(foldName(name))) name = `${stem}~${++suffix}${extension}`;
     this.#lastSuffix.set(key, suffix);
     return name;
   }

@@ -28,3 +28,12 @@ export interface WorkOptions extends AbortOptions {
   readonly onProgress?: (progress: Progress) => void;
   readonly onWarning?: (warning: Warning) => void;
 }
+
+/** Passes on only the first warning of each code. */
+export function oncePerCode({ onWarning }: Pick<WorkOptions, "onWarning">): (warning: Warning) => void {
+  const seen = new Set<string>();
+  return (warning) => {
+    if (!seen.has(warning.code)) onWarning?.(warning);
+    seen.add(warning.code);
+  };
+}

@@ -1,6 +1,6 @@
 import { checkInteger, DiscwireError } from "../../protocol/error.js";
 import { Resource } from "../core/closable.js";
-import type { AbortOptions, Warning } from "../core/work.js";
+import { type AbortOptions, oncePerCode, type Warning } from "../core/work.js";
 import { DATA_SECTOR_BYTES, type Lba, lba, RAW_SECTOR_BYTES } from "../disc/address.js";
 import { decodeCdText } from "../disc/cd-text.js";
 import type { CdTextBlock, Disc, Toc } from "../disc/disc.js";
@@ -47,7 +47,7 @@ export class DriveDisc extends Resource implements Disc {
   readonly name: string;
   readonly #subcode: SubcodeReader;
   readonly #salvager: Salvager;
-  readonly #warned = new Set<string>();
+  readonly #warnOnce: (warning: Warning) => void;
   #closed = false;
 
   /** @internal */
@@ -60,6 +60,7 @@ export class DriveDisc extends Resource implements Disc {
   ) {
     super();
     this.name = drive.name;
+    this.#warnOnce = oncePerCode(options);
     this.#subcode = new SubcodeReader(drive, toc);
     this.#salvager = new Salvager(this, source, (other) => new DriveDisc(drive, other, source, check, options));
   }
@@ -142,11 +143,6 @@ export class DriveDisc extends Resource implements Disc {
     this.#closed = true;
     if (this.options.closeDrive) await this.drive.close();
   }
-
-  readonly #warnOnce = (warning: Warning): void => {
-    if (!this.#warned.has(warning.code)) this.options.onWarning?.(warning);
-    this.#warned.add(warning.code);
-  };
 
   #checkRange(start: number, count: number, most: number): void {
     if (this.#closed) throw new DiscwireError("disc-closed", `The disc in ${this.name} has been closed.`);

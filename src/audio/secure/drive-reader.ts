@@ -1,3 +1,4 @@
+import { oncePerCode, type Warning } from "../../core/work.js";
 import { type Lba, lba, SAMPLES_PER_SECTOR } from "../../disc/address.js";
 import type { DriveDisc } from "../../mmc/drive-disc.js";
 import { exclusively } from "../../mmc/exclusive.js";
@@ -47,7 +48,7 @@ export class DriveAudioReader {
   readonly #pickup: Pickup;
   readonly #guard: CacheGuard;
   readonly #offset: number;
-  readonly #warned = new Set<string>();
+  readonly #warn: (warning: Warning) => void;
 
   constructor(
     private readonly disc: DriveDisc,
@@ -56,6 +57,7 @@ export class DriveAudioReader {
   ) {
     this.#pickup = new Pickup(disc.drive, options);
     this.#guard = new CacheGuard(this.#pickup, areas, options);
+    this.#warn = oncePerCode(options);
     this.#offset = options.offset ?? 0;
   }
 
@@ -97,7 +99,8 @@ export class DriveAudioReader {
     const outside = without([overlap(wanted, samplesIn(readable))], [samplesIn(area)]);
     const refused = without(outside, outside.length > 0 ? delivered : []);
     if (refused.length > 0) {
-      this.#warn("overread-refused", "The drive does not read beyond the disc's edge, so silence is used there.");
+      const message = "The drive does not read beyond the disc's edge, so silence is used there.";
+      this.#warn({ code: "overread-refused", message });
     }
     const neighbours = [...this.#pickup.foreign].filter((sector) => sector < sectors.start || sector >= sectors.end);
     const foreign = neighbours.map((start) => overlap(samplesIn({ start, end: start + 1 }), wanted));
@@ -127,15 +130,11 @@ export class DriveAudioReader {
     leads.set(this.disc, { end: wanted.end, samples: samples.slice(-MATCH_SAMPLES) });
     if (jitter) {
       const effect = "The audio is joined up by content, so as a whole it may be shifted by a few samples.";
-      this.#warn("read-jitter", `The drive does not start its reads at the same sample each time. ${effect}`);
+      const message = `The drive does not start its reads at the same sample each time. ${effect}`;
+      this.#warn({ code: "read-jitter", message });
     }
     announce(options, "skip", doubts);
     return { start, audio, doubts: doubts.map((doubt) => ({ ...doubt, ...shifted(doubt, -this.#offset) })) };
-  }
-
-  #warn(code: string, message: string): void {
-    if (!this.#warned.has(code)) this.options.onWarning?.({ code, message });
-    this.#warned.add(code);
   }
 }
 

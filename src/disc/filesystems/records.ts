@@ -36,6 +36,7 @@ const XA_FIELD_BYTES = 14;
 
 /** Years since 1900, month, day, hour, minute, second, and the zone in quarter hours. All zeros means "not given". */
 export function recordDate(bytes: Uint8Array): Date | undefined {
+  // By index, since array destructuring makes an iterator for each entry of a disc.
   const { 0: year = 0, 1: month = 0, 2: day = 0, 3: hour = 0, 4: minute = 0, 5: second = 0, 6: zone = 0 } = bytes;
   if (month < 1 || month > 12 || day < 1 || day > 31) return undefined;
   return new Date(Date.UTC(1900 + year, month - 1, day, hour, minute - 15 * ((zone << 24) >> 24), second));

@@ -1,4 +1,5 @@
 import { DiscwireError } from "../../../protocol/error.js";
+import { oncePerCode, type Warning } from "../../core/work.js";
 import type { Lba } from "../address.js";
 import type { TrackType } from "../disc.js";
 import { SECTOR_FIELDS, type SectorKind, SUBMODE_AT, Submode, sectorKind, sectorUserData } from "../sector.js";
@@ -14,22 +15,22 @@ export function wrongKind(name: string, address: number, kind: SectorKind): Disc
 
 /** Takes the 2048 user bytes out of raw sectors as a drive would: checked by the EDC, and mended by the parity. */
 export class UserDataReader {
-  readonly #reported = new Set<string>();
+  readonly #warn: (warning: Warning) => void;
 
   constructor(
     private readonly name: string,
     private readonly options: OpenDiscOptions,
-  ) {}
+  ) {
+    this.#warn = oncePerCode(options);
+  }
 
   read(sector: Uint8Array, address: Lba, type: TrackType): Uint8Array {
     const kind = sectorKind(sector);
     if (kind === "mode1" || kind === "form1") {
       if (this.options.ignoreEdc || edcMatches(sector)) return sectorUserData(sector, kind);
       if (isZeroFrom(sector, SECTOR_FIELDS[kind].edcAt)) {
-        this.#warn(
-          "sector-unprotected",
-          `${this.name} was made without EDC and parity, so its data cannot be checked.`,
-        );
+        const message = `${this.name} was made without EDC and parity, so its data cannot be checked.`;
+        this.#warn({ code: "sector-unprotected", message });
         return sectorUserData(sector, kind);
       }
     }
@@ -52,12 +53,8 @@ export class UserDataReader {
     }
     if (sectorKind(mended) === "form2") throw wrongKind(this.name, address, "form2");
     const advice = "`disc verify` lists all such sectors; if the image was patched on purpose, add --ignore-edc.";
-    this.#warn("sector-repaired", `Sector ${address} of ${this.name} was repaired from its parity. ${advice}`);
+    const message = `Sector ${address} of ${this.name} was repaired from its parity. ${advice}`;
+    this.#warn({ code: "sector-repaired", message });
     return sectorUserData(mended);
-  }
-
-  #warn(code: string, message: string): void {
-    if (!this.#reported.has(code)) this.options.onWarning?.({ code, message });
-    this.#reported.add(code);
   }
 }

@@ -57,7 +57,8 @@ async function placeTracks(
     const stated = address > 0 ? await statedStart(track, firstFrame, frames) : undefined;
     // A CHD drops the gap between sessions, which the addresses in the next one's file system still count.
     const opensSession = stated !== undefined && stated - track.pregap - address >= sessionGapAfter(session);
-    const room = opensSession ? stated - address - sessionGapAfter(session++) : 0;
+    const room = opensSession ? stated - address - sessionGapAfter(session) : 0;
+    if (opensSession) session++;
     const pregap = track.pregap || (room >= LBA_OFFSET ? LBA_OFFSET : 0);
     const start = opensSession ? stated : address + pregap;
     const storedFrom = start - (track.isPregapStored ? track.pregap : 0);

@@ -1,6 +1,7 @@
 import { DiscwireError } from "../../../../protocol/error.js";
 import type { ByteSource } from "../../../core/byte-source.js";
 import { Resource } from "../../../core/closable.js";
+import { foldName } from "../../../core/names.js";
 import type { OpenDiscOptions } from "../options.js";
 import { type SheetPlace, sheetError } from "./text.js";
 
@@ -10,7 +11,6 @@ const DEEPEST_PATH = 8;
 
 export const extensionOf = (name: string): string => /\.[^.\\/]*$/.exec(name)?.[0].toLowerCase() ?? "";
 export const stemOf = (name: string): string => name.replace(/\.[^.\\/]*$/, "");
-export const foldName = (name: string): string => name.normalize("NFC").toLowerCase();
 
 /** The exact name, or else the one name that differs only in case or Unicode form. */
 function matchName(names: readonly string[], wanted: string): string | undefined {

@@ -1,8 +1,9 @@
 import { isDiscwireError } from "../../../../protocol/error.js";
 import type { ByteSource } from "../../../core/byte-source.js";
+import { foldName } from "../../../core/names.js";
 import type { ImageParts } from "../image-disc.js";
 import type { OpenDiscOptions } from "../options.js";
-import { extensionOf, foldName, SheetFiles, stemOf } from "./files.js";
+import { extensionOf, SheetFiles, stemOf } from "./files.js";
 import { decodeSheet, LARGEST_SHEET_BYTES, previewText } from "./text.js";
 
 interface SheetReader {

@@ -1,4 +1,5 @@
 import { DiscwireError } from "../../../../protocol/error.js";
+import { foldName } from "../../../core/names.js";
 import { decodeStrictUtf8, markedEncoding } from "../../../core/text.js";
 import { SECTORS_PER_SECOND } from "../../address.js";
 import type { OpenDiscOptions } from "../options.js";
@@ -64,10 +65,11 @@ export function previewText(bytes: Uint8Array): string {
 
 /** The code page in which the sheet names a file that is really there. */
 function codePageByNames(bytes: Uint8Array, neighbours: readonly string[]): string | undefined {
-  const fold = (text: string): string => text.normalize("NFC").toLowerCase();
-  const stems = neighbours.filter((name) => /\P{ASCII}/u.test(name)).map((name) => fold(name.replace(/[^.]*$/, "")));
+  const stems = neighbours
+    .filter((name) => /\P{ASCII}/u.test(name))
+    .map((name) => foldName(name.replace(/[^.]*$/, "")));
   return [DEFAULT_CODE_PAGE, ...OTHER_CODE_PAGES].find((encoding) => {
-    const text = stems.length > 0 ? fold(decodeWith(encoding, bytes)) : "";
+    const text = stems.length > 0 ? foldName(decodeWith(encoding, bytes)) : "";
     return stems.some((stem) => /\P{ASCII}/u.test(stem) && text.includes(stem));
   });
 }
