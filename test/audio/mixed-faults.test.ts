@@ -11,6 +11,7 @@ test.each([
   ["a scratch where near-silence ends", 366],
   ["the first samples after a silence", 585],
   ["a slip within a short silence", 1021],
+  ["slips that pass for the ends of a small jitter", 10_449],
 ])("no wrong sample is confirmed despite %s", async (_name, seed) => {
   expect((await mixedFaultRip(seed)).wrongButConfirmed).toBe(0);
 });

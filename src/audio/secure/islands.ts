@@ -39,6 +39,8 @@ const READS_PER_SHIFT = 12;
 const WIDEST_WORTH_READING = 128;
 /** With fewer reads, quartiles say nothing about which are strays. */
 const FEWEST_TO_FENCE = 8;
+/** Jitter gives each of its shifts about equally often, so one that is this many times rarer is a stray. */
+const RAREST_SHIFT = 8;
 
 function medianOf(shifts: readonly number[]): { readonly median: number; readonly sharing: number } {
   const median = shifts.toSorted((left, right) => left - right)[shifts.length >> 1] ?? 0;
@@ -55,12 +57,18 @@ function byMajority({ shifts }: Island): Estimate {
   return { centre: median, spread: 0, reads: sharing * 2 > shifts.length ? sharing : 0 };
 }
 
-/** The middle of the reads' range, without the strays that a slip or a wrong sector puts far outside it. */
+function withoutRare(shifts: readonly number[]): number[] {
+  const counts = new Map<number, number>();
+  for (const shift of shifts) counts.set(shift, (counts.get(shift) ?? 0) + 1);
+  return shifts.filter((shift) => counts.get(shift)! * RAREST_SHIFT * counts.size >= shifts.length);
+}
+
+/** The middle of the reads' range, without the strays that a slip or a wrong sector puts outside it. */
 function byRange({ shifts }: Island): Estimate {
   const sorted = shifts.toSorted((left, right) => left - right);
   const [low = 0, high = 0] = [sorted[sorted.length >> 2], sorted[(sorted.length * 3) >> 2]];
   const fence = sorted.length < FEWEST_TO_FENCE ? Infinity : Math.max(1, high - low);
-  const kept = sorted.filter((shift) => shift >= low - fence && shift <= high + fence);
+  const kept = withoutRare(sorted.filter((shift) => shift >= low - fence && shift <= high + fence));
   const [least = 0, most = 0] = [kept[0], kept.at(-1)];
   return { centre: Math.round((least + most) / 2), spread: most - least, reads: kept.length };
 }
