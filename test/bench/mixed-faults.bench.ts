@@ -2,10 +2,12 @@ import { mixedFaultRip } from "../audio/mixed-faults.js";
 import type { Figure } from "./run.js";
 
 const RUNS = 1000;
+/** The reader was tuned on lower seeds, which would flatter it. Move on again after mending what these show. */
+const FIRST_SEED = 20_000;
 
 export async function measure(): Promise<Figure[]> {
   const rips = [];
-  for (let seed = 0; seed < RUNS; seed++) rips.push(await mixedFaultRip(seed));
+  for (let seed = FIRST_SEED; seed < FIRST_SEED + RUNS; seed++) rips.push(await mixedFaultRip(seed));
   return [false, true].flatMap((jitters) => {
     const own = rips.filter(({ faults }) => "jitter" in faults === jitters);
     const [name, unit] = [jitters ? "with jitter" : "without jitter", `of ${own.length} rips`];
