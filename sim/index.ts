@@ -1,6 +1,11 @@
-// The simulated devices. They run in a browser too.
-export * from "./cdi/index.js";
-export * from "./drive/index.js";
+// The entry point `discwire/sim`: the simulated devices, and builders of discs, ROMs and saves. It runs in a browser too.
+export { buildDisc, type DiscPlan, type TrackPlan } from "./disc/build-disc.js";
+export { buildCdiDisc, buildIsoImage, type FilePlan, type FileSystemPlan } from "./disc/build-files.js";
+export * from "./entries/cdi.js";
+export * from "./entries/drive.js";
+export { buildPceDisc, type PceDiscSpec } from "./pce/build-disc.js";
+export { type BramSaveSpec, buildBackupRam } from "./pce/build-save.js";
+export { buildPceDataTrack, type PceTrackSpec } from "./pce/build-track.js";
 export { type PceDriveOptions, type PceFaults, SimulatedPceDrive } from "./pce/drive.js";
 export { type PcEngineOptions, SimulatedPcEngine, simulatePcEngine } from "./pce/pc-engine.js";
 export { pceSeekMs } from "./pce/seek.js";

@@ -1,4 +1,4 @@
-import { breathe, type Clock } from "../src/core/clock.js";
+import { breathe, type Clock } from "../src/core/index.js";
 
 /**
  * Simulated time. A sleep moves it forward at once, and a device works out its state from `now()` when it is next

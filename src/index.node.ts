@@ -1,13 +1,21 @@
-// What needs Node: ports, drives and files on disk.
-export * from "./audio/index.node.js";
-export * from "./bridge/index.node.js";
-export * from "./cdi/index.node.js";
-export type { WriteOptions } from "./core/atomic-file.node.js";
-export { fileSource } from "./core/file-source.node.js";
-export * from "./disc/filesystems/index.node.js";
-export * from "./disc/index.node.js";
-export { listSerialPorts, openSerialLink, type SerialPortInfo } from "./link/serial.node.js";
-export { openTcpLink } from "./link/tcp.node.js";
-export * from "./mmc/index.node.js";
-export * from "./pce/index.node.js";
-export * from "./recording/index.node.js";
+// The entry point `discwire/node`: ports, drives, files on disk, the bridge, and opening any of them by name.
+export { fileSource, type WriteOptions } from "./core/index.node.js";
+export * from "./entries/node/audio.js";
+export * from "./entries/node/bridge.js";
+export * from "./entries/node/cdi.js";
+export * from "./entries/node/disc.js";
+export * from "./entries/node/drive.js";
+export * from "./entries/node/filesystems.js";
+export * from "./entries/node/pce.js";
+export {
+  isDriveName,
+  type OpenByNameOptions,
+  type OpenPlayerOptions,
+  type OpenSourceOptions,
+  openDrive,
+  openDriveDisc,
+  openLink,
+  openPlayer,
+  openSource,
+  openTransport,
+} from "./open/index.node.js";

@@ -4,9 +4,9 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { parseResume } from "../src/cdi/save-roms.node.js";
+import { parseBadList } from "../src/drive/dump/bad-list.js";
 import { parseIdentityRules } from "../src/index.js";
 import { loadNvramBackup } from "../src/index.node.js";
-import { parseBadList } from "../src/mmc/dump/bad-list.js";
 import { scratchFolder } from "./support/files.js";
 
 test("an NVRAM backup of version 1", async () => {

@@ -1,4 +1,6 @@
 import { hex } from "../bytes.js";
+import type { AnyErrorCode } from "../error.js";
+import type { ErrorCode } from "../errors/catalogue.js";
 
 /** Why a drive refused a command: the sense key, additional sense code and its qualifier. */
 export interface ScsiSense {
@@ -10,7 +12,7 @@ export interface ScsiSense {
 /** Sense in words. */
 export interface SenseDescription {
   /** The `code` of the error that it becomes. */
-  readonly code: string;
+  readonly code: AnyErrorCode;
   /** The sense key's name, such as `NOT READY`. */
   readonly keyName: string;
   /** A clause such as "there is no disc in the drive". */
@@ -57,7 +59,7 @@ export const Senses = {
   reset: sense(6, 0x29, 0),
 } as const;
 
-type Meaning = readonly [code: string, reason: string, hint?: string];
+type Meaning = readonly [code: ErrorCode, reason: string, hint?: string];
 
 const CLEAN = "Clean the disc, lower the speed or try another drive.";
 const CABLE = "Check the drive's cable and power supply.";

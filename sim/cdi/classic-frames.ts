@@ -1,5 +1,5 @@
-import { hex } from "../../protocol/bytes.js";
-import { ClassicType, Control } from "../../protocol/stub/classic.js";
+import { hex } from "../../protocol/index.js";
+import { ClassicType, Control } from "../../protocol/stub/index.js";
 import type { Machine, Task } from "./machine.js";
 
 /** The bytes after the type, up to the check byte or a WRITE's data. */

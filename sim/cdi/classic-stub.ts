@@ -1,7 +1,6 @@
-import { bigEndian, encodeLatin1 } from "../../protocol/bytes.js";
-import { BAUD_CODES } from "../../protocol/os9.js";
-import { ClassicType, Control } from "../../protocol/stub/classic.js";
-import type { MemoryRange } from "../../src/cdi/stub/stub.js";
+import { BAUD_CODES, bigEndian, encodeLatin1 } from "../../protocol/index.js";
+import { ClassicType, Control } from "../../protocol/stub/index.js";
+import type { MemoryRange } from "../../src/cdi/index.js";
 import { ClassicFrames, type ReceivedRequest } from "./classic-frames.js";
 import type { Task } from "./machine.js";
 import { type Kernel, ProcessEnd } from "./os9/kernel.js";

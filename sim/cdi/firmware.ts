@@ -1,6 +1,6 @@
-import { STUB_MODULE } from "../../firmware-stubs/built/stub.js";
-import { encodeLatin1, hex } from "../../protocol/bytes.js";
-import type { MemoryRange } from "../../src/cdi/stub/stub.js";
+import { STUB_MODULE } from "../../firmware-stubs/index.js";
+import { encodeLatin1, hex } from "../../protocol/index.js";
+import type { MemoryRange } from "../../src/cdi/index.js";
 import { AccessFault } from "../m68k/memory-map.js";
 import { ClassicStub } from "./classic-stub.js";
 import { Hardware, JUNK } from "./hardware.js";

@@ -1,7 +1,5 @@
-import { hex } from "../../protocol/bytes.js";
-import { DiscwireError } from "../../protocol/error.js";
-import { scanModules } from "../../src/cdi/module.js";
-import type { MemoryRange } from "../../src/cdi/stub/stub.js";
+import { DiscwireError, hex } from "../../protocol/index.js";
+import { type MemoryRange, scanModules } from "../../src/cdi/index.js";
 import { MemoryMap } from "../m68k/memory-map.js";
 import { CARTRIDGE, type CartridgeKind, MODELS, type Model, type PlayerModel } from "./models.js";
 import { buildCartridgeRom, buildExtensionRom, buildPlayerRom } from "./roms.js";

@@ -1,10 +1,2 @@
-export type { ClassicStubOptions } from "./classic-stub.js";
-export type { PlayerState } from "./firmware.js";
-export type { SimulatedRom } from "./hardware.js";
-export type { Wiring } from "./line.js";
-export type { LineFaults } from "./line-faults.js";
-export type { CartridgeKind, PlayerModel } from "./models.js";
-export type { SimulatePlayerOptions } from "./options.js";
-export type { CallHook } from "./os9/kernel.js";
-export type { SimulatedNvram } from "./os9/nvram.js";
-export { type SimulatedPlayer, simulatePlayer } from "./player.js";
+export { parsePlayerSpec, type SimulatePlayerOptions } from "./options.js";
+export { simulatePlayer } from "./player.js";

@@ -1,4 +1,4 @@
-import type { MemoryRange } from "../../src/cdi/stub/stub.js";
+import type { MemoryRange } from "../../src/cdi/index.js";
 
 /** A video cartridge, or an empty slot. */
 export type CartridgeKind = "vmpeg" | "impeg" | "none";

@@ -1,6 +1,5 @@
-import { encodeLatin1 } from "../../protocol/bytes.js";
-import { DiscwireError } from "../../protocol/error.js";
-import type { Disc } from "../../src/disc/disc.js";
+import { DiscwireError, encodeLatin1 } from "../../protocol/index.js";
+import type { Disc } from "../../src/disc/index.js";
 import { Random } from "../random.js";
 import type { ClassicStubOptions } from "./classic-stub.js";
 import type { Wiring } from "./line.js";

@@ -1,8 +1,7 @@
-import { DiscwireError } from "../../protocol/error.js";
-import { Control, encodeClassicRequest } from "../../protocol/stub/classic.js";
-import { breathe, type Clock } from "../../src/core/clock.js";
-import { closable } from "../../src/core/closable.js";
-import type { Link } from "../../src/link/link.js";
+import { DiscwireError } from "../../protocol/index.js";
+import { Control, encodeClassicRequest } from "../../protocol/stub/index.js";
+import { breathe, type Clock, closable } from "../../src/core/index.js";
+import type { Link } from "../../src/link/index.js";
 import { VirtualClock } from "../virtual-clock.js";
 import { PlayerFirmware, type PlayerState } from "./firmware.js";
 import type { SimulatedRom } from "./hardware.js";

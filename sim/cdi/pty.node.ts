@@ -1,6 +1,6 @@
 import { closeSync, constants, openSync, readSync, writeSync } from "node:fs";
-import { DiscwireError } from "../../protocol/error.js";
-import { systemCodeOf } from "../../src/core/file-errors.node.js";
+import { DiscwireError } from "../../protocol/index.js";
+import { systemCodeOf } from "../../src/core/index.node.js";
 import type { Socket } from "./served-player.js";
 
 export interface PseudoTerminal extends Socket {

@@ -1,6 +1,5 @@
-import { bigEndian, concatBytes, encodeLatin1, viewOf } from "../../protocol/bytes.js";
-import { ModuleType } from "../../src/cdi/module.js";
-import { buildModule, buildProgramModule } from "../../src/cdi/module-builder.js";
+import { bigEndian, concatBytes, encodeLatin1, viewOf } from "../../protocol/index.js";
+import { buildModule, buildProgramModule, ModuleType } from "../../src/cdi/index.js";
 import { Random } from "../random.js";
 import { CARTRIDGE, MODELS, type Model, type PlayerModel } from "./models.js";
 

@@ -1,9 +1,7 @@
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Socket as TcpSocket } from "node:net";
-import { concatBytes } from "../../protocol/bytes.js";
-import { DiscwireError, messageOf } from "../../protocol/error.js";
-import { systemClock } from "../../src/core/clock.js";
-import { type Closable, closable } from "../../src/core/closable.js";
+import { concatBytes, DiscwireError, messageOf } from "../../protocol/index.js";
+import { type Closable, closable, systemClock } from "../../src/core/index.js";
 import type { SimulatePlayerOptions } from "./options.js";
 import { openPseudoTerminal } from "./pty.node.js";
 import { ServedPlayer, type Socket } from "./served-player.js";

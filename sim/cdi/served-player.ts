@@ -1,4 +1,4 @@
-import { breathe, systemClock } from "../../src/core/clock.js";
+import { breathe, systemClock } from "../../src/core/index.js";
 import { PlayerFirmware } from "./firmware.js";
 import type { SimulatePlayerOptions } from "./options.js";
 import { settleRunningStub } from "./player.js";

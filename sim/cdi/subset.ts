@@ -1,5 +1,5 @@
-import { ClassicType, Control } from "../../protocol/stub/classic.js";
-import type { MemoryRange } from "../../src/cdi/stub/stub.js";
+import { ClassicType, Control } from "../../protocol/stub/index.js";
+import type { MemoryRange } from "../../src/cdi/index.js";
 import type { MemoryMap } from "../m68k/memory-map.js";
 import { ClassicFrames } from "./classic-frames.js";
 import type { Machine, Task } from "./machine.js";

@@ -1,11 +1,27 @@
-import { checkInteger, DiscwireError } from "../../protocol/error.js";
-import { DATA_SECTOR_BYTES, LBA_OFFSET, lba, RAW_SECTOR_BYTES } from "../../src/disc/address.js";
-import type { CdTextBlock, Disc, Toc, Track, TrackFlags, TrackType } from "../../src/disc/disc.js";
-import { type Extent, LAYOUT_BYTES, type SectorLayout } from "../../src/disc/images/extent.js";
-import { ImageDisc } from "../../src/disc/images/image-disc.js";
-import { hasSync } from "../../src/disc/sector.js";
-import { isIsrc, isMcn } from "../../src/disc/subcode.js";
-import { MOST_TRACKS, NO_FLAGS, sessionGapAfter, trackEnd } from "../../src/disc/toc.js";
+import { checkInteger, DiscwireError } from "../../protocol/index.js";
+import {
+  type CdTextBlock,
+  DATA_SECTOR_BYTES,
+  type Disc,
+  type Extent,
+  hasSync,
+  ImageDisc,
+  isIsrc,
+  isMcn,
+  LAYOUT_BYTES,
+  LBA_OFFSET,
+  lba,
+  MOST_TRACKS,
+  NO_FLAGS,
+  RAW_SECTOR_BYTES,
+  type SectorLayout,
+  sessionGapAfter,
+  type Toc,
+  type Track,
+  type TrackFlags,
+  type TrackType,
+  trackEnd,
+} from "../../src/disc/index.js";
 import { Random } from "../random.js";
 
 /** One track for {@link buildDisc}. */

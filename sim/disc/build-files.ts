@@ -1,10 +1,6 @@
-import { bigEndian, concatBytes, encodeLatin1, littleEndian } from "../../protocol/bytes.js";
-import { DiscwireError } from "../../protocol/error.js";
-import { DATA_SECTOR_BYTES, lba } from "../../src/disc/address.js";
-import type { Disc } from "../../src/disc/disc.js";
-import { sectorsFor } from "../../src/disc/filesystems/directories.js";
-import { RecordFlag, XaBit } from "../../src/disc/filesystems/records.js";
-import { buildSector } from "../../src/disc/sector.js";
+import { bigEndian, concatBytes, DiscwireError, encodeLatin1, littleEndian } from "../../protocol/index.js";
+import { RecordFlag, sectorsFor, XaBit } from "../../src/disc/filesystems/index.js";
+import { buildSector, DATA_SECTOR_BYTES, type Disc, lba } from "../../src/disc/index.js";
 import { buildDisc } from "./build-disc.js";
 
 /** A file for {@link buildCdiDisc} or {@link buildIsoImage}. */

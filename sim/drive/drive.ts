@@ -1,20 +1,20 @@
-import { u16be } from "../../protocol/bytes.js";
-import { checkInteger, DiscwireError } from "../../protocol/error.js";
-import { MmcOpcode, mmcCommandLength, ScsiStatus } from "../../protocol/mmc/opcodes.js";
-import { buildSense, Senses } from "../../protocol/mmc/sense.js";
-import { Resource } from "../../src/core/closable.js";
-import { JobQueue } from "../../src/core/queue.js";
-import type { AbortOptions } from "../../src/core/work.js";
-import type { Disc } from "../../src/disc/disc.js";
-import { driveClosed, driveTimeout, transferTooLarge } from "../../src/mmc/drive-errors.js";
+import { checkInteger, DiscwireError, u16be } from "../../protocol/index.js";
+import { buildSense, MmcOpcode, mmcCommandLength, ScsiStatus, Senses } from "../../protocol/mmc/index.js";
+import { type AbortOptions, JobQueue, Resource } from "../../src/core/index.js";
+import type { Disc } from "../../src/disc/index.js";
 import {
   checkCommand,
   DEFAULT_TIMEOUT_MS,
+  driveClosed,
+  driveTimeout,
   FASTEST_FACTOR,
   LONGEST_CDB_BYTES,
+  type ScsiCommand,
+  type ScsiResult,
+  type ScsiTransport,
+  transferTooLarge,
   USUAL_TRANSFER_BYTES,
-} from "../../src/mmc/limits.js";
-import type { ScsiCommand, ScsiResult, ScsiTransport } from "../../src/mmc/transport.js";
+} from "../../src/mmc/index.js";
 import { VirtualClock } from "../virtual-clock.js";
 import { Firmware } from "./firmware.js";
 import type { DriveStatistics, SimulatedDriveOptions } from "./options.js";
@@ -42,6 +42,8 @@ function checkOptions({
 export class SimulatedDrive extends Resource implements ScsiTransport {
   readonly name: string;
   readonly clock: VirtualClock;
+  /** The files of the image that the drive was started with. */
+  readonly sourceFiles: readonly string[] | undefined;
   readonly maxTransferBytes: number = USUAL_TRANSFER_BYTES;
   readonly statistics: DriveStatistics = { commands: 0, seeks: 0, sectorsRead: 0, cacheHits: 0 };
   readonly #firmware: Firmware;
@@ -52,6 +54,7 @@ export class SimulatedDrive extends Resource implements ScsiTransport {
     super();
     checkOptions(options);
     this.name = options.name ?? "the simulated drive";
+    this.sourceFiles = options.disc?.sourceFiles;
     this.clock = options.clock ?? new VirtualClock();
     this.#firmware = new Firmware(options, this.clock, this.statistics);
   }

@@ -1,10 +1,13 @@
-import { concatBytes, u16be, u24be, u32be } from "../../protocol/bytes.js";
-import { UnitAction } from "../../protocol/mmc/commands.js";
-import { MmcOpcode } from "../../protocol/mmc/opcodes.js";
-import { parseReadCdCommand } from "../../protocol/mmc/read-cd.js";
-import { buildSense, type ScsiSense, Senses } from "../../protocol/mmc/sense.js";
-import { msfToLba } from "../../src/disc/address.js";
-import type { Disc } from "../../src/disc/disc.js";
+import { concatBytes, u16be, u24be, u32be } from "../../protocol/index.js";
+import {
+  buildSense,
+  MmcOpcode,
+  parseReadCdCommand,
+  type ScsiSense,
+  Senses,
+  UnitAction,
+} from "../../protocol/mmc/index.js";
+import { type Disc, msfToLba } from "../../src/disc/index.js";
 import { Random } from "../random.js";
 import type { VirtualClock } from "../virtual-clock.js";
 import {

@@ -1,8 +1,1 @@
-export { type SimulatedDrive, simulateDrive } from "./drive.js";
-export type {
-  DriveFaults,
-  DriveStatistics,
-  SimulatedDamage,
-  SimulatedDriveOptions,
-  SimulatedScratch,
-} from "./options.js";
+export { simulateDrive } from "./drive.js";

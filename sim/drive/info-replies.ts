@@ -1,8 +1,6 @@
-import { bigEndian, concatBytes, encodeLatin1 } from "../../protocol/bytes.js";
-import { MEDIA_EVENT_CLASS } from "../../protocol/mmc/commands.js";
-import { Senses } from "../../protocol/mmc/sense.js";
-import { DATA_SECTOR_BYTES } from "../../src/disc/address.js";
-import type { Toc } from "../../src/disc/disc.js";
+import { bigEndian, concatBytes, encodeLatin1 } from "../../protocol/index.js";
+import { MEDIA_EVENT_CLASS, Senses } from "../../protocol/mmc/index.js";
+import { DATA_SECTOR_BYTES, type Toc } from "../../src/disc/index.js";
 import type { Mechanism, Medium } from "./mechanism.js";
 import type { SimulatedDriveOptions } from "./options.js";
 import { Refusal } from "./refusal.js";

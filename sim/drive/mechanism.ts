@@ -1,7 +1,7 @@
-import { DiscwireError } from "../../protocol/error.js";
-import { type ScsiSense, Senses } from "../../protocol/mmc/sense.js";
-import type { Clock } from "../../src/core/clock.js";
-import type { Disc } from "../../src/disc/disc.js";
+import { DiscwireError } from "../../protocol/index.js";
+import { type ScsiSense, Senses } from "../../protocol/mmc/index.js";
+import type { Clock } from "../../src/core/index.js";
+import type { Disc } from "../../src/disc/index.js";
 import type { SimulatedDriveOptions } from "./options.js";
 import { Refusal } from "./refusal.js";
 

@@ -1,4 +1,4 @@
-import type { Disc } from "../../src/disc/disc.js";
+import type { Disc } from "../../src/disc/index.js";
 import type { VirtualClock } from "../virtual-clock.js";
 
 /** A damaged stretch of a simulated disc. */

@@ -1,9 +1,16 @@
-import { C2_BYTES } from "../../protocol/mmc/read-cd.js";
-import { Senses } from "../../protocol/mmc/sense.js";
-import { LBA_OFFSET, lba, RAW_SECTOR_BYTES, SAMPLES_PER_SECTOR, SECTORS_PER_SECOND } from "../../src/disc/address.js";
-import type { Disc, Toc } from "../../src/disc/disc.js";
-import { type SectorKind, sectorKind } from "../../src/disc/sector.js";
-import { trackAt } from "../../src/disc/toc.js";
+import { C2_BYTES, Senses } from "../../protocol/mmc/index.js";
+import {
+  type Disc,
+  LBA_OFFSET,
+  lba,
+  RAW_SECTOR_BYTES,
+  SAMPLES_PER_SECTOR,
+  SECTORS_PER_SECOND,
+  type SectorKind,
+  sectorKind,
+  type Toc,
+  trackAt,
+} from "../../src/disc/index.js";
 import { Random } from "../random.js";
 import type { VirtualClock } from "../virtual-clock.js";
 import type { DriveStatistics, SimulatedDamage, SimulatedDriveOptions } from "./options.js";

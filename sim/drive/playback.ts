@@ -1,7 +1,6 @@
-import { Senses } from "../../protocol/mmc/sense.js";
-import type { Clock } from "../../src/core/clock.js";
-import { SECTORS_PER_SECOND } from "../../src/disc/address.js";
-import type { Toc } from "../../src/disc/disc.js";
+import { Senses } from "../../protocol/mmc/index.js";
+import type { Clock } from "../../src/core/index.js";
+import { SECTORS_PER_SECOND, type Toc } from "../../src/disc/index.js";
 import { Refusal } from "./refusal.js";
 
 const AudioStatus = { playing: 0x11, paused: 0x12, completed: 0x13, idle: 0x15 } as const;

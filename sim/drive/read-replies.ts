@@ -1,24 +1,31 @@
-import { concatBytes, encodeLatin1, fromBcd } from "../../protocol/bytes.js";
-import { SubchannelFormat } from "../../protocol/mmc/commands.js";
+import { concatBytes, encodeLatin1, fromBcd } from "../../protocol/index.js";
 import {
   C2_BYTES,
   type CdSectorType,
   FIELD_BYTES,
   type ReadCdRequest,
   SECTOR_FIELDS,
-} from "../../protocol/mmc/read-cd.js";
-import { Senses } from "../../protocol/mmc/sense.js";
-import { DATA_SECTOR_BYTES, LBA_OFFSET, lba, RAW_SECTOR_BYTES, SUBCODE_Q_BYTES } from "../../src/disc/address.js";
-import type { Disc, Toc } from "../../src/disc/disc.js";
-import { type SectorKind, sectorUserData } from "../../src/disc/sector.js";
-import { edcMatches, repairSector } from "../../src/disc/sector-check.js";
+  Senses,
+  SubchannelFormat,
+} from "../../protocol/mmc/index.js";
 import {
+  DATA_SECTOR_BYTES,
+  type Disc,
   decodeSubcodeQ,
+  edcMatches,
+  LBA_OFFSET,
+  lba,
+  RAW_SECTOR_BYTES,
   RAW_SUBCODE_BYTES,
   rawSubcodeOf,
+  repairSector,
+  type SectorKind,
+  SUBCODE_Q_BYTES,
+  sectorUserData,
   subcodePositionAt,
   subcodeQAt,
-} from "../../src/disc/subcode.js";
+  type Toc,
+} from "../../src/disc/index.js";
 import type { Random } from "../random.js";
 import type { DriveFaults } from "./options.js";
 import type { PickedSector } from "./pickup.js";

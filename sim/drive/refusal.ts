@@ -1,4 +1,4 @@
-import type { ScsiSense } from "../../protocol/mmc/sense.js";
+import type { ScsiSense } from "../../protocol/mmc/index.js";
 
 /** Thrown anywhere in a simulated command, to end it with check condition. */
 export class Refusal extends Error {

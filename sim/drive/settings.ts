@@ -1,8 +1,13 @@
-import { bigEndian, concatBytes, u8, u16be, u24be } from "../../protocol/bytes.js";
-import { ModePageCode, PageControl, SINGLE_SPEED } from "../../protocol/mmc/commands.js";
-import { ALL_PAGES, type ModeCommandSize } from "../../protocol/mmc/mode-pages.js";
-import { Senses } from "../../protocol/mmc/sense.js";
-import { DATA_SECTOR_BYTES, RAW_SECTOR_BYTES } from "../../src/disc/address.js";
+import { bigEndian, concatBytes, u8, u16be, u24be } from "../../protocol/index.js";
+import {
+  ALL_PAGES,
+  type ModeCommandSize,
+  ModePageCode,
+  PageControl,
+  Senses,
+  SINGLE_SPEED,
+} from "../../protocol/mmc/index.js";
+import { DATA_SECTOR_BYTES, RAW_SECTOR_BYTES } from "../../src/disc/index.js";
 import type { SimulatedDriveOptions } from "./options.js";
 import { Refusal } from "./refusal.js";
 import { withLength } from "./toc-replies.js";

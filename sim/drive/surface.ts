@@ -1,8 +1,13 @@
-import { lba, RAW_SECTOR_BYTES } from "../../src/disc/address.js";
-import type { Disc, Toc } from "../../src/disc/disc.js";
-import { scrambleSector } from "../../src/disc/scramble.js";
-import { hasSync, sectorAt } from "../../src/disc/sector.js";
-import { trackAt } from "../../src/disc/toc.js";
+import {
+  type Disc,
+  hasSync,
+  lba,
+  RAW_SECTOR_BYTES,
+  scrambleSector,
+  sectorAt,
+  type Toc,
+  trackAt,
+} from "../../src/disc/index.js";
 
 /** A stretch of a disc as it is pressed, with silence wherever no track lies. */
 export class Surface {

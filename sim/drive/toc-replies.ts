@@ -1,11 +1,16 @@
-import { bigEndian, concatBytes, toBcd } from "../../protocol/bytes.js";
-import { LEAD_OUT_TRACK, TocFormat } from "../../protocol/mmc/commands.js";
-import { Senses } from "../../protocol/mmc/sense.js";
-import { TocPoint } from "../../protocol/mmc/toc.js";
-import { lba, lbaToMsf } from "../../src/disc/address.js";
-import { encodeCdText } from "../../src/disc/cd-text-encode.js";
-import type { Disc, Toc, Track } from "../../src/disc/disc.js";
-import { Control, controlOf, trackEnd } from "../../src/disc/toc.js";
+import { bigEndian, concatBytes, toBcd } from "../../protocol/index.js";
+import { LEAD_OUT_TRACK, Senses, TocFormat, TocPoint } from "../../protocol/mmc/index.js";
+import {
+  Control,
+  controlOf,
+  type Disc,
+  encodeCdText,
+  lba,
+  lbaToMsf,
+  type Toc,
+  type Track,
+  trackEnd,
+} from "../../src/disc/index.js";
 import type { DriveFaults } from "./options.js";
 import { Refusal } from "./refusal.js";
 

@@ -1,4 +1,4 @@
-import { DiscwireError } from "../../protocol/error.js";
+import { DiscwireError } from "../../protocol/index.js";
 
 /** Bytes in an access. */
 export type Size = 1 | 2 | 4;

@@ -1,5 +1,4 @@
-import { LBA_OFFSET, SECTORS_PER_SECOND } from "../../src/disc/address.js";
-import type { Disc } from "../../src/disc/disc.js";
+import { type Disc, LBA_OFFSET, SECTORS_PER_SECOND } from "../../src/disc/index.js";
 import { buildDisc, type TrackPlan } from "../disc/build-disc.js";
 import { buildPceDataTrack, type PceTrackSpec } from "./build-track.js";
 

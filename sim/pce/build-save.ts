@@ -1,5 +1,4 @@
-import { BackupRam } from "../../src/pce/bram/backup-ram.js";
-import { CHECKSUM_AT } from "../../src/pce/bram/layout.js";
+import { BackupRam, CHECKSUM_AT } from "../../src/pce/index.js";
 
 /** One save for {@link buildBackupRam}. */
 export interface BramSaveSpec {

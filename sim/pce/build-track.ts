@@ -1,17 +1,18 @@
-import { bigEndian, encodeLatin1, littleEndian } from "../../protocol/bytes.js";
-import { checkInteger } from "../../protocol/error.js";
-import { DATA_SECTOR_BYTES } from "../../src/disc/address.js";
-import { BOOT_SECTORS, BOOT_SIGNATURE, BootField } from "../../src/pce/cd/boot-block.js";
+import { bigEndian, checkInteger, encodeLatin1, littleEndian } from "../../protocol/index.js";
+import { DATA_SECTOR_BYTES } from "../../src/disc/index.js";
 import {
+  BOOT_SECTORS,
+  BOOT_SIGNATURE,
   BOOT_SLOTS,
   BOOT_TABLE_AT,
+  BootField,
   OLD_BOOT_TABLE_AT,
   OVERLAY_RECORDS,
   OVERLAY_SLOTS,
   OVERLAY_TABLE_SECTOR,
   type PceDirectoryForm,
   START_RANGE,
-} from "../../src/pce/cd/directory.js";
+} from "../../src/pce/index.js";
 
 /** The data track of a PC Engine disc, laid out as isolink does it. */
 export interface PceTrackSpec {

@@ -1,8 +1,7 @@
-import { u24be } from "../../protocol/bytes.js";
-import { DiscwireError, isDiscwireError } from "../../protocol/error.js";
-import { ScsiStatus } from "../../protocol/mmc/opcodes.js";
 import {
   buildPceSense,
+  DiscwireError,
+  isDiscwireError,
   PCE_LAST_ADDRESS,
   PCE_LONGEST_READ,
   PceAudioStatus,
@@ -10,13 +9,12 @@ import {
   PcePlayMode,
   PceSubError,
   pceCommandLength,
-} from "../../protocol/pce-cd.js";
-import { Resource } from "../../src/core/closable.js";
-import { JobQueue } from "../../src/core/queue.js";
-import type { AbortOptions } from "../../src/core/work.js";
-import { DATA_SECTOR_BYTES, lba, SECTORS_PER_SECOND } from "../../src/disc/address.js";
-import type { Disc } from "../../src/disc/disc.js";
-import type { ScsiCommand, ScsiResult, ScsiTransport } from "../../src/mmc/transport.js";
+  u24be,
+} from "../../protocol/index.js";
+import { ScsiStatus } from "../../protocol/mmc/index.js";
+import { type AbortOptions, JobQueue, Resource } from "../../src/core/index.js";
+import { DATA_SECTOR_BYTES, type Disc, lba, SECTORS_PER_SECOND } from "../../src/disc/index.js";
+import type { ScsiCommand, ScsiResult, ScsiTransport } from "../../src/mmc/index.js";
 import { Random } from "../random.js";
 import { VirtualClock } from "../virtual-clock.js";
 import { Playback } from "./playback.js";

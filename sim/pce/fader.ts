@@ -1,4 +1,4 @@
-import type { Clock } from "../../src/core/clock.js";
+import type { Clock } from "../../src/core/index.js";
 import { Timeline, tickAt } from "./timeline.js";
 
 const ON = 0x08;

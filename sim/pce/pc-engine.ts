@@ -1,9 +1,6 @@
-import { DiscwireError } from "../../protocol/error.js";
-import { Resource } from "../../src/core/closable.js";
-import { BackupRam } from "../../src/pce/bram/backup-ram.js";
-import { HucBackupRam } from "../../src/pce/bram/huc.js";
-import { HucCd, type HucCdOptions } from "../../src/pce/cd/huc.js";
-import type { PceMemory } from "../../src/pce/cd/memory.js";
+import { DiscwireError } from "../../protocol/index.js";
+import { Resource } from "../../src/core/index.js";
+import { BackupRam, HucBackupRam, HucCd, type HucCdOptions, type PceMemory } from "../../src/pce/index.js";
 import type { VirtualClock } from "../virtual-clock.js";
 import { LONGEST_AUDIO_MS, type PceDriveOptions, SimulatedPceDrive } from "./drive.js";
 import { Fader } from "./fader.js";

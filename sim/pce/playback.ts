@@ -1,8 +1,6 @@
-import { viewOf } from "../../protocol/bytes.js";
-import { PcePlayMode } from "../../protocol/pce-cd.js";
-import { breathe, type Clock } from "../../src/core/clock.js";
-import { lba, SAMPLES_PER_SECTOR } from "../../src/disc/address.js";
-import type { Disc } from "../../src/disc/disc.js";
+import { PcePlayMode, viewOf } from "../../protocol/index.js";
+import { breathe, type Clock } from "../../src/core/index.js";
+import { type Disc, lba, SAMPLES_PER_SECTOR } from "../../src/disc/index.js";
 import { pceSeekMs } from "./seek.js";
 import { Timeline, tickAt } from "./timeline.js";
 

@@ -1,14 +1,23 @@
-import { toBcd } from "../../protocol/bytes.js";
 import {
   PCE_LEAD_OUT_TRACK,
   PceContents,
   PceSubError,
   parsePceAudioAddress,
   parsePceTrack,
-} from "../../protocol/pce-cd.js";
-import { lba, lbaToMsf, type Msf, msfToLba, sectorsToMsf } from "../../src/disc/address.js";
-import type { Toc, Track } from "../../src/disc/disc.js";
-import { controlOf, indexAt, trackBegin } from "../../src/disc/toc.js";
+  toBcd,
+} from "../../protocol/index.js";
+import {
+  controlOf,
+  indexAt,
+  lba,
+  lbaToMsf,
+  type Msf,
+  msfToLba,
+  sectorsToMsf,
+  type Toc,
+  type Track,
+  trackBegin,
+} from "../../src/disc/index.js";
 
 /** Ends a command with check condition. */
 export class Refusal extends Error {

@@ -1,6 +1,5 @@
-import type { AccurateRipEntries } from "../../src/audio/accuraterip/database.js";
-import type { Album } from "../../src/audio/lookup/album.js";
-import type { Toc } from "../../src/disc/disc.js";
+import type { AccurateRipEntries, Album } from "../../src/audio/index.js";
+import type { Toc } from "../../src/disc/index.js";
 
 /** What the stand-in services know about one disc. */
 export interface ListedDisc {

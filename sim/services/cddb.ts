@@ -1,6 +1,5 @@
-import type { Album } from "../../src/audio/lookup/album.js";
-import type { Toc } from "../../src/disc/disc.js";
-import { cddbId, cddbLayout } from "../../src/disc/ids.js";
+import type { Album } from "../../src/audio/index.js";
+import { cddbId, cddbLayout, type Toc } from "../../src/disc/index.js";
 import type { LookupServiceOptions } from "./catalog.js";
 
 const CATEGORIES = "rock misc jazz blues classical country folk newage reggae soundtrack data".split(" ");

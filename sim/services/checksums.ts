@@ -1,9 +1,13 @@
-import { AccurateRipSummer, PROBE_SECTOR } from "../../src/audio/accuraterip/checksum.js";
-import type { AccurateRipEntries, AccurateRipEntry } from "../../src/audio/accuraterip/database.js";
-import { audioSegments, samplesOfSegment } from "../../src/audio/rip/segments.js";
-import { AudioReader } from "../../src/audio/secure/read.js";
-import { SAMPLES_PER_SECTOR } from "../../src/disc/address.js";
-import type { Disc } from "../../src/disc/disc.js";
+import {
+  type AccurateRipEntries,
+  type AccurateRipEntry,
+  AccurateRipSummer,
+  audioSegments,
+  PROBE_SECTOR,
+  samplesOfSegment,
+} from "../../src/audio/index.js";
+import { AudioReader } from "../../src/disc/audio/index.js";
+import { type Disc, SAMPLES_PER_SECTOR } from "../../src/disc/index.js";
 
 /** Options of {@link accurateRipEntriesOf}. */
 export interface AccurateRipEntryOptions {

@@ -1,8 +1,6 @@
 import type { HttpHandler } from "msw";
-import { DiscwireError } from "../../protocol/error.js";
-import { ACCURATERIP_SERVER } from "../../src/audio/accuraterip/database.js";
-import { GNUDB_SERVER } from "../../src/audio/lookup/gnudb.js";
-import { MUSICBRAINZ_SERVER } from "../../src/audio/lookup/musicbrainz.js";
+import { DiscwireError } from "../../protocol/index.js";
+import { ACCURATERIP_SERVER, GNUDB_SERVER, MUSICBRAINZ_SERVER } from "../../src/audio/index.js";
 import type { LookupServiceOptions } from "./catalog.js";
 import { lookupResponder } from "./http.js";
 

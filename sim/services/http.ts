@@ -1,8 +1,6 @@
-import { concatBytes, littleEndian } from "../../protocol/bytes.js";
-import { accurateRipPath } from "../../src/audio/accuraterip/database.js";
-import type { Album } from "../../src/audio/lookup/album.js";
-import type { Toc } from "../../src/disc/disc.js";
-import { accurateRipId, isAudio, musicBrainzId } from "../../src/disc/ids.js";
+import { concatBytes, littleEndian } from "../../protocol/index.js";
+import { type Album, accurateRipPath } from "../../src/audio/index.js";
+import { accurateRipId, isAudio, musicBrainzId, type Toc } from "../../src/disc/index.js";
 import type { ListedDisc, LookupServiceOptions } from "./catalog.js";
 import { answerCddb } from "./cddb.js";
 

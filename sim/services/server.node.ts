@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer as createHttpServer } from "node:http";
 import { type AddressInfo, createServer, type Server, type Socket } from "node:net";
 import { createInterface } from "node:readline";
-import { type Closable, closable } from "../../src/core/closable.js";
+import { type Closable, closable } from "../../src/core/index.js";
 import type { LookupServiceOptions } from "./catalog.js";
 import { answerCddb, cddbLines } from "./cddb.js";
 import { lookupResponder } from "./http.js";

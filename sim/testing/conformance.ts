@@ -1,20 +1,20 @@
-import { isDiscwireError } from "../../protocol/error.js";
-import type { ConnectPlayerOptions } from "../../src/cdi/connect.js";
-import { DISCWIRE_STUB } from "../../src/cdi/serial-player.js";
-import { ClassicStub } from "../../src/cdi/stub/classic-stub.js";
+import { isDiscwireError } from "../../protocol/index.js";
 import {
   awaitPlayer,
   awaitStub,
   BOOT_BAUD_RATE,
+  ClassicStub,
+  type ConnectPlayerOptions,
+  DISCWIRE_STUB,
+  findRate,
   joinStub,
   LOAD_ADDRESS,
   MISTER_PACE,
   POWER_ON_MS,
   wireFor,
-} from "../../src/cdi/stub/start-up.js";
-import { findRate } from "../../src/cdi/stub/stub.js";
-import type { WorkOptions } from "../../src/core/work.js";
-import type { Link } from "../../src/link/link.js";
+} from "../../src/cdi/index.js";
+import type { WorkOptions } from "../../src/core/index.js";
+import type { Link } from "../../src/link/index.js";
 import { Breach, demand, NotApplicable, Probe } from "./probe.js";
 import { ANSWER_RULES, type Findings, type Rule, STUB_RULES } from "./rules.js";
 

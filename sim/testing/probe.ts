@@ -1,20 +1,18 @@
-import { concatBytes, equalBytes, hexBytes } from "../../protocol/bytes.js";
+import { concatBytes, equalBytes, hexBytes } from "../../protocol/index.js";
 import {
   type CheckedRequest,
   type CheckedResponse,
-  checkedResponseEndingAt,
-  encodeCheckedRequest,
-  RESPONSE_HEAD_BYTES,
-  RESPONSE_TAIL_BYTES,
-} from "../../protocol/stub/checked.js";
-import {
   type ClassicRequest,
   Control,
+  checkedResponseEndingAt,
   classicResponseLength,
   decodeClassicResponse,
+  encodeCheckedRequest,
   encodeClassicRequest,
-} from "../../protocol/stub/classic.js";
-import type { Wire } from "../../src/cdi/stub/wire.js";
+  RESPONSE_HEAD_BYTES,
+  RESPONSE_TAIL_BYTES,
+} from "../../protocol/stub/index.js";
+import type { Wire } from "../../src/cdi/index.js";
 
 /** How a rule was broken. */
 export class Breach extends Error {}

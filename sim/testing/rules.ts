@@ -1,16 +1,15 @@
-import { bigEndian, concatBytes, encodeLatin1, u16be, u32be } from "../../protocol/bytes.js";
-import { crc32 } from "../../protocol/crc.js";
-import { Os9Call, Os9Error } from "../../protocol/os9.js";
-import { CheckedStatus, encodeCheckedRequest } from "../../protocol/stub/checked.js";
+import { bigEndian, concatBytes, crc32, encodeLatin1, Os9Call, Os9Error, u16be, u32be } from "../../protocol/index.js";
 import {
   CALL_FAILED_BIT,
+  CheckedStatus,
   type ClassicRequest,
   Control,
+  encodeCheckedRequest,
   encodeClassicRequest,
   IDENTITY_ANSWER,
   IDENTITY_QUESTION,
-} from "../../protocol/stub/classic.js";
-import { MODULE_SYNC } from "../../src/cdi/module.js";
+} from "../../protocol/stub/index.js";
+import { MODULE_SYNC } from "../../src/cdi/index.js";
 import { demand, demandBytes, NotApplicable, type Probe } from "./probe.js";
 
 /** What the rules learn from each other. Every write goes to the buffer, so the check harms nothing. */

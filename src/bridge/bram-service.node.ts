@@ -1,6 +1,6 @@
-import { JobQueue } from "../core/queue.js";
-import type { BackupRam } from "../pce/bram/backup-ram.js";
-import { editPceSaveFile, readPceSaveFile } from "../pce/saves/files.node.js";
+import { JobQueue } from "../core/index.js";
+import type { BackupRam } from "../pce/index.js";
+import { editPceSaveFile, readPceSaveFile } from "../pce/index.node.js";
 import type { Handlers } from "./handlers.js";
 
 /** A file is read anew for each call, since an emulator may be changing it, and edited with a backup. */

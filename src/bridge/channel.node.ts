@@ -1,9 +1,10 @@
 import { Client, credentials, Metadata, type ServiceError } from "@grpc/grpc-js";
-import { DiscwireError } from "../../protocol/error.js";
-import type { ConnectBridgeOptions } from "./index.node.js";
+import { DiscwireError } from "../../protocol/index.js";
+import type { ConnectBridgeOptions } from "./bridge.node.js";
+import { parseAddress } from "./exposure.node.js";
 import type { ReplyOf, RequestOf, RpcName } from "./messages.js";
 import type { Channel } from "./remote.js";
-import { CHANNEL_OPTIONS, fromStatus, methodOf, parseAddress } from "./rpc.node.js";
+import { CHANNEL_OPTIONS, fromStatus, methodOf } from "./rpc.node.js";
 
 /** Anything but loopback is reached only over TLS, so a token never travels in the clear. */
 export function openChannel(address: string, { token, ca }: ConnectBridgeOptions): Channel {

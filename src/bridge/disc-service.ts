@@ -1,10 +1,9 @@
-import { checkInteger } from "../../protocol/error.js";
-import { MmcOpcode, mmcCommandName } from "../../protocol/mmc/opcodes.js";
-import { JobQueue } from "../core/queue.js";
-import { lba } from "../disc/address.js";
-import type { Disc } from "../disc/disc.js";
-import type { Drive } from "../mmc/drive.js";
-import type { ScsiCommand } from "../mmc/transport.js";
+import { checkInteger } from "../../protocol/index.js";
+import { MmcOpcode, mmcCommandName } from "../../protocol/mmc/index.js";
+import { JobQueue } from "../core/index.js";
+import { type Disc, lba } from "../disc/index.js";
+import type { Drive } from "../drive/index.js";
+import type { ScsiCommand } from "../mmc/index.js";
 import type { Handlers } from "./handlers.js";
 import { MOST_DATA_BYTES, MOST_WAIT_MS, SECTOR_FORMS } from "./messages.js";
 

@@ -1,4 +1,4 @@
-import type { WorkOptions } from "../core/work.js";
+import type { WorkOptions } from "../core/index.js";
 import type { ReplyOf, RequestOf, RpcName } from "./messages.js";
 
 /** One call that is being served. Its signal fires when the client cancels or vanishes. */

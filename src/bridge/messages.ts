@@ -1,12 +1,8 @@
-import type { PlayerFile } from "../cdi/files/directory.js";
-import type { RomLocation } from "../cdi/identify/locate.js";
-import type { PlayerInfo } from "../cdi/inspect.js";
-import type { NvramSpace } from "../cdi/player.js";
-import type { RamUsage } from "../cdi/system.js";
-import type { Progress, Warning } from "../core/work.js";
-import type { CdTextBlock, Toc } from "../disc/disc.js";
-import type { ScsiCommand, ScsiResult } from "../mmc/transport.js";
-import type { BramEntry } from "../pce/bram/inspect.js";
+import type { NvramSpace, PlayerFile, PlayerInfo, RamUsage, RomLocation } from "../cdi/index.js";
+import type { Progress, Warning } from "../core/index.js";
+import type { CdTextBlock, Toc } from "../disc/index.js";
+import type { ScsiCommand, ScsiResult } from "../mmc/index.js";
+import type { BramEntry } from "../pce/index.js";
 
 // The types of protocol/bridge.proto, whose field names are those of the library's own objects.
 

@@ -1,8 +1,6 @@
-import { equalBytes } from "../../protocol/bytes.js";
-import { crc32 } from "../../protocol/crc.js";
-import { DiscwireError } from "../../protocol/error.js";
-import type { Player } from "../cdi/player.js";
-import type { WorkOptions } from "../core/work.js";
+import { crc32, DiscwireError, equalBytes } from "../../protocol/index.js";
+import type { Player } from "../cdi/index.js";
+import type { WorkOptions } from "../core/index.js";
 import type { Call, Handlers } from "./handlers.js";
 import { MOST_DATA_BYTES, type PlayerReply, type Transfer } from "./messages.js";
 

@@ -1,11 +1,6 @@
-import { concatBytes } from "../../protocol/bytes.js";
-import { crc32 } from "../../protocol/crc.js";
-import { checkInteger, DiscwireError, isDiscwireError } from "../../protocol/error.js";
-import type { RomDump } from "../cdi/dump.js";
-import type { Player } from "../cdi/player.js";
-import { examineRom, MOST_ROM_BYTES } from "../cdi/rom-file.js";
-import { closable } from "../core/closable.js";
-import type { WorkOptions } from "../core/work.js";
+import { checkInteger, concatBytes, crc32, DiscwireError, isDiscwireError } from "../../protocol/index.js";
+import { examineRom, MOST_ROM_BYTES, type Player, type RomDump } from "../cdi/index.js";
+import { closable, type WorkOptions } from "../core/index.js";
 import { MOST_DATA_BYTES, type PlayerReply, type RequestOf, type RpcName } from "./messages.js";
 import { badReply, type Channel } from "./remote.js";
 

@@ -1,10 +1,8 @@
-import { checkInteger, DiscwireError } from "../../protocol/error.js";
-import { type Closable, closable } from "../core/closable.js";
-import type { AbortOptions } from "../core/work.js";
-import type { Lba } from "../disc/address.js";
-import type { Disc } from "../disc/disc.js";
-import type { ScsiResult, ScsiTransport } from "../mmc/transport.js";
-import type { BramEntry } from "../pce/bram/inspect.js";
+import { checkInteger, DiscwireError } from "../../protocol/index.js";
+import { type AbortOptions, type Closable, closable } from "../core/index.js";
+import type { Disc, Lba } from "../disc/index.js";
+import type { ScsiResult, ScsiTransport } from "../mmc/index.js";
+import type { BramEntry } from "../pce/index.js";
 import {
   type BramListing,
   MOST_WAIT_MS,

@@ -1,4 +1,3 @@
-import { isIP } from "node:net";
 import {
   type ChannelOptions,
   Metadata,
@@ -7,8 +6,14 @@ import {
   type StatusObject,
   status,
 } from "@grpc/grpc-js";
-import { DiscwireError, type DiscwireErrorOptions, isDiscwireError, messageOf } from "../../protocol/error.js";
-import { codecOf, schemaOf } from "../core/protobuf.node.js";
+import {
+  DiscwireError,
+  type DiscwireErrorOptions,
+  type ErrorCode,
+  isDiscwireError,
+  messageOf,
+} from "../../protocol/index.js";
+import { codecOf, schemaOf } from "../core/index.node.js";
 import { MOST_MESSAGE_BYTES, type ReplyOf, type RequestOf, type RpcName } from "./messages.js";
 
 const CODE_TRAILER = "discwire-code";
@@ -73,7 +78,7 @@ export function fromStatus(cause: ServiceError, address: string): DiscwireError 
       extras = JSON.parse(String(cause.metadata.get(ERROR_TRAILER)[0]));
     } catch {}
     const hint = typeof extras?.hint === "string" ? extras.hint : undefined;
-    return new DiscwireError(String(code), cause.details, { hint, details: extras?.details, cause });
+    return new DiscwireError(String(code) as ErrorCode, cause.details, { hint, details: extras?.details, cause });
   }
   if (cause.code !== status.UNAVAILABLE)
     return new DiscwireError("bridge-failed", `The bridge at ${address} failed: ${cause.details}`, { cause });
@@ -81,17 +86,4 @@ export function fromStatus(cause: ServiceError, address: string): DiscwireError 
     hint: "Check that `discwire serve` is running there, and that its certificate is trusted.",
     cause,
   });
-}
-
-export function parseAddress(address: string): { host: string; port: number; isLoopback: boolean } {
-  const [, host, port] = /^(\[[\da-f:.]+\]|[\w.-]+):(\d{1,5})$/i.exec(address) ?? [];
-  if (!host || Number(port) > 65535)
-    throw new DiscwireError("usage", `"${address}" is not an address.`, {
-      hint: "Write it as HOST:PORT, such as 127.0.0.1:50051.",
-    });
-  return {
-    host,
-    port: Number(port),
-    isLoopback: host === "localhost" || host === "[::1]" || (isIP(host) === 4 && host.startsWith("127.")),
-  };
 }

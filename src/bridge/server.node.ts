@@ -8,45 +8,26 @@ import {
   type ServerWritableStream,
   setLogVerbosity,
 } from "@grpc/grpc-js";
-import { DiscwireError, messageOf } from "../../protocol/error.js";
-import { closable } from "../core/closable.js";
-import { schemaOf } from "../core/protobuf.node.js";
-import { Drive } from "../mmc/drive.js";
+import { DiscwireError, messageOf } from "../../protocol/index.js";
+import { closable } from "../core/index.js";
+import { schemaOf } from "../core/index.node.js";
+import { Drive } from "../drive/index.js";
 import { backupRamService } from "./bram-service.node.js";
+import type { BridgeServer, ServeBridgeOptions } from "./bridge.node.js";
 import { driveService, imageService } from "./disc-service.js";
+import { checkExposure } from "./exposure.node.js";
 import type { Call, Handler, Handlers } from "./handlers.js";
-import type { BridgeServer, ServeBridgeOptions } from "./index.node.js";
 import type { RpcName } from "./messages.js";
 import { playerService } from "./player-service.js";
-import { CHANNEL_OPTIONS, methodOf, parseAddress, toStatus } from "./rpc.node.js";
+import { CHANNEL_OPTIONS, methodOf, toStatus } from "./rpc.node.js";
 
 const SERVICES = { Player: "--player", Disc: "--disc", Drive: "--disc with a drive", BackupRam: "--bram" } as const;
 const Serving = { yes: 1, no: 2, unknown: 3 } as const;
 const MOST_CALLS = 256;
-const SHORTEST_TOKEN = 16;
 
 type Stream = ServerWritableStream<never, unknown>;
 
 const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
-
-/** Refuses an address that others can reach unless it is protected. Nothing is bound or opened. */
-export function checkExposure({ listen = "127.0.0.1:0", token, tls }: ServeBridgeOptions): {
-  host: string;
-  port: number;
-} {
-  const address = parseAddress(listen);
-  if (token !== undefined && !new RegExp(`^[!-~]{${SHORTEST_TOKEN},}$`).test(token)) {
-    throw new DiscwireError(
-      "usage",
-      `A token needs at least ${SHORTEST_TOKEN} letters, digits or marks, and no spaces.`,
-      { hint: "`openssl rand -hex 16` makes one." },
-    );
-  }
-  if (address.isLoopback || (token && tls)) return address;
-  throw new DiscwireError("usage", `${listen} can be reached by other computers, so it needs a token and TLS.`, {
-    hint: "Add --token-file, --cert and --key, or listen on 127.0.0.1.",
-  });
-}
 
 function healthService(handlers: Handlers): Handlers {
   const statusOf = (service: string): number => {

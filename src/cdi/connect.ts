@@ -1,5 +1,5 @@
-import type { WorkOptions } from "../core/work.js";
-import type { Link } from "../link/link.js";
+import type { WorkOptions } from "../core/index.js";
+import type { Link } from "../link/index.js";
 import { checkProgram, provokeRestart } from "./program.js";
 import { DISCWIRE_STUB, SerialPlayer, type SerialPlayerOptions } from "./serial-player.js";
 import { ClassicStub } from "./stub/classic-stub.js";

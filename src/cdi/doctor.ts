@@ -1,7 +1,6 @@
-import { encodeLatin1, equalBytes } from "../../protocol/bytes.js";
-import { isDiscwireError } from "../../protocol/error.js";
-import type { WorkOptions } from "../core/work.js";
-import type { Link } from "../link/link.js";
+import { encodeLatin1, equalBytes, isDiscwireError } from "../../protocol/index.js";
+import type { WorkOptions } from "../core/index.js";
+import type { Link } from "../link/index.js";
 import { ClassicStub } from "./stub/classic-stub.js";
 import { awaitPlayer, BOOT_BAUD_RATE, wireFor } from "./stub/start-up.js";
 import { findRate } from "./stub/stub.js";

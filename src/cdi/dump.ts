@@ -1,7 +1,5 @@
-import { encodeLatin1, hex } from "../../protocol/bytes.js";
-import { crc32 } from "../../protocol/crc.js";
-import { DiscwireError } from "../../protocol/error.js";
-import type { WorkOptions } from "../core/work.js";
+import { crc32, DiscwireError, encodeLatin1, hex } from "../../protocol/index.js";
+import type { WorkOptions } from "../core/index.js";
 import type { RomLocation } from "./identify/locate.js";
 import type { IdentityRules } from "./identify/rules.js";
 import type { PlayerInfo } from "./inspect.js";

@@ -1,3 +1,3 @@
-export { loadNvramBackup, saveNvramBackup } from "./files/backup-folder.node.js";
-export { type ReadLinesOptions, readPlayerLines } from "./lines.node.js";
+export { keepReplacedFiles, loadNvramBackup, saveNvramBackup } from "./files/backup-folder.node.js";
+export { type ReadLinesOptions, readPatiently, readPlayerLines } from "./lines.node.js";
 export { type SavedRom, type SaveRomsOptions, saveRoms } from "./save-roms.node.js";

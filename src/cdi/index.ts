@@ -9,23 +9,54 @@ export {
   restoreNvram,
 } from "./files/backup.js";
 export type { PlayerFile } from "./files/directory.js";
+export { backupFolderOf, MANIFEST_FILE } from "./files/manifest.js";
+export { NVRAM, spaceIfKnown } from "./files/nvram-space.js";
+export { MOST_FILE_BYTES } from "./files/paths.js";
 export { BUILT_IN_RULES } from "./identify/built-in-rules.js";
 export type { EmulatorAdvice } from "./identify/emulators.js";
 export type { RomLocation } from "./identify/locate.js";
-export { type IdentityRule, type IdentityRules, parseIdentityRules } from "./identify/rules.js";
+export { type IdentityRule, type IdentityRules, MOST_RULES_BYTES, parseIdentityRules } from "./identify/rules.js";
 export type { PlayerInfo } from "./inspect.js";
 export type { MemoryRead } from "./memory/blocks.js";
-export { type CheckedModule, type ModuleHeader, type Os9Module, scanModules } from "./module.js";
+export {
+  type CheckedModule,
+  MODULE_SYNC,
+  type ModuleHeader,
+  ModuleType,
+  type Os9Module,
+  scanModules,
+} from "./module.js";
+export { buildModule, buildProgramModule, type ModuleSpec, type ProgramSpec } from "./module-builder.js";
 export type { DeleteFileOptions, NvramSpace, Player, ReadFileOptions, WriteFileOptions } from "./player.js";
-export { resetPlayer, type StartProgramOptions, startProgram } from "./program.js";
-export { type ExamineRomOptions, examineRom, type KnownDump, type RomReport } from "./rom-file.js";
+export { checkProgram, MOST_PROGRAM_BYTES, resetPlayer, type StartProgramOptions, startProgram } from "./program.js";
+export {
+  type ExamineRomOptions,
+  examineRom,
+  inProcessorOrder,
+  isDoubled,
+  type KnownDump,
+  MOST_ROM_BYTES,
+  type RomReport,
+} from "./rom-file.js";
 export {
   DISCWIRE_STUB,
   type ExecuteOptions,
-  type SerialPlayer,
+  SerialPlayer,
   type SerialPlayerOptions,
   type StubInfo,
 } from "./serial-player.js";
-export type { MemoryRange } from "./stub/stub.js";
-export type { WireEvent } from "./stub/wire.js";
+export { ClassicStub } from "./stub/classic-stub.js";
+export {
+  awaitPlayer,
+  awaitStub,
+  BOOT_BAUD_RATE,
+  joinStub,
+  LOAD_ADDRESS,
+  MISTER_BAUD_RATE,
+  MISTER_PACE,
+  POWER_ON_MS,
+  wireFor,
+} from "./stub/start-up.js";
+export { findRate, type MemoryRange } from "./stub/stub.js";
+export { Wire, type WireEvent } from "./stub/wire.js";
 export type { LoadedModule, MemoryArea, RamUsage } from "./system.js";

@@ -1,4 +1,4 @@
-import type { WorkOptions } from "../core/work.js";
+import type { WorkOptions } from "../core/index.js";
 import { TAG_FROM_END } from "./identify/boards.js";
 import { locateRoms, modulesInRom, type RomLocation, systemWindow } from "./identify/locate.js";
 import { firstMatch, type IdentityRules } from "./identify/rules.js";

@@ -1,7 +1,6 @@
-import { decodeLatin1 } from "../../protocol/bytes.js";
-import { systemClock } from "../core/clock.js";
-import type { AbortOptions } from "../core/work.js";
-import type { Link } from "../link/link.js";
+import { decodeLatin1 } from "../../protocol/index.js";
+import { type AbortOptions, systemClock } from "../core/index.js";
+import type { Link } from "../link/index.js";
 
 /** Options of {@link readPlayerLines}. */
 export interface ReadLinesOptions extends AbortOptions {

@@ -1,5 +1,4 @@
-import { bigEndian, concatBytes, encodeLatin1, viewOf } from "../../protocol/bytes.js";
-import { crc24 } from "../../protocol/crc.js";
+import { bigEndian, concatBytes, crc24, encodeLatin1, viewOf } from "../../protocol/index.js";
 import { headerParity, MODULE_CRC_BYTES, MODULE_HEADER_BYTES, MODULE_SYNC, ModuleType } from "./module.js";
 
 /** What {@link buildModule} makes a module from. */

@@ -1,5 +1,4 @@
-import { decodeLatin1, u8, u16be, u32be } from "../../protocol/bytes.js";
-import { crc24 } from "../../protocol/crc.js";
+import { crc24, decodeLatin1, u8, u16be, u32be } from "../../protocol/index.js";
 
 export const MODULE_SYNC = 0x4afc;
 export const MODULE_HEADER_BYTES = 0x30;

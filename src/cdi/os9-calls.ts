@@ -1,5 +1,4 @@
-import { DiscwireError, isDiscwireError } from "../../protocol/error.js";
-import { Os9Call, os9ErrorName } from "../../protocol/os9.js";
+import { DiscwireError, type ErrorCode, isDiscwireError, Os9Call, os9ErrorName } from "../../protocol/index.js";
 import type { Allocator } from "./stub/routine.js";
 import {
   Attempts,
@@ -32,7 +31,7 @@ export async function os9Call(stub: Stub, request: Os9Request, infer: Inference)
 export function os9Failure(action: string, number: number, hint?: string): DiscwireError {
   const name = os9ErrorName(number);
   return new DiscwireError(
-    `os9-${name.toLowerCase().replaceAll(" ", "-")}`,
+    `os9-${name.toLowerCase().replaceAll(" ", "-")}` as ErrorCode,
     `Cannot ${action}: ${name} (OS-9 error ${number}).`,
     {
       hint,

@@ -1,5 +1,4 @@
-import type { Closable } from "../core/closable.js";
-import type { AbortOptions, WorkOptions } from "../core/work.js";
+import type { AbortOptions, Closable, WorkOptions } from "../core/index.js";
 import type { DumpRomsOptions, ReadMemoryOptions, RomDump } from "./dump.js";
 import type { PlayerFile } from "./files/directory.js";
 import type { PlayerInfo } from "./inspect.js";

@@ -1,7 +1,7 @@
-import { DiscwireError } from "../../protocol/error.js";
-import { Control, encodeClassicRequest } from "../../protocol/stub/classic.js";
-import type { WorkOptions } from "../core/work.js";
-import type { Link } from "../link/link.js";
+import { DiscwireError } from "../../protocol/index.js";
+import { Control, encodeClassicRequest } from "../../protocol/stub/index.js";
+import type { WorkOptions } from "../core/index.js";
+import type { Link } from "../link/index.js";
 import { type CheckedModule, ModuleType, scanModules } from "./module.js";
 import {
   awaitPlayer,

@@ -1,7 +1,5 @@
-import { concatBytes, equalBytes, hex, swapBytePairs } from "../../protocol/bytes.js";
-import { crc32 } from "../../protocol/crc.js";
-import { DiscwireError } from "../../protocol/error.js";
-import { hashOf } from "../core/hash.js";
+import { concatBytes, crc32, DiscwireError, equalBytes, hex, swapBytePairs } from "../../protocol/index.js";
+import { hashOf } from "../core/index.js";
 import { TAG_FROM_END } from "./identify/boards.js";
 import { BUILT_IN_RULES } from "./identify/built-in-rules.js";
 import { adviseOn, type EmulatorAdvice } from "./identify/emulators.js";

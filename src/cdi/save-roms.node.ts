@@ -1,9 +1,14 @@
 import { rm } from "node:fs/promises";
 import { join, resolve } from "node:path";
-import { DiscwireError, isDiscwireError } from "../../protocol/error.js";
-import { checkReplaceable, ensureFolder, type WriteOptions, writeFileAtomically } from "../core/atomic-file.node.js";
-import { readSmallFile } from "../core/file-source.node.js";
-import { safeFileName } from "../core/names.js";
+import { DiscwireError, isDiscwireError } from "../../protocol/index.js";
+import { safeFileName } from "../core/index.js";
+import {
+  checkReplaceable,
+  ensureFolder,
+  readSmallFile,
+  type WriteOptions,
+  writeOutputFile,
+} from "../core/index.node.js";
 import type { ReadMemoryOptions, RomDump } from "./dump.js";
 import type { Player } from "./player.js";
 import { MOST_ROM_BYTES } from "./rom-file.js";
@@ -64,7 +69,7 @@ async function loadResume(path: string): Promise<Map<string, Uint8Array>> {
  */
 export async function saveRoms(player: Player, folder: string, options: SaveRomsOptions = {}): Promise<SavedRom[]> {
   const { names = [], onProgress } = options;
-  await ensureFolder(folder);
+  ensureFolder(folder);
   const { roms } = await player.inspect(options);
   const paths = roms.map(({ file }, index) => resolve(folder, names[index] ?? safeFileName(file)));
   if (new Set(paths).size < paths.length) throw new DiscwireError("usage", "Two ROMs cannot be given the same name.");
@@ -76,7 +81,7 @@ export async function saveRoms(player: Player, folder: string, options: SaveRoms
   const checkpoint = (): void => {
     savedAt = performance.now();
     // A checkpoint that cannot be written must not end a dump that may yet succeed.
-    saving = saving.then(() => writeFileAtomically(resumePath, formatResume(resume), { force: true })).catch(() => {});
+    saving = saving.then(() => writeOutputFile(resumePath, formatResume(resume), { force: true })).catch(() => {});
   };
   try {
     const dumps = await player.dumpRoms({
@@ -92,7 +97,7 @@ export async function saveRoms(player: Player, folder: string, options: SaveRoms
       return { ...dump, path: dump.verified || asAsked ? paths[index]! : `${paths[index]}.unverified` };
     });
     for (const { path, bytes } of saved)
-      await writeFileAtomically(path, bytes, { force: options.force || !paths.includes(path) });
+      await writeOutputFile(path, bytes, { force: options.force || !paths.includes(path) });
     await saving;
     await rm(resumePath, { force: true });
     return saved;

@@ -1,9 +1,7 @@
-import { STUB_MODULE } from "../../firmware-stubs/built/stub.js";
-import { checkInteger, DiscwireError } from "../../protocol/error.js";
-import { Resource } from "../core/closable.js";
-import { JobQueue } from "../core/queue.js";
-import type { AbortOptions, WorkOptions } from "../core/work.js";
-import type { Link } from "../link/link.js";
+import { STUB_MODULE } from "../../firmware-stubs/index.js";
+import { checkInteger, DiscwireError } from "../../protocol/index.js";
+import { type AbortOptions, JobQueue, Resource, type WorkOptions } from "../core/index.js";
+import type { Link } from "../link/index.js";
 import { type DumpRomsOptions, dumpRoms, type ReadMemoryOptions, type RomDump } from "./dump.js";
 import { listDirectory, type PlayerFile } from "./files/directory.js";
 import { readNvramSpace } from "./files/nvram-space.js";

@@ -1,5 +1,4 @@
-import { hex } from "../../protocol/bytes.js";
-import { DiscwireError, isDiscwireError } from "../../protocol/error.js";
+import { DiscwireError, hex, isDiscwireError } from "../../protocol/index.js";
 import { type MemoryRead, type OnBytes, readUntilAgreed, writeBlocks } from "./memory/blocks.js";
 import { mend } from "./memory/mend.js";
 import { readRange, readShortRange, type TransferOptions, writeRange } from "./memory/transfer.js";

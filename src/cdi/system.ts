@@ -1,6 +1,4 @@
-import { u8, u16be, u32be } from "../../protocol/bytes.js";
-import { DiscwireError } from "../../protocol/error.js";
-import { Os9Call } from "../../protocol/os9.js";
+import { DiscwireError, Os9Call, u8, u16be, u32be } from "../../protocol/index.js";
 import {
   decodeOs9Name,
   headerFields,

@@ -1,9 +1,9 @@
 import { resolve } from "node:path";
 import type { Readable, Writable } from "node:stream";
-import { DiscwireError } from "../../protocol/error.js";
-import { explainFileError, systemCodeOf } from "../core/file-errors.node.js";
-import { printable } from "../core/names.js";
-import type { Progress, Warning, WorkOptions } from "../core/work.js";
+import { DiscwireError } from "../../protocol/index.js";
+import { type Progress, printable, type Warning, type WorkOptions } from "../core/index.js";
+import { explainFileError, systemCodeOf, type WriteOptions } from "../core/index.node.js";
+import { ADVICE, type Advice, adviceFor } from "./advice/index.js";
 import { ProgressLine } from "./progress-line.js";
 
 export type Output = Writable & { readonly isTTY?: boolean; readonly columns?: number };
@@ -44,6 +44,11 @@ export class Cli {
   exitStatus = 0;
   /** The file in which the next port or drive that is opened is recorded. */
   recordTo: string | undefined;
+  /** Set while the command's result, or else its failure, is still to be printed as JSON. */
+  owesJson = false;
+  /** A command whose flags differ from the usual ones puts its own table first. */
+  readonly advice: Advice[] = [...ADVICE];
+  readonly #inputs: string[] = [];
   #outputError: unknown;
 
   constructor(private readonly streams: CliStreams) {
@@ -65,13 +70,24 @@ export class Cli {
     return {
       signal: this.signal,
       onProgress: (progress: Progress) => this.progressLine.show(progress),
-      onWarning: (warning: Warning) => this.warn(warning.message),
+      onWarning: (warning: Warning) => this.warn([warning.message, adviceFor(warning, this.advice)].join(" ").trim()),
     };
   }
 
   /** A path from the command line, made absolute. */
   path(...parts: string[]): string {
     return resolve(this.streams.cwd, ...parts);
+  }
+
+  /** Like `path`, for a file that the command reads, and so must never replace. */
+  input(path: string): string {
+    this.#inputs.push(this.path(path));
+    return this.path(path);
+  }
+
+  /** The options of a call that writes files. They cover every `input` so far. */
+  writing({ force }: { readonly force?: boolean } = {}): Required<WorkOptions> & WriteOptions {
+    return { ...this.work, force, inputs: this.#inputs };
   }
 
   /** Lines of the result. */
@@ -90,6 +106,7 @@ export class Cli {
 
   /** Raw bytes of the result. It waits for a slow reader, and rejects with `output-closed` once the reader has gone. */
   async write(bytes: Uint8Array | string): Promise<void> {
+    if (bytes.length > 0) this.owesJson = false;
     const failure = await new Promise((done) => this.stdout.write(bytes, done));
     const error = this.#outputError ?? failure;
     if (!error) return;
@@ -106,7 +123,15 @@ export class Cli {
   }
 
   error(error: DiscwireError): void {
-    this.note(`Error: ${error.message}`, ...(error.hint ? [error.hint] : []));
+    const hint = adviceFor(error, this.advice);
+    this.note(`Error: ${error.message}`, ...(hint ? [hint] : []));
+  }
+
+  /** Tells a program that asked for JSON why it gets no report. */
+  reportFailure(error: DiscwireError): void {
+    const { code, message } = error;
+    const failure = { error: { code, message, hint: adviceFor(error, this.advice) ?? null } };
+    if (this.owesJson) this.report({ json: true }, failure, () => []);
   }
 
   /** Waits for the result to be written, so that a full disk is not taken for success. */
@@ -119,6 +144,7 @@ export class Cli {
 
   #lines(output: Output, lines: readonly string[]): void {
     this.progressLine.clear();
+    if (output === this.stdout && lines.length > 0) this.owesJson = false;
     output.write(lines.map((line) => `${printable(line)}\n`).join(""));
   }
 }

@@ -1,6 +1,6 @@
-import { printable } from "../core/names.js";
+import { printable } from "../core/index.js";
 
-export { formatDuration, formatSize, plural } from "../core/format.js";
+export { formatDuration, formatSize, plural } from "../core/index.js";
 
 /** Aligned columns. One that holds a number is set to the right. */
 export function table(rows: readonly (readonly (string | number)[])[]): string[] {

@@ -1,4 +1,4 @@
-import { concatBytes } from "../../protocol/bytes.js";
+import { concatBytes } from "../../protocol/index.js";
 import type { Cli } from "./cli.js";
 
 const LF = 0x0a;

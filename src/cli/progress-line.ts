@@ -1,7 +1,4 @@
-import { type Clock, systemClock } from "../core/clock.js";
-import { printable } from "../core/names.js";
-import { TimeLeft } from "../core/time-left.js";
-import type { Progress } from "../core/work.js";
+import { type Clock, type Progress, printable, systemClock, TimeLeft } from "../core/index.js";
 import type { Output } from "./cli.js";
 import { formatDuration, formatSize } from "./format.js";
 

@@ -1,12 +1,13 @@
 import { Command, CommanderError } from "commander";
-import { DiscwireError, isDiscwireError, messageOf } from "../../protocol/error.js";
-import { VERSION } from "../core/version.js";
-import { Cli, type CliStreams } from "./cli.js";
+import { DiscwireError, isDiscwireError, messageOf } from "../../protocol/index.js";
+import { VERSION } from "../core/index.js";
+import { Cli, type CliStreams, usageError } from "./cli.js";
 import { COMMANDS, RECORDING_COMMANDS } from "./commands.js";
 
 const FAILED = 1;
 const WRONG_USAGE = 2;
 const INTERRUPTED = 130;
+const HELP_HINT = "Add --help to see the usage.";
 
 function addRecordOption(command: Command, cli: Cli): void {
   for (const leaf of command.commands.length > 0 ? command.commands : [command]) {
@@ -23,7 +24,7 @@ async function dispatch(args: readonly string[], cli: Cli): Promise<number> {
     .version(VERSION)
     .enablePositionalOptions()
     .exitOverride()
-    .showHelpAfterError("Add --help to see the usage.")
+    .showHelpAfterError(HELP_HINT)
     .configureOutput({ writeOut: (text) => cli.stdout.write(text), writeErr: (text) => cli.stderr.write(text) });
   const wanted = args[0] === "help" ? args[1] : args[0];
   for (const [name, { summary, load }] of Object.entries(COMMANDS)) {
@@ -34,24 +35,33 @@ async function dispatch(args: readonly string[], cli: Cli): Promise<number> {
     module.define(command, cli);
     if (RECORDING_COMMANDS.includes(name)) addRecordOption(command, cli);
   }
+  // It is looked for here, so that a mistake in the other arguments is reported as JSON too.
+  cli.owesJson = args.slice(0, args.includes("--") ? args.indexOf("--") : undefined).includes("--json");
   await program.parseAsync(args, { from: "user" });
   if (cli.recordTo) cli.warn("Nothing was recorded, since no serial port or drive was opened.");
   return cli.exitStatus;
 }
 
 function explain(error: unknown, cli: Cli): number {
-  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : WRONG_USAGE;
+  if (error instanceof CommanderError) {
+    if (error.exitCode === 0) return 0;
+    cli.reportFailure(usageError(error.message.replace(/^error: /, ""), HELP_HINT));
+    return WRONG_USAGE;
+  }
   if (isDiscwireError(error, "output-closed")) return 0;
   if (cli.signal.aborted && !isDiscwireError(error)) {
     cli.note("Interrupted.");
+    cli.reportFailure(new DiscwireError("interrupted", "Interrupted."));
     return INTERRUPTED;
   }
   // When tidying up after a failure fails too, `await using` wraps both; the first one is the cause.
   if (error instanceof Error && "suppressed" in error) return explain(error.suppressed, cli);
   if (cli.env.DISCWIRE_DEBUG && error instanceof Error) cli.stderr.write(`${error.stack}\n`);
   const hint = "This is a fault in Discwire. Run again with DISCWIRE_DEBUG=1 and report the output.";
-  cli.error(isDiscwireError(error) ? error : new DiscwireError("internal", messageOf(error), { hint }));
-  return isDiscwireError(error, "usage") ? WRONG_USAGE : FAILED;
+  const failure = isDiscwireError(error) ? error : new DiscwireError("internal", messageOf(error), { hint });
+  cli.error(failure);
+  cli.reportFailure(failure);
+  return failure.code === "usage" ? WRONG_USAGE : FAILED;
 }
 
 /** Runs one command line and returns its exit status. It never throws. */

@@ -1,9 +1,8 @@
 import { type Command, Option } from "commander";
-import { isDiscwireError } from "../../protocol/error.js";
-import type { Disc } from "../disc/disc.js";
+import type { Disc } from "../disc/index.js";
+import { isDriveName, openSource } from "../open/index.node.js";
 import type { Cli } from "./cli.js";
-import { isDriveSource, openDriveSource } from "./drive/source.js";
-import { after, bridgeOptions } from "./remote.js";
+import { deviceOptions, reachingOptions } from "./opening.js";
 
 export const SOURCE_HELP = "an image, a device, a drive letter, sim:IMAGE, grpc:HOST:PORT or replay:FILE";
 
@@ -29,18 +28,21 @@ export function addSourceOptions(command: Command): Command {
     .option("--follow-links", "let a sheet use symbolic links that lead out of its folder");
 }
 
+/** Only the flags that are about opening: a command's others may share a name with an option. */
+export function imageOptionsOf(flags: SourceOptions): SourceOptions {
+  const { encoding, audioByteOrder, insertPregaps, ignoreEdc, followLinks, scan } = flags;
+  return { encoding, audioByteOrder, insertPregaps, ignoreEdc, followLinks, scan };
+}
+
+/** Whether `source` names a drive rather than an image. */
+export function isDriveSource(cli: Cli, source: string): Promise<boolean> {
+  return isDriveName(source, { cwd: cli.path() });
+}
+
 /** The disc in an image or a drive, as the command line names it. */
-export async function openSource(cli: Cli, source: string, options: SourceOptions = {}): Promise<Disc> {
-  const { encoding, audioByteOrder, insertPregaps, ignoreEdc, followLinks, scan } = options;
-  const image = { encoding, audioByteOrder, insertPregaps, ignoreEdc, followLinks };
-  if (await isDriveSource(cli, source)) {
-    return openDriveSource(cli, source, { ...image, scan }).catch(async (error: unknown) => {
-      // A bridge that has no drive may still have an image.
-      const address = after("grpc", source);
-      if (address === undefined || !isDiscwireError(error, "device-missing")) throw error;
-      return (await import("../bridge/index.node.js")).openRemoteDisc(address, await bridgeOptions(cli));
-    });
-  }
-  const { openDiscFile } = await import("../disc/images/open.node.js");
-  return openDiscFile(cli.path(source), { ...image, ...cli.work });
+export async function openCliSource(cli: Cli, source: string, flags: SourceOptions = {}): Promise<Disc> {
+  const reaching = await ((await isDriveSource(cli, source)) ? deviceOptions : reachingOptions)(cli, source);
+  const disc = await openSource(source, { ...imageOptionsOf(flags), ...reaching });
+  for (const path of disc.sourceFiles ?? []) cli.input(path);
+  return disc;
 }

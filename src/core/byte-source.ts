@@ -1,10 +1,11 @@
-import { DiscwireError } from "../../protocol/error.js";
+import { DiscwireError } from "../../protocol/index.js";
 import { type Closable, closable } from "./closable.js";
 
 /** A file, blob or buffer that is read by ranges. */
 export interface ByteSource extends Closable {
   /** The file's name without its folder. */
   readonly name: string;
+  /** Its length in bytes. */
   readonly size: number;
   /** Exactly `length` bytes, which the caller may keep and change; `file-short` if they are not all there. */
   read(offset: number, length: number): Promise<Uint8Array>;

@@ -3,13 +3,16 @@
 
 /** Holds a port, file or device. Use `await using`, or call `close`; closing twice is harmless. */
 export interface Closable extends AsyncDisposable {
+  /** Lets go of what it holds. */
   close(): Promise<void>;
 }
 
 /** Base for classes that are {@link Closable}. */
 export abstract class Resource implements Closable {
+  /** Lets go of what it holds. */
   abstract close(): Promise<void>;
 
+  /** What `await using` calls; the same as `close`. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }

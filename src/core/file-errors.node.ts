@@ -1,9 +1,10 @@
-import { DiscwireError } from "../../protocol/error.js";
+import { DiscwireError, type ErrorCode } from "../../protocol/index.js";
 
-type Explanation = readonly [code: string, reason: string, hint?: string];
+type Explanation = readonly [code: ErrorCode, reason: string, hint?: string];
 
 const FULL: Explanation = ["disk-full", "the disk is full", "Free some space or choose another folder."];
 const DENIED: Explanation = ["file-denied", "permission denied", "Check the rights on the file and its folder."];
+const IN_USE: Explanation = ["file-in-use", "another program has it open", "Close that program, then try again."];
 const EXPLANATIONS: Readonly<Record<string, Explanation>> = {
   ENOENT: ["file-missing", "no such file or folder"],
   ENOTDIR: ["file-missing", "part of the path is not a folder"],
@@ -14,9 +15,14 @@ const EXPLANATIONS: Readonly<Record<string, Explanation>> = {
   EROFS: ["file-denied", "the disk is read-only", "Choose another folder."],
   EACCES: DENIED,
   EPERM: DENIED,
+  EBUSY: IN_USE,
   ENOSPC: FULL,
   EDQUOT: FULL,
 };
+
+function refusal([code, reason, hint]: Explanation, action: string, path: string, cause: unknown): DiscwireError {
+  return new DiscwireError(code, `Cannot ${action} ${path}: ${reason}.`, { hint, details: { path }, cause });
+}
 
 export function systemCodeOf(error: unknown): string | undefined {
   return error instanceof Error && "syscall" in error && "code" in error ? String(error.code) : undefined;
@@ -26,8 +32,11 @@ export function systemCodeOf(error: unknown): string | undefined {
 export function explainFileError(error: unknown, action: string, path: string): unknown {
   const systemCode = systemCodeOf(error);
   if (systemCode === undefined) return error;
-  const [code, reason, hint] = EXPLANATIONS[systemCode] ?? ["file-failed", `the system reported ${systemCode}`];
-  return new DiscwireError(code, `Cannot ${action} ${path}: ${reason}.`, { hint, details: { path }, cause: error });
+  return refusal(EXPLANATIONS[systemCode] ?? ["file-failed", `the system reported ${systemCode}`], action, path, error);
+}
+
+export function fileInUse(action: string, path: string, cause: unknown): DiscwireError {
+  return refusal(IN_USE, action, path, cause);
 }
 
 export function onFileSync<Result>(action: string, path: string, job: () => Result): Result {

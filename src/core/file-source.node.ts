@@ -1,21 +1,34 @@
-import { constants, open } from "node:fs/promises";
-import { basename } from "node:path";
-import { DiscwireError } from "../../protocol/error.js";
+import { constants, type FileHandle, open } from "node:fs/promises";
+import { basename, dirname } from "node:path";
+import { DiscwireError } from "../../protocol/index.js";
 import { type ByteSource, checkRange } from "./byte-source.js";
 import { closable } from "./closable.js";
-import { onFile } from "./file-errors.node.js";
-import { takeBuffer } from "./spare-buffers.js";
+import { onFile, systemCodeOf } from "./file-errors.node.js";
+import { finishInterruptedWrites } from "./output/recovery.node.js";
+
+async function openForReading(path: string): Promise<FileHandle> {
+  // Without O_NONBLOCK, opening a named pipe would wait for ever.
+  const flags = constants.O_RDONLY | (constants.O_NONBLOCK ?? 0);
+  try {
+    return await open(path, flags);
+  } catch (error) {
+    if (systemCodeOf(error) !== "ENOENT" || !finishInterruptedWrites(dirname(path))) throw error;
+    return await open(path, flags);
+  }
+}
 
 /** A {@link ByteSource} over a file on disk. */
 export async function fileSource(path: string): Promise<ByteSource> {
-  // Without O_NONBLOCK, opening a named pipe would wait for ever.
-  const handle = await onFile("open", path, () => open(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0)));
-  const stats = await handle.stat();
+  const handle = await onFile("open", path, () => openForReading(path));
+  const stats = await onFile("open", path, () => handle.stat()).catch(async (error: unknown) => {
+    await handle.close();
+    throw error;
+  });
   if (!stats.isFile()) {
     await handle.close();
     const [code, kind] = stats.isDirectory()
-      ? ["file-is-folder", "a folder"]
-      : ["file-not-regular", "not a plain file"];
+      ? (["file-is-folder", "a folder"] as const)
+      : (["file-not-regular", "not a plain file"] as const);
     throw new DiscwireError(code, `Cannot open ${path}: it is ${kind}.`, { details: { path } });
   }
   const name = basename(path);
@@ -24,7 +37,7 @@ export async function fileSource(path: string): Promise<ByteSource> {
     size: stats.size,
     async read(offset: number, length: number): Promise<Uint8Array> {
       checkRange(name, stats.size, offset, length);
-      const bytes = takeBuffer(length);
+      const bytes = new Uint8Array(length);
       for (let done = 0; done < length; ) {
         const { bytesRead } = await onFile("read", path, () => handle.read(bytes, done, length - done, offset + done));
         if (bytesRead === 0) checkRange(name, offset + done, offset, length);
@@ -32,7 +45,8 @@ export async function fileSource(path: string): Promise<ByteSource> {
       }
       return bytes;
     },
-    ...closable(() => handle.close()),
+    // Nothing was written, so a failure to close loses nothing.
+    ...closable(() => handle.close().catch(() => {})),
   };
 }
 

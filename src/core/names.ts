@@ -1,4 +1,4 @@
-import { hex } from "../../protocol/bytes.js";
+import { hex } from "../../protocol/index.js";
 
 /** Control characters, and the marks that reorder a line of text. */
 const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import protobuf from "protobufjs";
-import { DiscwireError, messageOf } from "../../protocol/error.js";
+import { DiscwireError, messageOf } from "../../protocol/index.js";
 
 /** Turns one message type's plain objects into bytes and back. */
 export interface Codec<Value> {

@@ -1,4 +1,4 @@
-import { decodeLatin1 } from "../../protocol/bytes.js";
+import { decodeLatin1 } from "../../protocol/index.js";
 
 const strictUtf8 = new TextDecoder("utf-8", { fatal: true });
 

@@ -4,9 +4,11 @@ export interface Progress {
   readonly phase: string;
   /** What it is being done to: a file, ROM or track. It may come from a disc, so show it as plain text. */
   readonly item?: string;
+  /** How many units are finished. */
   readonly done: number;
   /** Absent when it is not known. */
   readonly total?: number;
+  /** What `done` and `total` count. */
   readonly unit: "bytes" | "sectors" | "items";
 }
 
@@ -14,7 +16,10 @@ export interface Progress {
 export interface Warning {
   /** A stable name, like an error's. */
   readonly code: string;
+  /** What happened, in whole sentences. */
   readonly message: string;
+  /** What to do about it, where an option would help. */
+  readonly hint?: string;
 }
 
 /** Options of any call that can wait. */
@@ -25,7 +30,9 @@ export interface AbortOptions {
 
 /** Options of any long call. */
 export interface WorkOptions extends AbortOptions {
+  /** Called as the work moves on. */
   readonly onProgress?: (progress: Progress) => void;
+  /** Called for each thing that a user should hear of. */
   readonly onWarning?: (warning: Warning) => void;
 }
 

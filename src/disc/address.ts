@@ -1,4 +1,4 @@
-import { checkInteger } from "../../protocol/error.js";
+import { checkInteger } from "../../protocol/index.js";
 
 /** A sector's logical address. LBA 0 is 00:02:00; the brand keeps it apart from counts and from frames since 00:00:00. */
 export type Lba = number & { readonly unit: "lba" };

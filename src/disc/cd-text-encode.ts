@@ -1,5 +1,4 @@
-import { bigEndian, concatBytes, encodeLatin1 } from "../../protocol/bytes.js";
-import { checkInteger, DiscwireError } from "../../protocol/error.js";
+import { bigEndian, checkInteger, concatBytes, DiscwireError, encodeLatin1 } from "../../protocol/index.js";
 import {
   DOUBLE_BYTE_BIT,
   ENCODING_CODES,

@@ -1,5 +1,4 @@
-import { bigEndian, u16be } from "../../protocol/bytes.js";
-import { crc16 } from "../../protocol/crc.js";
+import { bigEndian, crc16, u16be } from "../../protocol/index.js";
 import type { CdTextBlock, CdTextFields } from "./disc.js";
 
 export const PACK_BYTES = 18;

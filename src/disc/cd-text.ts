@@ -1,6 +1,5 @@
-import { concatBytes, decodeLatin1, u16be } from "../../protocol/bytes.js";
-import { DiscwireError } from "../../protocol/error.js";
-import type { WorkOptions } from "../core/work.js";
+import { concatBytes, DiscwireError, decodeLatin1, u16be } from "../../protocol/index.js";
+import type { WorkOptions } from "../core/index.js";
 import {
   DOUBLE_BYTE_BIT,
   ENCODING_CODES,

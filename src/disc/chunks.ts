@@ -1,5 +1,4 @@
-import { breathe } from "../core/clock.js";
-import type { AbortOptions } from "../core/work.js";
+import { type AbortOptions, breathe } from "../core/index.js";
 import { LBA_OFFSET, type Lba, lba } from "./address.js";
 import type { Disc, Toc, Track } from "./disc.js";
 import { trackBegin, trackEnd } from "./toc.js";

@@ -1,6 +1,6 @@
-import type { Closable } from "../core/closable.js";
-import type { AbortOptions, WorkOptions } from "../core/work.js";
+import type { AbortOptions, Closable, WorkOptions } from "../core/index.js";
 import type { Lba } from "./address.js";
+import type { CarefulReading } from "./audio/types.js";
 
 /** What a track's sectors hold. */
 export type TrackType = "audio" | "mode1" | "mode2";
@@ -107,4 +107,8 @@ export interface Disc extends Closable {
   readonly extras?: readonly string[];
   /** What an image stores, in address order; the rest is generated. Absent where every sector is really there. */
   readonly stored?: readonly StoredRun[];
+  /** Present where reads can differ, as in a drive. Ripping uses it in place of `readRaw`. */
+  readonly careful?: CarefulReading;
+  /** The paths of the files on disk that hold the disc. No job replaces one of them with something less. */
+  readonly sourceFiles?: readonly string[];
 }

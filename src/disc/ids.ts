@@ -1,5 +1,5 @@
-import { encodeLatin1, hex } from "../../protocol/bytes.js";
-import { hashOf } from "../core/hash.js";
+import { encodeLatin1, hex } from "../../protocol/index.js";
+import { hashOf } from "../core/index.js";
 import { LBA_OFFSET, SECTORS_PER_SECOND } from "./address.js";
 import type { Toc, Track } from "./disc.js";
 

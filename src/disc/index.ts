@@ -1,6 +1,7 @@
 export {
   DATA_SECTOR_BYTES,
   formatMsf,
+  LBA_OFFSET,
   type Lba,
   lba,
   lbaToMsf,
@@ -8,7 +9,9 @@ export {
   msfToLba,
   msfToSectors,
   RAW_SECTOR_BYTES,
+  SAMPLES_PER_SECTOR,
   SECTORS_PER_SECOND,
+  SUBCODE_Q_BYTES,
   sectorsToMsf,
 } from "./address.js";
 export { type DecodeCdTextOptions, decodeCdText } from "./cd-text.js";
@@ -27,18 +30,33 @@ export type {
   TrackFlags,
   TrackType,
 } from "./disc.js";
+export {
+  accurateRipId,
+  cddbId,
+  cddbLayout,
+  type DiscIds,
+  discIds,
+  isAudio,
+  musicBrainzId,
+  musicBrainzToc,
+} from "./ids.js";
 export { type CueSheetFile, type CueSheetOptions, formatCueSheet } from "./images/cue/write.js";
+export { type Extent, LAYOUT_BYTES, type SectorLayout } from "./images/extent.js";
+export { ImageDisc } from "./images/image-disc.js";
 export { openDisc } from "./images/open.js";
 export type { DiscFolder, OpenDiscOptions } from "./images/options.js";
+export { wrongKind } from "./images/user-data.js";
 export { findSync, scrambleSector } from "./scramble.js";
 export {
   type BuildSectorOptions,
   buildSector,
   type DataSectorKind,
+  hasSync,
   type SectorHeader,
   type SectorKind,
   type SectorSubheader,
   Submode,
+  sectorAt,
   sectorHeader,
   sectorKind,
   sectorSubheader,
@@ -46,6 +64,9 @@ export {
 } from "./sector.js";
 export {
   checkSector,
+  edcMatches,
+  hasAddress,
+  isZeroFrom,
   repairSector,
   type SectorExpectation,
   type SectorFault,
@@ -54,13 +75,35 @@ export {
 export {
   decodeSubcodeQ,
   encodeSubcodeQ,
+  isIsrc,
+  isMcn,
+  RAW_SUBCODE_BYTES,
+  rawSubcodeOf,
   type SubcodeIsrc,
   type SubcodeMcn,
   type SubcodePosition,
   type SubcodeQ,
+  subcodePositionAt,
+  subcodeQAt,
   subcodeQOfRaw,
 } from "./subcode.js";
-export { type DiscMode, type DiscSession, discMode, sessionsOf, trackAt, trackNumbered } from "./toc.js";
+export {
+  Control,
+  controlOf,
+  type DiscMode,
+  type DiscSession,
+  discMode,
+  flagsOfControl,
+  indexAt,
+  MOST_TRACKS,
+  NO_FLAGS,
+  sessionGapAfter,
+  sessionsOf,
+  trackAt,
+  trackBegin,
+  trackEnd,
+  trackNumbered,
+} from "./toc.js";
 export { type Dat, type DatFile, type DatGame, readDat } from "./verify/dat.js";
 export type { DatMatch, TrackHashes } from "./verify/match.js";
 export {

@@ -1,5 +1,4 @@
-import { u32le } from "../../protocol/bytes.js";
-import { DiscwireError } from "../../protocol/error.js";
+import { DiscwireError, u32le } from "../../protocol/index.js";
 import { type Lba, RAW_SECTOR_BYTES } from "./address.js";
 import { correctByEcc, eccMatches } from "./ecc.js";
 import {

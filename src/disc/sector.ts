@@ -1,6 +1,4 @@
-import { fromBcd, toBcd } from "../../protocol/bytes.js";
-import { lowBitFirstCrc } from "../../protocol/crc.js";
-import { DiscwireError } from "../../protocol/error.js";
+import { DiscwireError, fromBcd, lowBitFirstCrc, toBcd } from "../../protocol/index.js";
 import { type Lba, lba, lbaToMsf, msfToLba, RAW_SECTOR_BYTES, SECTORS_PER_SECOND } from "./address.js";
 import { writeEcc } from "./ecc.js";
 

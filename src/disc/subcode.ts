@@ -1,5 +1,4 @@
-import { bigEndian, fromBcd, hexBytes, toBcd, u16be } from "../../protocol/bytes.js";
-import { crc16 } from "../../protocol/crc.js";
+import { bigEndian, crc16, fromBcd, hexBytes, toBcd, u16be } from "../../protocol/index.js";
 import { LBA_OFFSET, type Lba, lba, lbaToMsf, SUBCODE_Q_BYTES } from "./address.js";
 import type { Toc, Track } from "./disc.js";
 import { decodeBcdAddress, encodeBcdAddress } from "./sector.js";

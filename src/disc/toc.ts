@@ -1,4 +1,4 @@
-import { DiscwireError } from "../../protocol/error.js";
+import { DiscwireError } from "../../protocol/index.js";
 import { type Lba, lba } from "./address.js";
 import type { Toc, Track, TrackFlags } from "./disc.js";
 

@@ -1,5 +1,4 @@
-import { concatBytes } from "../../protocol/bytes.js";
-import { DiscwireError } from "../../protocol/error.js";
+import { concatBytes, DiscwireError } from "../../protocol/index.js";
 
 /** A peer that floods a link which nobody reads loses its oldest bytes beyond this, as on a real port. */
 const MOST_HELD_BYTES = 4 << 20;

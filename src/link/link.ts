@@ -1,5 +1,4 @@
-import type { Clock } from "../core/clock.js";
-import type { Closable } from "../core/closable.js";
+import type { Clock, Closable } from "../core/index.js";
 
 /**
  * A serial line: 8 data bits, no parity, one stop bit, no flow control. It opens at 9600 baud. Once the line is

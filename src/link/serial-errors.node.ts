@@ -1,5 +1,5 @@
 import { readFile, stat } from "node:fs/promises";
-import { DiscwireError, messageOf } from "../../protocol/error.js";
+import { DiscwireError, type ErrorCode, messageOf } from "../../protocol/index.js";
 
 async function groupOf(path: string): Promise<string> {
   const [stats, groups] = await Promise.all([stat(path), readFile("/etc/group", "utf8")]).catch(() => []);
@@ -10,7 +10,7 @@ async function groupOf(path: string): Promise<string> {
 /** `serialport` gives only the system's words for why a port did not open. */
 export async function explainPortError(path: string, cause: unknown): Promise<DiscwireError> {
   const reason = messageOf(cause);
-  const error = (code: string, message: string, hint: string): DiscwireError =>
+  const error = (code: ErrorCode, message: string, hint: string): DiscwireError =>
     new DiscwireError(code, message, { hint, cause, details: { path } });
   const listHint = "Plug the adapter in; `discwire cdi ports` lists the ports.";
   if (/no such file|no such device|file not found/i.test(reason)) {

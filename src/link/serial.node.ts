@@ -1,7 +1,6 @@
 import type { SerialPort } from "serialport";
-import { DiscwireError, messageOf } from "../../protocol/error.js";
-import { systemClock } from "../core/clock.js";
-import { closable } from "../core/closable.js";
+import { DiscwireError, messageOf } from "../../protocol/index.js";
+import { closable, systemClock } from "../core/index.js";
 import { Inbox } from "./inbox.js";
 import type { Link } from "./link.js";
 import { explainPortError } from "./serial-errors.node.js";

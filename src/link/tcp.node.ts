@@ -1,9 +1,7 @@
 import { once } from "node:events";
 import { connect } from "node:net";
-import { checkInteger, DiscwireError, messageOf } from "../../protocol/error.js";
-import { systemClock } from "../core/clock.js";
-import { closable } from "../core/closable.js";
-import type { AbortOptions } from "../core/work.js";
+import { checkInteger, DiscwireError, messageOf } from "../../protocol/index.js";
+import { type AbortOptions, closable, systemClock } from "../core/index.js";
 import { Inbox } from "./inbox.js";
 import type { Link } from "./link.js";
 

@@ -1,18 +1,17 @@
-import { hex } from "../../protocol/bytes.js";
-import { DiscwireError, isDiscwireError } from "../../protocol/error.js";
-import { Cdb } from "../../protocol/mmc/commands.js";
-import { mmcCommandName, ScsiStatus } from "../../protocol/mmc/opcodes.js";
+import { DiscwireError, type ErrorCode, hex, isDiscwireError } from "../../protocol/index.js";
 import {
+  Cdb,
   describeSense,
   formatSense,
+  mmcCommandName,
   parseSense,
   type ScsiSense,
+  ScsiStatus,
   SenseKey,
   Senses,
   sameSense,
-} from "../../protocol/mmc/sense.js";
-import { JobQueue } from "../core/queue.js";
-import type { AbortOptions } from "../core/work.js";
+} from "../../protocol/mmc/index.js";
+import { type AbortOptions, JobQueue } from "../core/index.js";
 import type { ScsiCommand, ScsiResult, ScsiTransport } from "./transport.js";
 
 /** Options of a call that waits for a drive. */
@@ -22,7 +21,7 @@ export interface DriveWaitOptions extends AbortOptions {
 }
 
 /** The errors of a drive, or a system, that does not offer a command or one of its forms. */
-export const REFUSALS = ["command-unsupported", "command-refused", "disc-incompatible", "command-denied"];
+export const REFUSALS: ErrorCode[] = ["command-unsupported", "command-refused", "disc-incompatible", "command-denied"];
 const SPIN_UP_MS = 30_000;
 const POLL_MS = 250;
 /** A drive queues one for each event, such as a reset and then a new disc. */

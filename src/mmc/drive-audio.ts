@@ -1,9 +1,16 @@
-import { checkInteger } from "../../protocol/error.js";
-import { Cdb, ModePageCode, SubchannelFormat } from "../../protocol/mmc/commands.js";
-import { type AudioPort, parseAudioPorts, withAudioPorts } from "../../protocol/mmc/mode-pages.js";
-import { type PlayPosition, parsePlayPosition } from "../../protocol/mmc/subchannel.js";
-import type { AbortOptions } from "../core/work.js";
-import { LBA_OFFSET, lba, lbaToMsf, SECTORS_PER_SECOND } from "../disc/address.js";
+import { checkInteger } from "../../protocol/index.js";
+import {
+  type AudioPort,
+  Cdb,
+  ModePageCode,
+  type PlayPosition,
+  parseAudioPorts,
+  parsePlayPosition,
+  SubchannelFormat,
+  withAudioPorts,
+} from "../../protocol/mmc/index.js";
+import type { AbortOptions } from "../core/index.js";
+import { LBA_OFFSET, lba, lbaToMsf, SECTORS_PER_SECOND } from "../disc/index.js";
 import type { CommandRunner } from "./command-runner.js";
 import { modeSelect, modeSense } from "./modes.js";
 

@@ -1,4 +1,4 @@
-import { DiscwireError } from "../../protocol/error.js";
+import { DiscwireError } from "../../protocol/index.js";
 
 const CABLE = "Check the drive's cable and power supply.";
 const LIST = "Run `discwire drive list` to see the drives.";

@@ -1,3 +1,2 @@
-export { findDrive, type ListDrivesOptions, listDrives, openDrive } from "./drives.node.js";
-export { type DumpDiscOptions, type DumpDiscResult, dumpDisc } from "./dump/dump.node.js";
-export { openScsiTransport } from "./system/devices.node.js";
+export { isDeviceName } from "./system/device-names.node.js";
+export { openScsiTransport, systemDriveNames } from "./system/devices.node.js";

@@ -1,21 +1,22 @@
-export type { DriveConfiguration, DriveFeature, DriveIdentity, DriveProfile } from "../../protocol/mmc/identity.js";
-export type { DiscCapacity, DiscInformation, DvdPhysicalFormat } from "../../protocol/mmc/media.js";
-export type { AudioPort, DriveCapabilities, ModeData } from "../../protocol/mmc/mode-pages.js";
-export { MmcOpcode, mmcCommandLength, mmcCommandName } from "../../protocol/mmc/opcodes.js";
-export type { CdSectorField, CdSectorType, CdSubcodeForm, ReadCdForm } from "../../protocol/mmc/read-cd.js";
-export { describeSense, parseSense, type ScsiSense, type SenseDescription } from "../../protocol/mmc/sense.js";
-export type { PlayPosition, PlayState } from "../../protocol/mmc/subchannel.js";
-export type { FullTocEntry, LastSession, PlainToc, TocEntry } from "../../protocol/mmc/toc.js";
-export type { DriveWaitOptions } from "./command-runner.js";
-export type { SectorFlaw } from "./data-verdict.js";
-export { Drive } from "./drive.js";
-export type { DriveAudio } from "./drive-audio.js";
-export { type DriveDisc, driveOf, type OpenDriveDiscOptions } from "./drive-disc.js";
+export { type DriveWaitOptions, REFUSALS, unlessRefused } from "./command-runner.js";
+export { type DiscCheck, MmcDevice } from "./device.js";
+export { DriveAudio } from "./drive-audio.js";
+export { driveClosed, driveTimeout, notADrive, transferTooLarge } from "./drive-errors.js";
+export {
+  checkCommand,
+  DEFAULT_RETRIES,
+  DEFAULT_TIMEOUT_MS,
+  FASTEST_FACTOR,
+  LARGEST_TRANSFER_BYTES,
+  LONGEST_CDB_BYTES,
+  MOST_RETRIES,
+  USUAL_TRANSFER_BYTES,
+} from "./limits.js";
 export type { ModeSenseOptions } from "./modes.js";
 export type { ReadCdOptions, ReadCdResult } from "./read-cd.js";
+export { unlessUnreadable } from "./read-errors.js";
 export type { ReadTocOptions } from "./read-toc.js";
 export type { DriveState } from "./readiness.js";
-export type { BadSectorRun, SalvagedSectors, SalvageOptions } from "./salvage.js";
-export { scanSubcode } from "./scan.js";
-export type { DiscTrait, DriveFilter, DriveListing } from "./survey.js";
+export { MOST_SECTORS_A_CALL } from "./sector-reader.js";
+export { chunksOf, FARTHEST_SKEW, qFramesOf, skewsOf } from "./subcode-frames.js";
 export type { ScsiCommand, ScsiResult, ScsiTransport } from "./transport.js";

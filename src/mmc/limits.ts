@@ -1,4 +1,4 @@
-import { checkInteger, DiscwireError } from "../../protocol/error.js";
+import { checkInteger, DiscwireError } from "../../protocol/index.js";
 import type { ScsiCommand } from "./transport.js";
 
 /** What nearly every adapter carries in one command. */

@@ -1,7 +1,6 @@
-import { checkInteger, isDiscwireError } from "../../protocol/error.js";
-import { Cdb, PageControl } from "../../protocol/mmc/commands.js";
-import { ALL_PAGES, buildModeData, type ModeData, parseModeData } from "../../protocol/mmc/mode-pages.js";
-import type { AbortOptions } from "../core/work.js";
+import { checkInteger, isDiscwireError } from "../../protocol/index.js";
+import { ALL_PAGES, buildModeData, Cdb, type ModeData, PageControl, parseModeData } from "../../protocol/mmc/index.js";
+import type { AbortOptions } from "../core/index.js";
 import type { CommandRunner } from "./command-runner.js";
 
 /** Options of `Drive.modeSense`. */

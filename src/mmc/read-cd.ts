@@ -1,5 +1,5 @@
-import { isDiscwireError } from "../../protocol/error.js";
-import { C2_BYTES, type ReadCdForm, readCdSizes } from "../../protocol/mmc/read-cd.js";
+import { isDiscwireError } from "../../protocol/index.js";
+import { C2_BYTES, type ReadCdForm, readCdSizes } from "../../protocol/mmc/index.js";
 import { REFUSALS } from "./command-runner.js";
 import { cdReading, type SectorReader, type SplitOptions } from "./sector-reader.js";
 import { qFramesOf, skewsOf } from "./subcode-frames.js";

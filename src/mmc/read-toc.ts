@@ -1,6 +1,6 @@
-import { DiscwireError, isDiscwireError } from "../../protocol/error.js";
-import { Cdb, TocFormat } from "../../protocol/mmc/commands.js";
+import { DiscwireError, isDiscwireError } from "../../protocol/index.js";
 import {
+  Cdb,
   type DecodedFullToc,
   decodeFullToc,
   discTypeOf,
@@ -11,11 +11,10 @@ import {
   parseLastSession,
   parsePlainToc,
   type TocEntry,
-} from "../../protocol/mmc/toc.js";
-import type { AbortOptions, WorkOptions } from "../core/work.js";
-import { LBA_OFFSET, lba } from "../disc/address.js";
-import type { Toc, Track } from "../disc/disc.js";
-import { Control, flagsOfControl, sessionGapAfter } from "../disc/toc.js";
+  TocFormat,
+} from "../../protocol/mmc/index.js";
+import type { AbortOptions, WorkOptions } from "../core/index.js";
+import { Control, flagsOfControl, LBA_OFFSET, lba, sessionGapAfter, type Toc, type Track } from "../disc/index.js";
 import { type CommandRunner, unlessRefused } from "./command-runner.js";
 
 /** Options of `Drive.readToc`. */

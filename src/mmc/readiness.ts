@@ -1,8 +1,6 @@
-import { DiscwireError, isDiscwireError } from "../../protocol/error.js";
-import { Cdb } from "../../protocol/mmc/commands.js";
-import { type MediaEvent, parseDiscInformation, parseMediaEvent } from "../../protocol/mmc/media.js";
-import { Senses } from "../../protocol/mmc/sense.js";
-import type { AbortOptions } from "../core/work.js";
+import { DiscwireError, isDiscwireError } from "../../protocol/index.js";
+import { Cdb, type MediaEvent, parseDiscInformation, parseMediaEvent, Senses } from "../../protocol/mmc/index.js";
+import type { AbortOptions } from "../core/index.js";
 import { type CommandRunner, type DriveWaitOptions, unlessRefused } from "./command-runner.js";
 
 /** Whether a drive can be read now, and if not, why. */

@@ -1,8 +1,7 @@
-import { checkInteger, DiscwireError, isDiscwireError } from "../../protocol/error.js";
-import { Cdb } from "../../protocol/mmc/commands.js";
-import { type ReadCdForm, readCdCommand, readCdSizes } from "../../protocol/mmc/read-cd.js";
-import type { AbortOptions } from "../core/work.js";
-import { DATA_SECTOR_BYTES, lba } from "../disc/address.js";
+import { checkInteger, DiscwireError, type ErrorCode, isDiscwireError } from "../../protocol/index.js";
+import { Cdb, type ReadCdForm, readCdCommand, readCdSizes } from "../../protocol/mmc/index.js";
+import type { AbortOptions } from "../core/index.js";
+import { DATA_SECTOR_BYTES, lba } from "../disc/index.js";
 import type { CommandRunner } from "./command-runner.js";
 import { USUAL_TRANSFER_BYTES } from "./limits.js";
 import { unlessUnreadable } from "./read-errors.js";
@@ -22,7 +21,7 @@ export interface SplitOptions extends AbortOptions {
 /** About 170 MiB of raw sectors. */
 export const MOST_SECTORS_A_CALL = 75_000;
 /** How adapters and drives turn down a transfer for its size. */
-const SIZE_REFUSALS = ["transfer-too-large", "command-refused", "transport-failed"];
+const SIZE_REFUSALS: ErrorCode[] = ["transfer-too-large", "command-refused", "transport-failed"];
 
 export const cdReading = (form: ReadCdForm): Reading => {
   const { main, c2, subcode } = readCdSizes(form);

@@ -1,7 +1,13 @@
-import { concatBytes, toBcd, u16be } from "../../protocol/bytes.js";
-import type { CdSubcodeForm } from "../../protocol/mmc/read-cd.js";
-import { SUBCODE_Q_BYTES } from "../disc/address.js";
-import { decodeSubcodeQ, encodeSubcodeQ, RAW_SUBCODE_BYTES, type SubcodeQ, subcodeQOfRaw } from "../disc/subcode.js";
+import { concatBytes, toBcd, u16be } from "../../protocol/index.js";
+import type { CdSubcodeForm } from "../../protocol/mmc/index.js";
+import {
+  decodeSubcodeQ,
+  encodeSubcodeQ,
+  RAW_SUBCODE_BYTES,
+  SUBCODE_Q_BYTES,
+  type SubcodeQ,
+  subcodeQOfRaw,
+} from "../disc/index.js";
 
 const FORMATTED_Q_BYTES = 16;
 const CRC_AT = 10;

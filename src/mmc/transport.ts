@@ -1,6 +1,4 @@
-import type { Clock } from "../core/clock.js";
-import type { Closable } from "../core/closable.js";
-import type { AbortOptions } from "../core/work.js";
+import type { AbortOptions, Clock, Closable } from "../core/index.js";
 
 /** One SCSI command. Data goes one way at most. */
 export interface ScsiCommand {
@@ -30,6 +28,8 @@ export interface ScsiTransport extends Closable {
   readonly clock: Clock;
   /** The largest transfer that the transport knows it can carry. An adapter may still cut a smaller one. */
   readonly maxTransferBytes: number;
+  /** The paths of the files that stand in for the drive: a simulated drive's image, or a recording. */
+  readonly sourceFiles?: readonly string[];
   /** A drive's refusal is a result. It rejects only when the command did not reach the drive or never came back. */
   execute(command: ScsiCommand, options?: AbortOptions): Promise<ScsiResult>;
 }

@@ -1,1 +1,8 @@
-export { editPceSaveFile, readPceSaveFile, type SaveEdit, type SaveEditOptions } from "./saves/files.node.js";
+export {
+  editPceSaveFile,
+  readPceSaveFile,
+  readSaveBytes,
+  rewriteSaveBytes,
+  type SaveEdit,
+  type SaveEditOptions,
+} from "./saves/files.node.js";

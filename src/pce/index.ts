@@ -1,5 +1,4 @@
-export { type PceAudioAddress, PceCdb, PceOpcode, PceSubError } from "../../protocol/pce-cd.js";
-export { BackupRam, type BramReadOptions, type BramSelector } from "./bram/backup-ram.js";
+export { BackupRam, type BramReadOptions, type BramSelector, isEntryFile } from "./bram/backup-ram.js";
 export {
   BM_BAD_CHECKSUM,
   BM_DIR_CORRUPTED,
@@ -12,13 +11,26 @@ export {
   HucBackupRam,
   type HucName,
 } from "./bram/huc.js";
-export type { BramEntry, BramProblem } from "./bram/inspect.js";
+export { type BramEntry, type BramProblem, describeEntry, showWord } from "./bram/inspect.js";
+export { CHECKSUM_AT, LARGEST_BRAM } from "./bram/layout.js";
 export { type BramMergeOptions, type BramMergeStep, mergeBackupRam } from "./bram/merge.js";
 export { hucSaveName } from "./bram/names.js";
 export type { BramRepairOptions } from "./bram/repair.js";
-export type { PceBootBlock } from "./cd/boot-block.js";
-export type { PceDirectory, PceDirectoryForm, PceOverlay } from "./cd/directory.js";
+export { BOOT_SECTORS, BOOT_SIGNATURE, BootField, type PceBootBlock } from "./cd/boot-block.js";
 export {
+  BOOT_SLOTS,
+  BOOT_TABLE_AT,
+  OLD_BOOT_TABLE_AT,
+  OVERLAY_RECORDS,
+  OVERLAY_SLOTS,
+  OVERLAY_TABLE_SECTOR,
+  type PceDirectory,
+  type PceDirectoryForm,
+  type PceOverlay,
+  START_RANGE,
+} from "./cd/directory.js";
+export {
+  checkExtent,
   type PceDataTrack,
   type PceDiscLayout,
   type PceExtent,

@@ -1,6 +1,5 @@
-import { concatBytes } from "../../protocol/bytes.js";
-import { MmcOpcode, mmcCommandName, ScsiStatus } from "../../protocol/mmc/opcodes.js";
-import { formatSense, parseSense } from "../../protocol/mmc/sense.js";
+import { concatBytes } from "../../protocol/index.js";
+import { formatSense, MmcOpcode, mmcCommandName, parseSense, ScsiStatus } from "../../protocol/mmc/index.js";
 import type { RecordedCommand, RecordedEvent } from "./events.js";
 import { SerialDecoder } from "./serial-decoder.js";
 

@@ -1,11 +1,15 @@
 import { closeSync, fstatSync, openSync, readSync, writeSync } from "node:fs";
-import { concatBytes, encodeLatin1, equalBytes } from "../../protocol/bytes.js";
-import { DiscwireError } from "../../protocol/error.js";
-import { checkReplaceable, type WriteOptions } from "../core/atomic-file.node.js";
-import { onFileSync } from "../core/file-errors.node.js";
-import { fileSource } from "../core/file-source.node.js";
-import { type Codec, codecOf, schemaOf } from "../core/protobuf.node.js";
-import { VERSION } from "../core/version.js";
+import { concatBytes, DiscwireError, encodeLatin1, equalBytes } from "../../protocol/index.js";
+import { VERSION } from "../core/index.js";
+import {
+  type Codec,
+  checkReplaceable,
+  codecOf,
+  fileSource,
+  onFileSync,
+  schemaOf,
+  type WriteOptions,
+} from "../core/index.node.js";
 import type { RecordedEvent, RecordingHeader } from "./events.js";
 
 const MAGIC: Uint8Array = encodeLatin1("DWREC");

@@ -1,9 +1,8 @@
-import { isDiscwireError, messageOf } from "../../protocol/error.js";
-import type { WriteOptions } from "../core/atomic-file.node.js";
-import type { Clock } from "../core/clock.js";
-import { type Closable, closable } from "../core/closable.js";
-import type { Link } from "../link/link.js";
-import type { ScsiTransport } from "../mmc/transport.js";
+import { isDiscwireError, messageOf } from "../../protocol/index.js";
+import { type Clock, type Closable, closable } from "../core/index.js";
+import type { WriteOptions } from "../core/index.node.js";
+import type { Link } from "../link/index.js";
+import type { ScsiTransport } from "../mmc/index.js";
 import type { RecordedEvent } from "./events.js";
 import { RecordingWriter } from "./file.node.js";
 

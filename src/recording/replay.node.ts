@@ -1,9 +1,7 @@
-import { equalBytes, hexBytes } from "../../protocol/bytes.js";
-import { DiscwireError } from "../../protocol/error.js";
-import { breathe, type Clock } from "../core/clock.js";
-import { type Closable, closable } from "../core/closable.js";
-import type { Link } from "../link/link.js";
-import type { ScsiResult, ScsiTransport } from "../mmc/transport.js";
+import { DiscwireError, type ErrorCode, equalBytes, hexBytes } from "../../protocol/index.js";
+import { breathe, type Clock, type Closable, closable } from "../core/index.js";
+import type { Link } from "../link/index.js";
+import type { ScsiResult, ScsiTransport } from "../mmc/index.js";
 import type { RecordedEvent, RecordingHeader } from "./events.js";
 import { RecordingReader } from "./file.node.js";
 
@@ -59,7 +57,7 @@ class Replay {
       throw this.#end;
     }
     this.#atMs = event.atMs;
-    if (event.failure) throw new DiscwireError(event.failure.code, event.failure.message);
+    if (event.failure) throw new DiscwireError(event.failure.code as ErrorCode, event.failure.message);
     if (matches(event)) return event;
     const message = `At event ${this.#count} the host ${actionOf(action)}, but in the recording it ${actionOf(event)}.`;
     this.#end = new DiscwireError("recording-diverged", message, {

@@ -1,14 +1,14 @@
-import { concatBytes, decodeLatin1, hex, u16be, u32be } from "../../protocol/bytes.js";
-import { Os9Call } from "../../protocol/os9.js";
+import { concatBytes, decodeLatin1, hex, Os9Call, u16be, u32be } from "../../protocol/index.js";
 import {
   CHECKED_REQUEST,
   CheckedStatus,
   CheckedType,
+  ClassicType,
+  Control,
   checkedResponseEndingAt,
   isSealed,
   RESPONSE_HEAD_BYTES,
-} from "../../protocol/stub/checked.js";
-import { ClassicType, Control } from "../../protocol/stub/classic.js";
+} from "../../protocol/stub/index.js";
 
 /** What some bytes were, and how many of the first of them are certainly no payload. */
 export interface Meaning {

@@ -1,6 +1,6 @@
-import { concatBytes } from "../../protocol/bytes.js";
-import { type WriteOptions, writeFileAtomically } from "../core/atomic-file.node.js";
-import type { AbortOptions } from "../core/work.js";
+import { concatBytes } from "../../protocol/index.js";
+import type { AbortOptions } from "../core/index.js";
+import { type WriteOptions, writeOutputFile } from "../core/index.node.js";
 import { decodeEvents } from "./decode.js";
 import { RecordingEncoder, RecordingReader } from "./file.node.js";
 
@@ -22,5 +22,5 @@ export async function stripRecording(
     }
     yield concatBytes(pending);
   }
-  await writeFileAtomically(to, chunks(), options);
+  await writeOutputFile(to, chunks(), options);
 }

@@ -1,12 +1,7 @@
-import { wavHeader } from "../audio/files/headers.js";
-import { CD_AUDIO } from "../audio/pcm.js";
-import { formatDuration } from "../core/format.js";
-import type { WorkOptions } from "../core/work.js";
-import { lba, RAW_SECTOR_BYTES, SECTORS_PER_SECOND } from "../disc/address.js";
-import type { Disc, Track } from "../disc/disc.js";
-import type { DiscFile } from "../disc/filesystems/entry.js";
-import { type DiscFileSystem, openFileSystem } from "../disc/filesystems/filesystem.js";
-import { identifyDisc } from "../disc/filesystems/identify.js";
+import { CD_AUDIO, wavHeader } from "../audio/index.js";
+import { formatDuration, type WorkOptions } from "../core/index.js";
+import { type DiscFile, type DiscFileSystem, identifyDisc, openFileSystem } from "../disc/filesystems/index.js";
+import { type Disc, lba, RAW_SECTOR_BYTES, SECTORS_PER_SECOND, type Track } from "../disc/index.js";
 import { button, type Content, download, element, errorNotice, notice, table } from "./dom.js";
 import { runJob } from "./job.js";
 

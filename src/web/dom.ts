@@ -1,5 +1,5 @@
-import { isDiscwireError, messageOf } from "../../protocol/error.js";
-import { printable, safeFileName } from "../core/names.js";
+import { isDiscwireError, messageOf } from "../../protocol/index.js";
+import { printable, safeFileName } from "../core/index.js";
 
 export type Content = Node | string | number | undefined | false;
 

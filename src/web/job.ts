@@ -1,7 +1,12 @@
-import { type Clock, systemClock } from "../core/clock.js";
-import { formatDuration, formatSize } from "../core/format.js";
-import { TimeLeft } from "../core/time-left.js";
-import type { Progress, WorkOptions } from "../core/work.js";
+import {
+  type Clock,
+  formatDuration,
+  formatSize,
+  type Progress,
+  systemClock,
+  TimeLeft,
+  type WorkOptions,
+} from "../core/index.js";
 import { actions, button, element, errorNotice, notice } from "./dom.js";
 
 export interface JobOptions {

@@ -1,5 +1,4 @@
-import type { Link } from "../link/link.js";
-import { openWebSerialLink, type WebSerialPort } from "../link/web-serial.js";
+import { type Link, openWebSerialLink, type WebSerialPort } from "../link/index.js";
 import { byId, errorNotice } from "./dom.js";
 import { openFiles } from "./opened-files.js";
 import { PlayerSteps } from "./player-steps.js";
@@ -34,7 +33,7 @@ async function connect(open: () => Promise<Link>, isSimulated: boolean): Promise
 }
 
 async function simulatedLink(): Promise<Link> {
-  return (await import("../../sim/cdi/player.js")).simulatePlayer().link;
+  return (await import("./simulator.js")).simulatePlayer().link;
 }
 
 byId("no-serial").hidden = serial !== undefined;

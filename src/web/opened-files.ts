@@ -1,10 +1,8 @@
-import { DiscwireError, isDiscwireError } from "../../protocol/error.js";
-import { examineRom, inProcessorOrder } from "../cdi/rom-file.js";
-import { blobSource } from "../core/byte-source.js";
-import type { WorkOptions } from "../core/work.js";
-import type { Disc } from "../disc/disc.js";
-import { openDisc } from "../disc/images/open.js";
-import { PceSaveFile } from "../pce/saves/save-file.js";
+import { DiscwireError, isDiscwireError } from "../../protocol/index.js";
+import { examineRom, inProcessorOrder } from "../cdi/index.js";
+import { blobSource, type WorkOptions } from "../core/index.js";
+import { type Disc, openDisc } from "../disc/index.js";
+import { PceSaveFile } from "../pce/index.js";
 import { discView } from "./disc-view.js";
 import { actions, button, byId, type Content, download, element, notice, table } from "./dom.js";
 import { runJob } from "./job.js";

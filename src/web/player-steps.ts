@@ -1,12 +1,8 @@
 import { zipSync } from "fflate";
-import { isDiscwireError } from "../../protocol/error.js";
-import { connectPlayer } from "../cdi/connect.js";
-import type { RomDump } from "../cdi/dump.js";
-import { readNvram } from "../cdi/files/backup.js";
-import { backupFolderOf } from "../cdi/files/manifest.js";
-import type { SerialPlayer } from "../cdi/serial-player.js";
-import type { WorkOptions } from "../core/work.js";
-import type { Link } from "../link/link.js";
+import { isDiscwireError } from "../../protocol/index.js";
+import { backupFolderOf, connectPlayer, type RomDump, readNvram, type SerialPlayer } from "../cdi/index.js";
+import type { WorkOptions } from "../core/index.js";
+import type { Link } from "../link/index.js";
 import { actions, button, byId, type Content, download, element, table } from "./dom.js";
 import { runJob } from "./job.js";
 import { playerView, reportView } from "./rom-views.js";

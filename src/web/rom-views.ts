@@ -1,9 +1,6 @@
-import { hex } from "../../protocol/bytes.js";
-import type { PlayerInfo } from "../cdi/inspect.js";
-import { ModuleType, type Os9Module } from "../cdi/module.js";
-import type { RomReport } from "../cdi/rom-file.js";
-import type { MemoryRange } from "../cdi/stub/stub.js";
-import { formatSize, plural } from "../core/format.js";
+import { hex } from "../../protocol/index.js";
+import { type MemoryRange, ModuleType, type Os9Module, type PlayerInfo, type RomReport } from "../cdi/index.js";
+import { formatSize, plural } from "../core/index.js";
 import { type Content, element, table } from "./dom.js";
 
 const KINDS = { system: "System", driver: "Drivers and devices", program: "Programs", data: "Data" } as const;

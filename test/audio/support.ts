@@ -1,8 +1,8 @@
 import { buildDisc } from "../../sim/disc/build-disc.js";
 import { simulateDrive } from "../../sim/drive/drive.js";
 import { Random } from "../../sim/random.js";
-import { readSecurely } from "../../src/audio/secure/read.js";
-import { Drive } from "../../src/mmc/drive.js";
+import { readSecurely } from "../../src/disc/audio/read.js";
+import { Drive } from "../../src/drive/drive.js";
 
 /** Tones with some noise: it never repeats, and its byte order can be told from the samples. */
 export function music(sectors: number, seed = 1) {

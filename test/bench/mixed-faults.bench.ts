@@ -1,4 +1,4 @@
-import { mixedFaultRip } from "../audio/mixed-faults.js";
+import { mixedFaultRip } from "../drive/mixed-faults.js";
 import type { Figure } from "./run.js";
 
 const RUNS = 1000;

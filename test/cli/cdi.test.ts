@@ -8,7 +8,7 @@ import { servePlayer } from "../../sim/cdi/serve.node.js";
 import { connectPlayer } from "../../src/cdi/connect.js";
 import { scanModules } from "../../src/cdi/module.js";
 import { saveRoms } from "../../src/cdi/save-roms.node.js";
-import { onlyPort } from "../../src/cli/cdi/port.js";
+import { onlyPort } from "../../src/open/player.node.js";
 import { discwire, spawnDiscwire } from "../support/cli.js";
 import { failureOf } from "../support/failure.js";
 import { scratchFolder } from "../support/files.js";

@@ -1,16 +1,16 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { AtomicFile, writeFileAtomically } from "../../src/core/atomic-file.node.js";
 import { fileSource, readSmallFile } from "../../src/core/file-source.node.js";
 import { printable, safeFileName, UniqueNames } from "../../src/core/names.js";
+import { createOutputFile, writeOutputFile } from "../../src/core/output/single-file.node.js";
 import { failureOf } from "../support/failure.js";
 import { scratchFolder } from "../support/files.js";
 
 test("a file that is not committed leaves nothing behind", async () => {
   const folder = scratchFolder();
   {
-    await using file = await AtomicFile.create(join(folder, "a"));
+    await using file = await createOutputFile(join(folder, "a"));
     await file.write(Uint8Array.of(1));
   }
   expect(readdirSync(folder)).toEqual([]);
@@ -19,9 +19,9 @@ test("a file that is not committed leaves nothing behind", async () => {
 test("an existing file is replaced only by force", async () => {
   const path = join(scratchFolder(), "a");
   writeFileSync(path, "old");
-  expect((await failureOf(writeFileAtomically(path, "new"))).code).toBe("file-exists");
+  expect((await failureOf(writeOutputFile(path, "new"))).code).toBe("file-exists");
   expect(readFileSync(path, "utf8")).toBe("old");
-  await writeFileAtomically(path, "new", { force: true });
+  await writeOutputFile(path, "new", { force: true });
   expect(readFileSync(path, "utf8")).toBe("new");
 });
 

@@ -1,5 +1,5 @@
 import { describe, test } from "vitest";
-import { Drive } from "../../src/mmc/drive.js";
+import { Drive } from "../../src/drive/drive.js";
 import { driveContract } from "./contract.js";
 import { dataDrive } from "./fixtures.js";
 

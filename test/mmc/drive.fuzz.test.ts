@@ -4,8 +4,8 @@ import { Cdb } from "../../protocol/mmc/commands.js";
 import { readCdCommand } from "../../protocol/mmc/read-cd.js";
 import { simulateDrive } from "../../sim/drive/drive.js";
 import { trackBegin, trackEnd } from "../../src/disc/toc.js";
-import { Drive } from "../../src/mmc/drive.js";
-import { formatBadList, parseBadList } from "../../src/mmc/dump/bad-list.js";
+import { Drive } from "../../src/drive/drive.js";
+import { formatBadList, parseBadList } from "../../src/drive/dump/bad-list.js";
 import { fuzz } from "../support/fuzz.js";
 import { audioDisc, enhancedDisc, mixedDisc } from "./fixtures.js";
 

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { simulateDrive } from "../../sim/drive/drive.js";
 import { decodeSubcodeQ, subcodeQOfRaw } from "../../src/disc/subcode.js";
-import { Drive } from "../../src/mmc/drive.js";
-import { surveyDrives } from "../../src/mmc/survey.js";
+import { Drive } from "../../src/drive/drive.js";
+import { surveyDrives } from "../../src/drive/survey.js";
 import { failureOf } from "../support/failure.js";
 import { audioDisc, dataDisc, differingSectors, driveWith, enhancedDisc, mixedDisc } from "./fixtures.js";
 

@@ -1,6 +1,6 @@
 import { buildDisc } from "../../sim/disc/build-disc.js";
 import { simulateDrive } from "../../sim/drive/drive.js";
-import { Drive } from "../../src/mmc/drive.js";
+import { Drive } from "../../src/drive/drive.js";
 
 export const TEXT = [{ language: 9, encoding: "latin1", disc: { title: "Mêlée" }, tracks: { 2: { title: "Second" } } }];
 

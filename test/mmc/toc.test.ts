@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { buildDisc } from "../../sim/disc/build-disc.js";
+import { scanSubcode } from "../../src/drive/scan.js";
 import { assembleToc } from "../../src/mmc/read-toc.js";
-import { scanSubcode } from "../../src/mmc/scan.js";
 import { failureOf } from "../support/failure.js";
 import { audioDisc, dataDisc, driveWith, enhancedDisc, mixedDisc, opened, TEXT } from "./fixtures.js";
 

@@ -1,12 +1,6 @@
-import { concatBytes } from "../../../protocol/bytes.js";
-import { isDiscwireError } from "../../../protocol/error.js";
-import { DeviceClass } from "../../../protocol/os9.js";
-import { DATA_SECTOR_BYTES } from "../../../src/disc/address.js";
-import type { Disc } from "../../../src/disc/disc.js";
-import { ownSectors } from "../../../src/disc/filesystems/content.js";
-import type { DiscFile } from "../../../src/disc/filesystems/entry.js";
-import { type DiscFileSystem, openFileSystem } from "../../../src/disc/filesystems/filesystem.js";
-import { sectorUserData } from "../../../src/disc/sector.js";
+import { concatBytes, DeviceClass, isDiscwireError } from "../../../protocol/index.js";
+import { type DiscFile, type DiscFileSystem, openFileSystem, ownSectors } from "../../../src/disc/filesystems/index.js";
+import { DATA_SECTOR_BYTES, type Disc, sectorUserData } from "../../../src/disc/index.js";
 import type { Machine, Task } from "../machine.js";
 import { fail, type Path, readablePath } from "./path.js";
 

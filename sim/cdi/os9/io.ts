@@ -1,4 +1,4 @@
-import { Os9Call, Os9Mode, Os9Status } from "../../../protocol/os9.js";
+import { Os9Call, Os9Mode, Os9Status } from "../../../protocol/index.js";
 import type { MemoryMap } from "../../m68k/memory-map.js";
 import type { Task } from "../machine.js";
 import type { DiscDrive } from "./disc-drive.js";

@@ -1,6 +1,5 @@
-import { bigEndian, concatBytes } from "../../../protocol/bytes.js";
-import { Os9Call, Os9Error } from "../../../protocol/os9.js";
-import type { MemoryRange } from "../../../src/cdi/stub/stub.js";
+import { bigEndian, concatBytes, Os9Call, Os9Error } from "../../../protocol/index.js";
+import type { MemoryRange } from "../../../src/cdi/index.js";
 import { AccessFault, type MemoryMap } from "../../m68k/memory-map.js";
 import { type DirectoryEntry, type Hardware, scanForDirectory } from "../hardware.js";
 import type { Machine, Task } from "../machine.js";

@@ -1,6 +1,4 @@
-import { bigEndian, encodeLatin1 } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
-import { DeviceClass, Os9Mode } from "../../../protocol/os9.js";
+import { bigEndian, DeviceClass, DiscwireError, encodeLatin1, Os9Mode } from "../../../protocol/index.js";
 import type { Machine, Task } from "../machine.js";
 import { fail, type Path, readablePath } from "./path.js";
 

@@ -1,4 +1,4 @@
-import { Os9Error } from "../../../protocol/os9.js";
+import { Os9Error } from "../../../protocol/index.js";
 import type { Task } from "../machine.js";
 
 /** A system call's failure, which reaches the caller as the carry flag and this number. */

@@ -1,5 +1,4 @@
-import { hex } from "../../../protocol/bytes.js";
-import { Os9Error } from "../../../protocol/os9.js";
+import { hex, Os9Error } from "../../../protocol/index.js";
 import { Cpu, type CpuException } from "../../m68k/cpu.js";
 import { Vector } from "../../m68k/exceptions.js";
 import { AccessFault, type MemoryMap } from "../../m68k/memory-map.js";

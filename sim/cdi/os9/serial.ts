@@ -1,4 +1,4 @@
-import { BAUD_CODES, DeviceClass, ScfOption } from "../../../protocol/os9.js";
+import { BAUD_CODES, DeviceClass, ScfOption } from "../../../protocol/index.js";
 import type { Machine, Task } from "../machine.js";
 import { fail, optionsOf, type Path } from "./path.js";
 

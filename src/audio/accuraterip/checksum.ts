@@ -1,5 +1,5 @@
-import { SAMPLES_PER_SECTOR } from "../../disc/address.js";
-import { samplesOf } from "../pcm.js";
+import { samplesOf } from "../../disc/audio/index.js";
+import { SAMPLES_PER_SECTOR } from "../../disc/index.js";
 
 /** The five sectors at each edge of a disc that drives with an offset cannot all reach. */
 export const EDGE_SAMPLES = 5 * SAMPLES_PER_SECTOR;

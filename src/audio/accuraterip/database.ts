@@ -1,7 +1,5 @@
-import { hex, u8, u32le } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
-import type { Toc } from "../../disc/disc.js";
-import { accurateRipId, isAudio } from "../../disc/ids.js";
+import { DiscwireError, hex, u8, u32le } from "../../../protocol/index.js";
+import { accurateRipId, isAudio, type Toc } from "../../disc/index.js";
 import { type LookupOptions, request, serviceUrl, unexpectedStatus } from "../lookup/http.js";
 import type { AccurateRipChecksums } from "./checksum.js";
 

@@ -1,10 +1,8 @@
-import { concatBytes } from "../../../protocol/bytes.js";
-import type { WorkOptions } from "../../core/work.js";
-import { SAMPLES_PER_SECTOR } from "../../disc/address.js";
-import type { Disc } from "../../disc/disc.js";
+import { concatBytes } from "../../../protocol/index.js";
+import type { WorkOptions } from "../../core/index.js";
+import { AudioReader, audioAreas, lengthOf, overlap, widened } from "../../disc/audio/index.js";
+import { type Disc, SAMPLES_PER_SECTOR } from "../../disc/index.js";
 import { audioSegments, type Segment, samplesOfSegment } from "../rip/segments.js";
-import { AudioReader } from "../secure/read.js";
-import { audioAreas, lengthOf, overlap, widened } from "../secure/spans.js";
 import { AccurateRipSummer, EDGE_SAMPLES, PROBE_SECTOR, windowChecksums } from "./checksum.js";
 import { type AccurateRipEntries, type AccurateRipEntry, judgeChecksums } from "./database.js";
 

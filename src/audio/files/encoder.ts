@@ -1,5 +1,4 @@
-import { swapBytePairs } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
+import { DiscwireError, swapBytePairs } from "../../../protocol/index.js";
 import { frameBytes, type PcmFormat } from "../pcm.js";
 import { aifcHeader, aiffHeader, auHeader, type HeaderBuilder, wavHeader } from "./headers.js";
 

@@ -1,6 +1,5 @@
-import { bigEndian, concatBytes, encodeLatin1, littleEndian } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
-import { VERSION } from "../../core/version.js";
+import { bigEndian, concatBytes, DiscwireError, encodeLatin1, littleEndian } from "../../../protocol/index.js";
+import { VERSION } from "../../core/index.js";
 import type { PcmFormat } from "../pcm.js";
 import type { SoundTags } from "./encoder.js";
 

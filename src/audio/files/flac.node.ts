@@ -1,6 +1,5 @@
 import { createRequire } from "node:module";
-import { concatBytes } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
+import { concatBytes, DiscwireError } from "../../../protocol/index.js";
 import type { PcmFormat } from "../pcm.js";
 import type { SoundEncoder, SoundTags } from "./encoder.js";
 import { FLAC_BLOCK_SAMPLES, type FlacStream, flacHeader } from "./flac-metadata.js";

@@ -1,4 +1,4 @@
-import { bigEndian, concatBytes, encodeLatin1, littleEndian } from "../../../protocol/bytes.js";
+import { bigEndian, concatBytes, encodeLatin1, littleEndian } from "../../../protocol/index.js";
 import { frameBytes, type PcmFormat } from "../pcm.js";
 
 /** Builds a header of fixed length for this many bytes of samples, followed by `padding` bytes. */

@@ -1,6 +1,6 @@
-import { checkInteger, DiscwireError } from "../../../protocol/error.js";
-import { AtomicFile } from "../../core/atomic-file.node.js";
-import { type Closable, closable } from "../../core/closable.js";
+import { checkInteger, DiscwireError } from "../../../protocol/index.js";
+import { type Closable, closable } from "../../core/index.js";
+import { createOutputFile } from "../../core/index.node.js";
 import { CD_AUDIO, checkPcmFormat, frameBytes, type PcmFormat } from "../pcm.js";
 import { plainEncoder, SOUND_FORMATS, type SoundEncoder, type SoundFormat, type SoundTags } from "./encoder.js";
 import { FlacEncoder, loadLibflac } from "./flac.node.js";
@@ -83,7 +83,7 @@ async function startWriter(destination: Destination, options: SoundFileOptions):
 
 /** Starts a WAV, AIFF, AIFF-C, AU, raw or FLAC file, which gets its name on `finish`. */
 export async function createSoundFile(path: string, options: SoundFileOptions = {}): Promise<SoundWriter> {
-  const file = await AtomicFile.create(path, options);
+  const file = await createOutputFile(path, options);
   const complete = async (header: Uint8Array): Promise<void> => {
     await file.write(header, 0);
     await file.commit();

@@ -1,4 +1,4 @@
-import type { CdTextBlock } from "../../disc/disc.js";
+import type { CdTextBlock } from "../../disc/index.js";
 
 const LONGEST_TITLE = 1000;
 

@@ -1,6 +1,4 @@
-import { SECTORS_PER_SECOND } from "../../disc/address.js";
-import type { Toc } from "../../disc/disc.js";
-import { cddbLayout } from "../../disc/ids.js";
+import { cddbLayout, SECTORS_PER_SECOND, type Toc } from "../../disc/index.js";
 import { type Album, type AlbumTrack, titleLine } from "./album.js";
 
 const ESCAPES: Readonly<Record<string, string>> = { n: "\n", t: "\t", "\\": "\\" };

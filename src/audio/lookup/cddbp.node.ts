@@ -1,7 +1,6 @@
 import { connect, type Socket } from "node:net";
-import { concatBytes, decodeLatin1 } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
-import type { Toc } from "../../disc/disc.js";
+import { concatBytes, DiscwireError, decodeLatin1 } from "../../../protocol/index.js";
+import type { Toc } from "../../disc/index.js";
 import {
   type CddbReply,
   cddbFailure,

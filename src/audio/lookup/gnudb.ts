@@ -1,7 +1,6 @@
-import { DiscwireError } from "../../../protocol/error.js";
-import { decodeUtf8OrLatin1 } from "../../core/text.js";
-import type { Toc } from "../../disc/disc.js";
-import { cddbId, cddbLayout } from "../../disc/ids.js";
+import { DiscwireError } from "../../../protocol/index.js";
+import { decodeUtf8OrLatin1 } from "../../core/index.js";
+import { cddbId, cddbLayout, type Toc } from "../../disc/index.js";
 import { type Album, titleLine } from "./album.js";
 import { albumFromCddb, cddbFields } from "./cddb-entry.js";
 import { clientOf, type LookupOptions, request, serviceUrl, unexpectedStatus } from "./http.js";

@@ -1,8 +1,5 @@
-import { concatBytes } from "../../../protocol/bytes.js";
-import { checkInteger, DiscwireError, isDiscwireError, messageOf } from "../../../protocol/error.js";
-import { type Clock, systemClock } from "../../core/clock.js";
-import { VERSION } from "../../core/version.js";
-import type { AbortOptions } from "../../core/work.js";
+import { checkInteger, concatBytes, DiscwireError, isDiscwireError, messageOf } from "../../../protocol/index.js";
+import { type AbortOptions, type Clock, systemClock, VERSION } from "../../core/index.js";
 
 export const MOST_REPLY_BYTES = 4 * 2 ** 20;
 const DEFAULT_TIMEOUT_MS = 15_000;

@@ -1,6 +1,5 @@
-import { DiscwireError } from "../../../protocol/error.js";
-import type { Toc } from "../../disc/disc.js";
-import { isAudio, musicBrainzId, musicBrainzToc } from "../../disc/ids.js";
+import { DiscwireError } from "../../../protocol/index.js";
+import { isAudio, musicBrainzId, musicBrainzToc, type Toc } from "../../disc/index.js";
 import { type Album, type AlbumTrack, titleLine } from "./album.js";
 import { type LookupOptions, request, serviceUrl, unexpectedStatus } from "./http.js";
 

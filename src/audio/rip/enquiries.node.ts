@@ -1,6 +1,6 @@
-import { isDiscwireError } from "../../../protocol/error.js";
-import type { WorkOptions } from "../../core/work.js";
-import type { Disc, Toc } from "../../disc/disc.js";
+import { isDiscwireError } from "../../../protocol/index.js";
+import type { WorkOptions } from "../../core/index.js";
+import type { Disc, Toc } from "../../disc/index.js";
 import { type AccurateRipEntries, lookUpAccurateRip } from "../accuraterip/database.js";
 import { detectReadOffset } from "../accuraterip/offset.js";
 import { type Album, albumFromCdText } from "../lookup/album.js";

@@ -1,10 +1,7 @@
-import { printable } from "../../core/names.js";
-import { VERSION } from "../../core/version.js";
-import { formatMsf, SAMPLES_PER_SECTOR, sectorsToMsf } from "../../disc/address.js";
-import type { Toc, Track } from "../../disc/disc.js";
+import { printable, VERSION } from "../../core/index.js";
+import { type AudioDoubt, lengthOf } from "../../disc/audio/index.js";
+import { formatMsf, SAMPLES_PER_SECTOR, sectorsToMsf, type Toc, type Track } from "../../disc/index.js";
 import type { AccurateRipVerdict } from "../accuraterip/database.js";
-import { lengthOf } from "../secure/spans.js";
-import type { AudioDoubt } from "../secure/types.js";
 import { twoDigits } from "./names.js";
 import type { RippedTrack, RipResult } from "./types.js";
 

@@ -1,12 +1,21 @@
-import { hex } from "../../../protocol/bytes.js";
-import { crc32 } from "../../../protocol/crc.js";
-import { lba, RAW_SECTOR_BYTES } from "../../disc/address.js";
+import { crc32, hex } from "../../../protocol/index.js";
+import {
+  type AudioChunk,
+  type AudioDoubt,
+  type AudioReader,
+  lengthOf,
+  merged,
+  overlap,
+  type Span,
+  samplesIn,
+  samplesOf,
+  shifted,
+  type Voucher,
+  without,
+} from "../../disc/audio/index.js";
+import { lba, RAW_SECTOR_BYTES } from "../../disc/index.js";
 import { AccurateRipSummer, EDGE_SAMPLES } from "../accuraterip/checksum.js";
 import { type AccurateRipEntries, judgeChecksums } from "../accuraterip/database.js";
-import { samplesOf } from "../pcm.js";
-import type { AudioReader } from "../secure/read.js";
-import { lengthOf, merged, overlap, samplesIn, shifted, without } from "../secure/spans.js";
-import type { AudioChunk, AudioDoubt, Span, Voucher } from "../secure/types.js";
 import { HIDDEN_TRACK, type Segment, samplesOfSegment } from "./segments.js";
 import type { RippedTrack } from "./types.js";
 

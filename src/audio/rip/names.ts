@@ -1,6 +1,5 @@
-import { DiscwireError } from "../../../protocol/error.js";
-import type { CdTextBlock, CdTextFields, Toc } from "../../disc/disc.js";
-import { type DiscIds, isAudio } from "../../disc/ids.js";
+import { DiscwireError } from "../../../protocol/index.js";
+import { type CdTextBlock, type CdTextFields, type DiscIds, isAudio, type Toc } from "../../disc/index.js";
 import type { SoundTags } from "../files/encoder.js";
 import type { Album } from "../lookup/album.js";
 import { HIDDEN_TRACK, type Segment } from "./segments.js";

@@ -1,14 +1,17 @@
-import { DiscwireError, isDiscwireError } from "../../../protocol/error.js";
-import { UniqueNames } from "../../core/names.js";
-import { lba } from "../../disc/address.js";
-import type { Disc, Toc } from "../../disc/disc.js";
-import type { DiscIds } from "../../disc/ids.js";
-import { type CueSheetFile, formatCueSheet } from "../../disc/images/cue/write.js";
-import { findSync } from "../../disc/scramble.js";
+import { DiscwireError, isDiscwireError } from "../../../protocol/index.js";
+import { UniqueNames } from "../../core/index.js";
+import { lengthOf, merged, type Span } from "../../disc/audio/index.js";
+import {
+  type CueSheetFile,
+  type Disc,
+  type DiscIds,
+  findSync,
+  formatCueSheet,
+  lba,
+  type Toc,
+} from "../../disc/index.js";
 import { extensionOf, type SoundFormat, type SoundTags } from "../files/encoder.js";
 import type { Album } from "../lookup/album.js";
-import { lengthOf, merged } from "../secure/spans.js";
-import type { Span } from "../secure/types.js";
 import { discStem, discTags, sheetText, trackStem, trackTags } from "./names.js";
 import { audioSegments, chosenSegments, hiddenSegment, type Segment } from "./segments.js";
 import type { RipOptions } from "./types.js";

@@ -1,17 +1,11 @@
 import { join } from "node:path";
-import { checkInteger } from "../../../protocol/error.js";
-import { checkReplaceable, ensureFolder, writeFileAtomically } from "../../core/atomic-file.node.js";
-import { breathe } from "../../core/clock.js";
-import type { Warning } from "../../core/work.js";
-import { RAW_SECTOR_BYTES } from "../../disc/address.js";
-import type { Disc } from "../../disc/disc.js";
-import { discIds } from "../../disc/ids.js";
-import { driveOf } from "../../mmc/drive-disc.js";
+import { checkInteger } from "../../../protocol/index.js";
+import { breathe, type Warning } from "../../core/index.js";
+import { checkReplaceable, ensureFolder, writeOutputFile } from "../../core/index.node.js";
+import { type AudioReadEvent, AudioReader, lengthOf, overlap } from "../../disc/audio/index.js";
+import { type Disc, discIds, RAW_SECTOR_BYTES } from "../../disc/index.js";
 import type { AccurateRipEntries } from "../accuraterip/database.js";
 import { checkSoundFormat, createSoundFile, type SoundWriter } from "../files/writer.node.js";
-import { AudioReader } from "../secure/read.js";
-import { lengthOf, overlap } from "../secure/spans.js";
-import type { AudioReadEvent } from "../secure/types.js";
 import { chooseAlbum, chooseOffset, findChecksums } from "./enquiries.node.js";
 import { formatRipLog } from "./log.js";
 import { readSegments, TrackMeter } from "./meter.js";
@@ -80,8 +74,7 @@ async function writeTracks(reader: AudioReader, job: RipJob, options: RipOptions
 }
 
 async function describeSource(disc: Disc, { signal }: RipOptions): Promise<string> {
-  const identity = await driveOf(disc)?.inquiry({ signal });
-  return `${disc.name} (${identity ? `${identity.vendor} ${identity.product} ${identity.revision}` : `${disc.format} image`})`;
+  return `${disc.name} (${(await disc.careful?.describe({ signal })) ?? `${disc.format} image`})`;
 }
 
 function warnOfMismatches(tracks: readonly RippedTrack[], { onWarning }: RipOptions): void {
@@ -120,14 +113,14 @@ export async function ripDisc(disc: Disc, folder: string, given: RipOptions = {}
   const offset = await chooseOffset(disc, entries ?? {}, options);
   const reading = { ...options, offset, verify: true, onEvent: progressReporter(segments, options) };
   const reader = new AudioReader(disc, reading);
-  await ensureFolder(folder);
+  ensureFolder(folder);
   const ripped = await writeTracks(reader, { folder, segments, files, entries }, reading);
   const tracks = ripped.map((track) => ({ ...track, title: named.album?.tracks[track.number]?.title }));
   warnOfMismatches(tracks, options);
   const ok = tracks.every(({ status }) => status !== "unconfirmed");
   const result = { ok, ids: named.ids, offset, album: named.album, tracks, cue, log, warnings };
   const written = files.filter(({ name }) => tracks.some(({ file }) => file === name));
-  await writeFileAtomically(join(folder, cue), formatRipSheet(written, named, format), options);
-  await writeFileAtomically(join(folder, log), formatRipLog(result, toc, source, new Date()), options);
+  await writeOutputFile(join(folder, cue), formatRipSheet(written, named, format), options);
+  await writeOutputFile(join(folder, log), formatRipLog(result, toc, source, new Date()), options);
   return result;
 }

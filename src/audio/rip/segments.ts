@@ -1,11 +1,15 @@
-import { DiscwireError } from "../../../protocol/error.js";
-import { SAMPLES_PER_SECTOR } from "../../disc/address.js";
-import type { Toc, Track } from "../../disc/disc.js";
-import { isAudio } from "../../disc/ids.js";
-import { trackBegin, trackEnd, trackNumbered } from "../../disc/toc.js";
+import { DiscwireError } from "../../../protocol/index.js";
+import { lengthOf, type Span } from "../../disc/audio/index.js";
+import {
+  isAudio,
+  SAMPLES_PER_SECTOR,
+  type Toc,
+  type Track,
+  trackBegin,
+  trackEnd,
+  trackNumbered,
+} from "../../disc/index.js";
 import type { AccurateRipPosition } from "../accuraterip/checksum.js";
-import { lengthOf } from "../secure/spans.js";
-import type { Span } from "../secure/types.js";
 
 /** The number given to audio before index 1 of the first track. */
 export const HIDDEN_TRACK = 0;

@@ -1,11 +1,10 @@
-import type { Warning } from "../../core/work.js";
-import type { Lba } from "../../disc/address.js";
-import type { DiscIds } from "../../disc/ids.js";
+import type { Warning } from "../../core/index.js";
+import type { AudioDoubt, SecureReadOptions } from "../../disc/audio/index.js";
+import type { DiscIds, Lba } from "../../disc/index.js";
 import type { AccurateRipEntries, AccurateRipVerdict } from "../accuraterip/database.js";
 import type { SoundFormat } from "../files/encoder.js";
 import type { Album } from "../lookup/album.js";
 import type { LookupOptions } from "../lookup/http.js";
-import type { AudioDoubt, SecureReadOptions } from "../secure/types.js";
 
 /** A service that knows titles. */
 export type TitleService = "musicbrainz" | "gnudb";

@@ -1,11 +1,16 @@
 import { mkdir } from "node:fs/promises";
 import { join } from "node:path";
-import { DiscwireError } from "../../../protocol/error.js";
-import { checkReplaceable, ensureFolder, type WriteOptions, writeFileAtomically } from "../../core/atomic-file.node.js";
-import { explainFileError, systemCodeOf } from "../../core/file-errors.node.js";
-import { readSmallFile } from "../../core/file-source.node.js";
-import { hashOf } from "../../core/hash.js";
-import { decodeMarkedText } from "../../core/text.js";
+import { DiscwireError } from "../../../protocol/index.js";
+import { decodeMarkedText, hashOf } from "../../core/index.js";
+import {
+  checkReplaceable,
+  ensureFolder,
+  explainFileError,
+  readSmallFile,
+  systemCodeOf,
+  type WriteOptions,
+  writeOutputFile,
+} from "../../core/index.node.js";
 import type { NvramFile } from "./backup.js";
 import { backupFolderOf, MANIFEST_FILE, parseManifest } from "./manifest.js";
 
@@ -20,9 +25,9 @@ export async function saveNvramBackup(
   options: WriteOptions = {},
 ): Promise<void> {
   const contents = await backupFolderOf(files);
-  await ensureFolder(folder);
+  ensureFolder(folder);
   for (const { name } of contents) await checkReplaceable(join(folder, name), options);
-  for (const { name, bytes } of contents) await writeFileAtomically(join(folder, name), bytes, options);
+  for (const { name, bytes } of contents) await writeOutputFile(join(folder, name), bytes, options);
 }
 
 /** Reads a backup folder, refusing any file that no longer matches the manifest. */
@@ -43,7 +48,7 @@ export async function loadNvramBackup(folder: string): Promise<NvramFile[]> {
 
 /** Keeps files that are about to be replaced in a new backup folder inside `parent`, and gives its path. */
 export async function keepReplacedFiles(parent: string, files: readonly NvramFile[]): Promise<string> {
-  await ensureFolder(parent);
+  ensureFolder(parent);
   const stamp = new Date().toISOString().slice(0, 19).replaceAll(":", "");
   for (let count = 1; ; count++) {
     const folder = join(parent, `nvram-replaced-${stamp}${count > 1 ? `-${count}` : ""}`);

@@ -1,6 +1,5 @@
-import { equalBytes } from "../../../protocol/bytes.js";
-import { DiscwireError, isDiscwireError, messageOf } from "../../../protocol/error.js";
-import type { WorkOptions } from "../../core/work.js";
+import { DiscwireError, equalBytes, isDiscwireError, messageOf } from "../../../protocol/index.js";
+import type { WorkOptions } from "../../core/index.js";
 import type { Player } from "../player.js";
 import { FILE_OVERHEAD_BYTES, fullnessWarning, NVRAM, spaceIfKnown } from "./nvram-space.js";
 import { checkNvramName, notEnoughSpace } from "./safe-write.js";

@@ -1,8 +1,6 @@
-import { decodeLatin1 } from "../../../protocol/bytes.js";
-import { isDiscwireError } from "../../../protocol/error.js";
-import { DeviceClass } from "../../../protocol/os9.js";
-import type { WorkOptions } from "../../core/work.js";
-import { isSelfOrParent, parseRecords, RecordFlag } from "../../disc/filesystems/records.js";
+import { DeviceClass, decodeLatin1, isDiscwireError } from "../../../protocol/index.js";
+import type { WorkOptions } from "../../core/index.js";
+import { isSelfOrParent, parseRecords, RecordFlag } from "../../disc/filesystems/index.js";
 import { decodeOs9Name } from "../module.js";
 import type { Session } from "../session.js";
 import { withPath } from "./paths.js";

@@ -1,6 +1,5 @@
-import { DiscwireError, messageOf } from "../../../protocol/error.js";
-import { hashOf } from "../../core/hash.js";
-import { safeFileName, UniqueNames } from "../../core/names.js";
+import { DiscwireError, messageOf } from "../../../protocol/index.js";
+import { hashOf, safeFileName, UniqueNames } from "../../core/index.js";
 import type { NvramFile } from "./backup.js";
 
 export const MANIFEST_FILE = "manifest.json";

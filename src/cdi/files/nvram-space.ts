@@ -1,6 +1,5 @@
-import { u16be } from "../../../protocol/bytes.js";
-import { isDiscwireError } from "../../../protocol/error.js";
-import type { Warning } from "../../core/work.js";
+import { isDiscwireError, u16be } from "../../../protocol/index.js";
+import type { Warning } from "../../core/index.js";
 import { ModuleType } from "../module.js";
 import type { NvramSpace } from "../player.js";
 import type { Session } from "../session.js";

@@ -1,6 +1,15 @@
-import { concatBytes, encodeLatin1, equalBytes } from "../../../protocol/bytes.js";
-import { checkInteger, DiscwireError, isDiscwireError } from "../../../protocol/error.js";
-import { Os9Call, Os9Error, Os9Mode, Os9Status } from "../../../protocol/os9.js";
+import {
+  checkInteger,
+  concatBytes,
+  DiscwireError,
+  encodeLatin1,
+  equalBytes,
+  isDiscwireError,
+  Os9Call,
+  Os9Error,
+  Os9Mode,
+  Os9Status,
+} from "../../../protocol/index.js";
 import type { OnBytes } from "../memory/blocks.js";
 import { os9Call, os9Failure, repeat, succeeded } from "../os9-calls.js";
 import type { ReadFileOptions } from "../player.js";

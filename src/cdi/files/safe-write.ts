@@ -1,6 +1,5 @@
-import { equalBytes } from "../../../protocol/bytes.js";
-import { DiscwireError, isDiscwireError, messageOf } from "../../../protocol/error.js";
-import type { WorkOptions } from "../../core/work.js";
+import { DiscwireError, equalBytes, isDiscwireError, messageOf } from "../../../protocol/index.js";
+import type { WorkOptions } from "../../core/index.js";
 import type { DeleteFileOptions, WriteFileOptions } from "../player.js";
 import type { Session } from "../session.js";
 import { FILE_OVERHEAD_BYTES, fullnessWarning, isInNvram, NVRAM, readNvramSpace, spaceIfKnown } from "./nvram-space.js";

@@ -1,4 +1,4 @@
-import { UniqueNames } from "../../core/names.js";
+import { UniqueNames } from "../../core/index.js";
 import type { MemoryRange } from "../stub/stub.js";
 import type { LoadedModule, MemoryArea } from "../system.js";
 import { CARTRIDGE_ROM_BYTES, CARTRIDGE_SPACE, IO_RANGES, SYSTEM_ROMS } from "./boards.js";

@@ -1,4 +1,4 @@
-import { DiscwireError, messageOf } from "../../../protocol/error.js";
+import { DiscwireError, messageOf } from "../../../protocol/index.js";
 
 /** One row of the rules. The first row whose conditions all hold wins. */
 export interface IdentityRule {

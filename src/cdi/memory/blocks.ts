@@ -1,4 +1,4 @@
-import { equalBytes } from "../../../protocol/bytes.js";
+import { equalBytes } from "../../../protocol/index.js";
 import type { MemoryRange, Stub } from "../stub/stub.js";
 
 /** Bytes from a player. */

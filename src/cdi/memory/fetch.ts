@@ -1,5 +1,5 @@
-import { isDiscwireError } from "../../../protocol/error.js";
-import { Unpacker } from "../../../protocol/stub/unpack.js";
+import { isDiscwireError } from "../../../protocol/index.js";
+import { Unpacker } from "../../../protocol/stub/index.js";
 import type { Assistant } from "../stub/assistant.js";
 import type { Stub } from "../stub/stub.js";
 import type { OnBytes } from "./blocks.js";

@@ -1,4 +1,4 @@
-import { crc32 } from "../../../protocol/crc.js";
+import { crc32 } from "../../../protocol/index.js";
 import type { Assistant } from "../stub/assistant.js";
 import type { Stub } from "../stub/stub.js";
 import { readBlocks } from "./blocks.js";

@@ -1,17 +1,16 @@
-import { concatBytes, u32be } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
+import { concatBytes, DiscwireError, u32be } from "../../../protocol/index.js";
 import {
   type CheckedRequest,
   type CheckedResponse,
   CheckedStatus,
+  Control,
   checkedResponseEndingAt,
   encodeCheckedRequest,
   MOST_PACKED_BYTES,
   MOST_WRITE_BYTES,
   RESPONSE_HEAD_BYTES,
   RESPONSE_TAIL_BYTES,
-} from "../../../protocol/stub/checked.js";
-import { Control } from "../../../protocol/stub/classic.js";
+} from "../../../protocol/stub/index.js";
 import { type Assistant, crcMs, type PackedPiece } from "./assistant.js";
 import { CALL_MS } from "./classic-stub.js";
 import {

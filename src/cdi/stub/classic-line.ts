@@ -4,7 +4,7 @@ import {
   classicResponseLength,
   decodeClassicResponse,
   encodeClassicRequest,
-} from "../../../protocol/stub/classic.js";
+} from "../../../protocol/stub/index.js";
 import { ANSWER_MS, QUIET_MS, type Wire } from "./wire.js";
 
 /** `rejected` and `refused` mean that the stub did nothing; after `lost`, it may or may not have acted. */

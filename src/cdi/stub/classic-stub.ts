@@ -1,13 +1,19 @@
-import { bigEndian, concatBytes, equalBytes, u16be, u32be } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
-import { BAUD_CODES } from "../../../protocol/os9.js";
+import {
+  BAUD_CODES,
+  bigEndian,
+  concatBytes,
+  DiscwireError,
+  equalBytes,
+  u16be,
+  u32be,
+} from "../../../protocol/index.js";
 import {
   CALL_FAILED_BIT,
   type ClassicRequest,
   IDENTITY_ANSWER,
   IDENTITY_QUESTION,
   REGISTER_BITS,
-} from "../../../protocol/stub/classic.js";
+} from "../../../protocol/stub/index.js";
 import { ClassicLine, type Exchange } from "./classic-line.js";
 import {
   Attempts,

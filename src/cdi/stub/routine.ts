@@ -1,13 +1,14 @@
+import { PACK_SLACK, PACK_WORKSPACE_BYTES, ROUTINE_CODE, ROUTINE_PACKER_START } from "../../../firmware-stubs/index.js";
 import {
-  PACK_SLACK,
-  PACK_WORKSPACE_BYTES,
-  ROUTINE_CODE,
-  ROUTINE_PACKER_START,
-} from "../../../firmware-stubs/built/routine.js";
-import { bigEndian, concatBytes, u16be, u32be } from "../../../protocol/bytes.js";
-import { crc32 } from "../../../protocol/crc.js";
-import { DiscwireError, isDiscwireError } from "../../../protocol/error.js";
-import { isSealed, sealed } from "../../../protocol/stub/checked.js";
+  bigEndian,
+  concatBytes,
+  crc32,
+  DiscwireError,
+  isDiscwireError,
+  u16be,
+  u32be,
+} from "../../../protocol/index.js";
+import { isSealed, sealed } from "../../../protocol/stub/index.js";
 import { readBlocks, readUntilAgreed, writeBlocks, writeConfirmed } from "../memory/blocks.js";
 import { mend } from "../memory/mend.js";
 import { type Assistant, crcMs, type PackedPiece } from "./assistant.js";

@@ -1,8 +1,7 @@
-import { concatBytes, decodeLatin1 } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
-import { Control } from "../../../protocol/stub/classic.js";
-import type { AbortOptions } from "../../core/work.js";
-import type { Link } from "../../link/link.js";
+import { concatBytes, DiscwireError, decodeLatin1 } from "../../../protocol/index.js";
+import { Control } from "../../../protocol/stub/index.js";
+import type { AbortOptions } from "../../core/index.js";
+import type { Link } from "../../link/index.js";
 import { type OnBytes, writeBlocks } from "../memory/blocks.js";
 import { CheckedStub } from "./checked-stub.js";
 import { ClassicStub } from "./classic-stub.js";

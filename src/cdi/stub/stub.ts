@@ -1,6 +1,5 @@
-import { hex } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
-import { Control, type REGISTER_BITS } from "../../../protocol/stub/classic.js";
+import { DiscwireError, hex } from "../../../protocol/index.js";
+import { Control, type REGISTER_BITS } from "../../../protocol/stub/index.js";
 import type { Wire } from "./wire.js";
 
 export type RegisterName = keyof typeof REGISTER_BITS;

@@ -1,5 +1,5 @@
-import { concatBytes } from "../../../protocol/bytes.js";
-import type { Link } from "../../link/link.js";
+import { concatBytes } from "../../../protocol/index.js";
+import type { Link } from "../../link/index.js";
 import { LineQuality } from "./line-quality.js";
 
 /** Bytes that crossed the line, for a protocol log. */

@@ -1,5 +1,5 @@
 import { type Command, Option } from "commander";
-import { SAVE_TARGETS } from "../../pce/saves/targets.js";
+import { SAVE_TARGETS } from "../../pce/index.js";
 import { integerArgument } from "../arguments.js";
 import type { Cli } from "../cli.js";
 import { table } from "../format.js";

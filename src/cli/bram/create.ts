@@ -1,12 +1,16 @@
 import { stat } from "node:fs/promises";
-import { DiscwireError, isDiscwireError } from "../../../protocol/error.js";
-import { checkReplaceable, writeFileAtomically } from "../../core/atomic-file.node.js";
-import { BackupRam } from "../../pce/bram/backup-ram.js";
-import { LARGEST_BRAM } from "../../pce/bram/layout.js";
-import { mergeBackupRam } from "../../pce/bram/merge.js";
-import { readPceSaveFile, rewriteSaveBytes } from "../../pce/saves/files.node.js";
-import type { PceSaveFile } from "../../pce/saves/save-file.js";
-import { convertBackupRam, SAVE_TARGETS, type SaveTarget } from "../../pce/saves/targets.js";
+import { DiscwireError, isDiscwireError } from "../../../protocol/index.js";
+import { checkReplaceable, writeOutputFile } from "../../core/index.node.js";
+import {
+  BackupRam,
+  convertBackupRam,
+  LARGEST_BRAM,
+  mergeBackupRam,
+  type PceSaveFile,
+  SAVE_TARGETS,
+  type SaveTarget,
+} from "../../pce/index.js";
+import { readPceSaveFile, rewriteSaveBytes } from "../../pce/index.node.js";
 import { type Cli, usageError } from "../cli.js";
 import { plural, table } from "../format.js";
 import { editInPlace, type Outcome, reportEdit } from "./edit.js";
@@ -34,7 +38,7 @@ async function writeSave(
     return reportEdit(cli, out, await rewriteSaveBytes(path, async () => [bytes, result], care), options);
   }
   cli.signal.throwIfAborted();
-  await writeFileAtomically(path, bytes, options);
+  await writeOutputFile(path, bytes, options);
   reportEdit(cli, out, { result, changed: true, backup: undefined }, options);
 }
 

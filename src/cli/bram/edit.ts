@@ -1,8 +1,6 @@
-import { DiscwireError } from "../../../protocol/error.js";
-import { isEntryFile } from "../../pce/bram/backup-ram.js";
-import { type BramEntry, describeEntry } from "../../pce/bram/inspect.js";
-import { editPceSaveFile, readPceSaveFile, readSaveBytes, type SaveEdit } from "../../pce/saves/files.node.js";
-import { PceSaveFile } from "../../pce/saves/save-file.js";
+import { DiscwireError } from "../../../protocol/index.js";
+import { type BramEntry, describeEntry, isEntryFile, PceSaveFile } from "../../pce/index.js";
+import { editPceSaveFile, readPceSaveFile, readSaveBytes, type SaveEdit } from "../../pce/index.node.js";
 import { type Cli, usageError } from "../cli.js";
 import { plural } from "../format.js";
 import { isDamage, warnOfDamage } from "./inspect.js";

@@ -1,9 +1,9 @@
 import { realpath } from "node:fs/promises";
-import { isDiscwireError } from "../../../protocol/error.js";
-import { writeFileAtomically } from "../../core/atomic-file.node.js";
-import { safeFileName } from "../../core/names.js";
-import { type BramProblem, showWord } from "../../pce/bram/inspect.js";
-import { readPceSaveFile } from "../../pce/saves/files.node.js";
+import { isDiscwireError } from "../../../protocol/index.js";
+import { safeFileName } from "../../core/index.js";
+import { writeOutputFile } from "../../core/index.node.js";
+import { type BramProblem, showWord } from "../../pce/index.js";
+import { readPceSaveFile } from "../../pce/index.node.js";
 import { type Cli, usageError } from "../cli.js";
 import { plural, table } from "../format.js";
 import type { BramOptions } from "./options.js";
@@ -77,6 +77,6 @@ export async function get(
   if ((await realpath(cli.path(target)).catch(() => undefined)) === (await realpath(cli.path(file)))) {
     throw usageError(`Writing to ${target} would replace the save file itself.`, "Choose another name.");
   }
-  await writeFileAtomically(cli.path(target), bytes, options);
+  await writeOutputFile(cli.path(target), bytes, options);
   cli.report(options, { file: target, entry }, () => [`Wrote "${entry.name}" to ${target}.`]);
 }

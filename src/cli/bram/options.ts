@@ -1,4 +1,4 @@
-import type { SaveTarget } from "../../pce/saves/targets.js";
+import type { SaveTarget } from "../../pce/index.js";
 
 /** The options of all `bram` commands; each command declares those that it takes. */
 export interface BramOptions {

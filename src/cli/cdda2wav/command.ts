@@ -1,6 +1,5 @@
-import { type DiscwireError, isDiscwireError } from "../../../protocol/error.js";
-import { printable } from "../../core/names.js";
-import { VERSION } from "../../core/version.js";
+import { type DiscwireError, isDiscwireError } from "../../../protocol/index.js";
+import { printable, VERSION } from "../../core/index.js";
 import type { Cli } from "../cli.js";
 import { table } from "../format.js";
 import { Keyboard } from "../keyboard.js";

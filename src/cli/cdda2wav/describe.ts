@@ -1,6 +1,5 @@
-import type { Album } from "../../audio/lookup/album.js";
-import { SECTORS_PER_SECOND } from "../../disc/address.js";
-import type { CdTextBlock, Toc, Track } from "../../disc/disc.js";
+import type { Album } from "../../audio/index.js";
+import { type CdTextBlock, SECTORS_PER_SECOND, type Toc, type Track } from "../../disc/index.js";
 import type { Piece } from "./pieces.js";
 import { MOST_DIVIDER, type VerboseItem } from "./settings.js";
 

@@ -1,12 +1,10 @@
 import { statSync } from "node:fs";
-import { createSoundFile, createSoundStream, type SoundWriter } from "../../audio/files/writer.node.js";
-import { CD_AUDIO, type PcmFormat } from "../../audio/pcm.js";
-import { convertedCount, isUnconverted } from "../../audio/processing/convert.js";
-import { lengthOf } from "../../audio/secure/spans.js";
-import { writeFileAtomically } from "../../core/atomic-file.node.js";
-import { createHasher } from "../../core/hash.js";
-import { SAMPLES_PER_SECTOR, SECTORS_PER_SECOND } from "../../disc/address.js";
-import type { Disc } from "../../disc/disc.js";
+import { CD_AUDIO, convertedCount, isUnconverted, type PcmFormat } from "../../audio/index.js";
+import { createSoundFile, createSoundStream, type SoundWriter } from "../../audio/index.node.js";
+import { createHasher } from "../../core/index.js";
+import { writeOutputFile } from "../../core/index.node.js";
+import { lengthOf } from "../../disc/audio/index.js";
+import { type Disc, SAMPLES_PER_SECTOR, SECTORS_PER_SECOND } from "../../disc/index.js";
 import type { Cli } from "../cli.js";
 import type { Keyboard } from "../keyboard.js";
 import type { DiscFacts } from "./describe.js";
@@ -156,6 +154,6 @@ export class Extraction {
   }
 
   #write(name: string, content: Uint8Array | string): Promise<void> {
-    return writeFileAtomically(this.cli.path(name), content, { force: true });
+    return writeOutputFile(this.cli.path(name), content, { force: true });
   }
 }

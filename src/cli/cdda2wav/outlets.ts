@@ -2,11 +2,11 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createWriteStream } from "node:fs";
 import type { Writable } from "node:stream";
-import { DiscwireError } from "../../../protocol/error.js";
-import { createSoundStream, type SoundWriter } from "../../audio/files/writer.node.js";
-import type { PcmFormat } from "../../audio/pcm.js";
-import { closable } from "../../core/closable.js";
-import { explainFileError } from "../../core/file-errors.node.js";
+import { DiscwireError } from "../../../protocol/index.js";
+import type { PcmFormat } from "../../audio/index.js";
+import { createSoundStream, type SoundWriter } from "../../audio/index.node.js";
+import { closable } from "../../core/index.js";
+import { explainFileError } from "../../core/index.node.js";
 import type { Cli } from "../cli.js";
 
 type Write = (bytes: Uint8Array | string) => Promise<void>;

@@ -1,10 +1,7 @@
 import { basename, dirname, join } from "node:path";
-import { DiscwireError } from "../../../protocol/error.js";
-import { lengthOf, overlap } from "../../audio/secure/spans.js";
-import type { Span } from "../../audio/secure/types.js";
-import { lba } from "../../disc/address.js";
-import type { Toc, Track } from "../../disc/disc.js";
-import { trackEnd } from "../../disc/toc.js";
+import { DiscwireError } from "../../../protocol/index.js";
+import { lengthOf, overlap, type Span } from "../../disc/audio/index.js";
+import { lba, type Toc, type Track, trackEnd } from "../../disc/index.js";
 import { usageError } from "../cli.js";
 import type { Settings } from "./settings.js";
 

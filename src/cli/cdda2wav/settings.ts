@@ -1,8 +1,6 @@
-import type { SoundFormat } from "../../audio/files/encoder.js";
-import { CD_AUDIO } from "../../audio/pcm.js";
-import { type Conversion, isUnconverted } from "../../audio/processing/convert.js";
-import type { SecureReadOptions } from "../../audio/secure/types.js";
-import { SECTORS_PER_SECOND } from "../../disc/address.js";
+import { CD_AUDIO, type Conversion, isUnconverted, type SoundFormat } from "../../audio/index.js";
+import type { SecureReadOptions } from "../../disc/audio/index.js";
+import { SECTORS_PER_SECOND } from "../../disc/index.js";
 import { usageError } from "../cli.js";
 import { type OptionName, splitWords, type Words } from "./words.js";
 

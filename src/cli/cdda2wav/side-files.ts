@@ -1,12 +1,15 @@
 import { basename } from "node:path";
-import { bigEndian, concatBytes } from "../../../protocol/bytes.js";
-import { lengthOf } from "../../audio/secure/spans.js";
-import { VERSION } from "../../core/version.js";
-import { lba, SAMPLES_PER_SECTOR } from "../../disc/address.js";
-import { encodeCdText } from "../../disc/cd-text-encode.js";
-import type { CdTextBlock } from "../../disc/disc.js";
-import { cddbLayout } from "../../disc/ids.js";
-import { formatCueSheet } from "../../disc/images/cue/write.js";
+import { bigEndian, concatBytes } from "../../../protocol/index.js";
+import { VERSION } from "../../core/index.js";
+import { lengthOf } from "../../disc/audio/index.js";
+import {
+  type CdTextBlock,
+  cddbLayout,
+  encodeCdText,
+  formatCueSheet,
+  lba,
+  SAMPLES_PER_SECTOR,
+} from "../../disc/index.js";
 import { type DiscFacts, isrcWithDashes } from "./describe.js";
 import type { Piece } from "./pieces.js";
 import type { Settings } from "./settings.js";

@@ -1,18 +1,16 @@
-import { hexBytes } from "../../../protocol/bytes.js";
-import { DiscwireError, isDiscwireError } from "../../../protocol/error.js";
-import { mmcCommandName } from "../../../protocol/mmc/opcodes.js";
-import { type Album, albumFromCdText } from "../../audio/lookup/album.js";
-import { lookUpCddbp } from "../../audio/lookup/cddbp.node.js";
-import { AudioReader } from "../../audio/secure/read.js";
-import { closable } from "../../core/closable.js";
-import type { Disc } from "../../disc/disc.js";
-import { cddbId, musicBrainzId } from "../../disc/ids.js";
-import { Drive } from "../../mmc/drive.js";
-import { listDrives } from "../../mmc/drives.node.js";
+import { DiscwireError, hexBytes, isDiscwireError } from "../../../protocol/index.js";
+import { mmcCommandName } from "../../../protocol/mmc/index.js";
+import { type Album, albumFromCdText } from "../../audio/index.js";
+import { lookUpCddbp } from "../../audio/index.node.js";
+import { closable } from "../../core/index.js";
+import { AudioReader } from "../../disc/audio/index.js";
+import { cddbId, type Disc, musicBrainzId } from "../../disc/index.js";
+import { Drive } from "../../drive/index.js";
+import { listDrives } from "../../drive/index.node.js";
 import type { Cli } from "../cli.js";
-import { isDriveSource, openCliTransport } from "../drive/source.js";
+import { openCliTransport } from "../drive/source.js";
 import type { Keyboard } from "../keyboard.js";
-import { openSource } from "../source.js";
+import { isDriveSource, openCliSource } from "../source.js";
 import type { DiscFacts } from "./describe.js";
 import { audioPieces } from "./pieces.js";
 import type { Settings } from "./settings.js";
@@ -43,7 +41,7 @@ async function deviceOf(cli: Cli, settings: Settings): Promise<string | undefine
 export async function openDevice(cli: Cli, settings: Settings, say: Say): Promise<Disc> {
   const device = await deviceOf(cli, settings);
   if (device !== undefined && (!(await isDriveSource(cli, device)) || /^grpc:/i.test(device)))
-    return await openSource(cli, device);
+    return await openCliSource(cli, device);
   const transport = await openCliTransport(cli, device);
   const drive = await Drive.open(
     {

@@ -1,17 +1,23 @@
 import { type Command, InvalidArgumentError } from "commander";
-import { hexBytes } from "../../../protocol/bytes.js";
-import { type ConnectPlayerOptions, connectPlayer } from "../../cdi/connect.js";
-import { type IdentityRules, MOST_RULES_BYTES, parseIdentityRules } from "../../cdi/identify/rules.js";
-import type { Player } from "../../cdi/player.js";
-import { MOST_PROGRAM_BYTES } from "../../cdi/program.js";
-import type { SerialPlayer } from "../../cdi/serial-player.js";
-import type { WireEvent } from "../../cdi/stub/wire.js";
-import { readSmallFile } from "../../core/file-source.node.js";
-import { decodeMarkedText } from "../../core/text.js";
-import type { Link } from "../../link/link.js";
+import { hexBytes } from "../../../protocol/index.js";
+import {
+  type ConnectPlayerOptions,
+  connectPlayer,
+  type IdentityRules,
+  MOST_PROGRAM_BYTES,
+  MOST_RULES_BYTES,
+  type Player,
+  parseIdentityRules,
+  type SerialPlayer,
+  type WireEvent,
+} from "../../cdi/index.js";
+import { decodeMarkedText } from "../../core/index.js";
+import { readSmallFile } from "../../core/index.node.js";
+import type { Link } from "../../link/index.js";
+import { afterScheme, openPlayer as openNamedPlayer } from "../../open/index.node.js";
 import { integerArgument, secondsArgument } from "../arguments.js";
 import type { Cli } from "../cli.js";
-import { after, bridgeOptions } from "../remote.js";
+import { reachingOptions } from "../opening.js";
 import { openPort } from "./port.js";
 
 export interface PortFlags {
@@ -87,11 +93,11 @@ export function addStubOptions(command: Command): Command {
 
 export async function loadRules(cli: Cli, file: string | undefined): Promise<IdentityRules | undefined> {
   if (file === undefined) return undefined;
-  return parseIdentityRules(decodeMarkedText(await readSmallFile(cli.path(file), MOST_RULES_BYTES, "a rules file")));
+  return parseIdentityRules(decodeMarkedText(await readSmallFile(cli.input(file), MOST_RULES_BYTES, "a rules file")));
 }
 
 export function loadProgram(cli: Cli, file: string): Promise<Uint8Array> {
-  return readSmallFile(cli.path(file), MOST_PROGRAM_BYTES, "a program that fits in a player");
+  return readSmallFile(cli.input(file), MOST_PROGRAM_BYTES, "a program that fits in a player");
 }
 
 export function describeFrame({ direction, name, bytes }: WireEvent, level: number): string {
@@ -140,7 +146,6 @@ export async function openSerialPlayer(cli: Cli, flags: PlayerFlags): Promise<Se
 
 /** The player at the end of a cable, or behind a bridge. */
 export async function openPlayer(cli: Cli, flags: PlayerFlags): Promise<Player> {
-  const address = after("grpc", flags.port);
-  if (address === undefined) return await openSerialPlayer(cli, flags);
-  return await (await import("../../bridge/index.node.js")).openRemotePlayer(address, await bridgeOptions(cli));
+  if (afterScheme("grpc", flags.port ?? "") === undefined) return await openSerialPlayer(cli, flags);
+  return await openNamedPlayer(flags.port, await reachingOptions(cli, flags.port));
 }

@@ -1,11 +1,15 @@
 import { dirname, posix } from "node:path";
-import type { NvramFile } from "../../cdi/files/backup.js";
-import { keepReplacedFiles } from "../../cdi/files/backup-folder.node.js";
-import type { PlayerFile } from "../../cdi/files/directory.js";
-import { NVRAM, spaceIfKnown } from "../../cdi/files/nvram-space.js";
-import { MOST_FILE_BYTES } from "../../cdi/files/paths.js";
-import type { NvramSpace, Player } from "../../cdi/player.js";
-import { readSmallFile } from "../../core/file-source.node.js";
+import {
+  MOST_FILE_BYTES,
+  NVRAM,
+  type NvramFile,
+  type NvramSpace,
+  type Player,
+  type PlayerFile,
+  spaceIfKnown,
+} from "../../cdi/index.js";
+import { keepReplacedFiles } from "../../cdi/index.node.js";
+import { readSmallFile } from "../../core/index.node.js";
 import type { Cli } from "../cli.js";
 
 /** A whole disc file may be larger than one call reads. */

@@ -1,12 +1,10 @@
 import { stat } from "node:fs/promises";
 import { basename, dirname, join, posix } from "node:path";
 import type { Command } from "commander";
-import { readNvram, restoreNvram } from "../../cdi/files/backup.js";
-import { loadNvramBackup, saveNvramBackup } from "../../cdi/files/backup-folder.node.js";
-import { MANIFEST_FILE } from "../../cdi/files/manifest.js";
-import { NVRAM } from "../../cdi/files/nvram-space.js";
-import { AtomicFile, checkReplaceable, ensureFolder } from "../../core/atomic-file.node.js";
-import { safeFileName } from "../../core/names.js";
+import { MANIFEST_FILE, NVRAM, readNvram, restoreNvram } from "../../cdi/index.js";
+import { loadNvramBackup, saveNvramBackup } from "../../cdi/index.node.js";
+import { safeFileName } from "../../core/index.js";
+import { checkReplaceable, createOutputFile, ensureFolder } from "../../core/index.node.js";
 import type { Cli } from "../cli.js";
 import { plural, table } from "../format.js";
 import { addPlayerOptions, openPlayer, type PlayerFlags } from "./connection.js";
@@ -18,7 +16,7 @@ type Flags = PlayerFlags & { readonly force?: boolean };
 async function get(cli: Cli, path: string, target: string, flags: Flags): Promise<void> {
   const isFolder = (await stat(cli.path(target)).catch(() => undefined))?.isDirectory();
   const file = isFolder ? cli.path(target, safeFileName(posix.basename(path))) : cli.path(target);
-  await using output = await AtomicFile.create(file, flags);
+  await using output = await createOutputFile(file, flags);
   await using player = await openPlayer(cli, flags);
   let size = 0;
   for await (const part of fileParts(cli, player, path)) {
@@ -43,7 +41,7 @@ async function put(cli: Cli, file: string, target: string, flags: Flags): Promis
 async function backUp(cli: Cli, target: string, flags: Flags): Promise<void> {
   const folder = cli.path(target);
   await checkReplaceable(join(folder, MANIFEST_FILE), flags);
-  await ensureFolder(folder);
+  ensureFolder(folder);
   await using player = await openPlayer(cli, flags);
   const { files, unreadable } = await readNvram(player, cli.work);
   await saveNvramBackup(folder, files, flags);

@@ -1,8 +1,8 @@
 import { basename, relative } from "node:path";
 import type { Command } from "commander";
-import { type SavedRom, saveRoms } from "../../cdi/save-roms.node.js";
-import { checkReplaceable, ensureFolder, writeFileAtomically } from "../../core/atomic-file.node.js";
-import { printable } from "../../core/names.js";
+import { type SavedRom, saveRoms } from "../../cdi/index.node.js";
+import { printable } from "../../core/index.js";
+import { checkReplaceable, ensureFolder, writeOutputFile } from "../../core/index.node.js";
 import type { Cli } from "../cli.js";
 import { formatDuration } from "../format.js";
 import { addPlayerOptions, openPlayer, type PlayerFlags } from "./connection.js";
@@ -29,11 +29,11 @@ export function savedRomLines(cli: Cli, { path, description, verified, report }:
 }
 
 export function writeLines(path: string, lines: readonly string[], force: boolean | undefined): Promise<void> {
-  return writeFileAtomically(path, lines.map((line) => `${printable(line)}\n`).join(""), { force });
+  return writeOutputFile(path, lines.map((line) => `${printable(line)}\n`).join(""), { force });
 }
 
 async function dumpRoms(cli: Cli, flags: RomsFlags): Promise<void> {
-  await ensureFolder(cli.path(flags.out));
+  ensureFolder(cli.path(flags.out));
   await using player = await openPlayer(cli, flags);
   const { clock } = cli.progressLine;
   const started = clock.now();

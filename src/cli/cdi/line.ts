@@ -1,14 +1,13 @@
 import type { Command } from "commander";
-import { diagnoseLine } from "../../cdi/doctor.js";
-import { resetPlayer } from "../../cdi/program.js";
-import { BOOT_BAUD_RATE, MISTER_BAUD_RATE } from "../../cdi/stub/start-up.js";
-import { listSerialPorts } from "../../link/serial.node.js";
+import { BOOT_BAUD_RATE, diagnoseLine, MISTER_BAUD_RATE, resetPlayer } from "../../cdi/index.js";
+import { listSerialPorts } from "../../link/index.node.js";
+import { plausiblePorts } from "../../open/index.node.js";
 import { secondsArgument } from "../arguments.js";
 import type { Cli } from "../cli.js";
 import { table } from "../format.js";
 import { Keyboard } from "../keyboard.js";
 import { addPortOptions, announceWait, baudArgument, type PortFlags } from "./connection.js";
-import { openPort, plausiblePorts } from "./port.js";
+import { openPort } from "./port.js";
 import { runTerminal } from "./terminal.js";
 
 export function defineLineCommands(parent: Command, cli: Cli): void {

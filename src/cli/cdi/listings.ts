@@ -1,11 +1,13 @@
-import { decodeLatin1, hex } from "../../../protocol/bytes.js";
-import type { PlayerFile } from "../../cdi/files/directory.js";
-import type { PlayerInfo } from "../../cdi/inspect.js";
-import type { Os9Module } from "../../cdi/module.js";
-import type { NvramSpace } from "../../cdi/player.js";
-import type { RomReport } from "../../cdi/rom-file.js";
-import type { MemoryRange } from "../../cdi/stub/stub.js";
-import type { RamUsage } from "../../cdi/system.js";
+import { decodeLatin1, hex } from "../../../protocol/index.js";
+import type {
+  MemoryRange,
+  NvramSpace,
+  Os9Module,
+  PlayerFile,
+  PlayerInfo,
+  RamUsage,
+  RomReport,
+} from "../../cdi/index.js";
 import { formatSize, plural, table } from "../format.js";
 
 const TYPE_WORDS: Readonly<Record<number, string>> = {

@@ -1,10 +1,7 @@
 import type { Command } from "commander";
-import { hex } from "../../../protocol/bytes.js";
-import { crc32 } from "../../../protocol/crc.js";
-import { MOST_ROM_BYTES } from "../../cdi/rom-file.js";
-import { SerialPlayer } from "../../cdi/serial-player.js";
-import { AtomicFile } from "../../core/atomic-file.node.js";
-import { readSmallFile } from "../../core/file-source.node.js";
+import { crc32, hex } from "../../../protocol/index.js";
+import { MOST_ROM_BYTES, SerialPlayer } from "../../cdi/index.js";
+import { createOutputFile, readSmallFile } from "../../core/index.node.js";
 import { secondsArgument } from "../arguments.js";
 import { type Cli, usageError } from "../cli.js";
 import {
@@ -55,7 +52,7 @@ export function defineMemoryCommands(parent: Command, cli: Cli): void {
     .option("-f, --force", "replace an existing file")
     .option("--single-read", "where the stub gives no CRC, skip the second reading")
     .action(async (file: string, flags: TransferFlags) => {
-      await using output = await AtomicFile.create(cli.path(file), flags);
+      await using output = await createOutputFile(cli.path(file), flags);
       await using player = await openPlayer(cli, flags);
       const { bytes, verified } = await player.readMemory(flags.address, flags.size!, {
         ...cli.work,

@@ -1,12 +1,11 @@
 import { type FileHandle, open, stat } from "node:fs/promises";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { DiscwireError, isDiscwireError, messageOf } from "../../../protocol/error.js";
-import { readPlayerLines } from "../../cdi/lines.node.js";
-import { checkProgram, startProgram } from "../../cdi/program.js";
-import { systemClock } from "../../core/clock.js";
-import { onFile } from "../../core/file-errors.node.js";
-import { printable } from "../../core/names.js";
-import type { Link } from "../../link/link.js";
+import { DiscwireError, isDiscwireError, messageOf } from "../../../protocol/index.js";
+import { checkProgram, startProgram } from "../../cdi/index.js";
+import { readPlayerLines } from "../../cdi/index.node.js";
+import { printable, systemClock } from "../../core/index.js";
+import { onFile } from "../../core/index.node.js";
+import type { Link } from "../../link/index.js";
 import { secondsArgument } from "../arguments.js";
 import type { Cli } from "../cli.js";
 import { addPortOptions, baudArgument, loadProgram, type PortFlags } from "./connection.js";

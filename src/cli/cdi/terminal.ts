@@ -1,7 +1,7 @@
-import { decodeLatin1 } from "../../../protocol/bytes.js";
-import { readPatiently } from "../../cdi/lines.node.js";
-import { printable } from "../../core/names.js";
-import type { Link } from "../../link/link.js";
+import { decodeLatin1 } from "../../../protocol/index.js";
+import { readPatiently } from "../../cdi/index.node.js";
+import { printable } from "../../core/index.js";
+import type { Link } from "../../link/index.js";
 import type { Cli } from "../cli.js";
 import type { Keyboard } from "../keyboard.js";
 

@@ -1,6 +1,6 @@
 import { InvalidArgumentError } from "commander";
-import { isDiscwireError } from "../../../protocol/error.js";
-import { VERSION } from "../../core/version.js";
+import { isDiscwireError } from "../../../protocol/index.js";
+import { VERSION } from "../../core/index.js";
 import { baudArgument } from "../cdi/connection.js";
 import { runTerminal } from "../cdi/terminal.js";
 import { type Cli, usageError } from "../cli.js";

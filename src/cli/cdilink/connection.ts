@@ -1,12 +1,10 @@
-import { type ConnectPlayerOptions, connectPlayer } from "../../cdi/connect.js";
-import type { SerialPlayer } from "../../cdi/serial-player.js";
-import { BOOT_BAUD_RATE } from "../../cdi/stub/start-up.js";
-import { Resource } from "../../core/closable.js";
-import type { Progress } from "../../core/work.js";
-import type { Link } from "../../link/link.js";
-import { listSerialPorts } from "../../link/serial.node.js";
+import { BOOT_BAUD_RATE, type ConnectPlayerOptions, connectPlayer, type SerialPlayer } from "../../cdi/index.js";
+import { type Progress, Resource } from "../../core/index.js";
+import type { Link } from "../../link/index.js";
+import { listSerialPorts } from "../../link/index.node.js";
+import { plausiblePorts } from "../../open/index.node.js";
 import { connectOptionsOf, describeFrame } from "../cdi/connection.js";
-import { openPort, plausiblePorts } from "../cdi/port.js";
+import { openPort } from "../cdi/port.js";
 import type { Cli } from "../cli.js";
 
 /** What the options say about how to reach the stub. */

@@ -1,13 +1,9 @@
 import { basename, posix } from "node:path";
-import { DiscwireError } from "../../../protocol/error.js";
-import { NVRAM } from "../../cdi/files/nvram-space.js";
-import { BUILT_IN_RULES } from "../../cdi/identify/built-in-rules.js";
-import type { PlayerInfo } from "../../cdi/inspect.js";
-import { saveRoms } from "../../cdi/save-roms.node.js";
-import { DISCWIRE_STUB } from "../../cdi/serial-player.js";
-import { writeFileAtomically } from "../../core/atomic-file.node.js";
-import { safeFileName } from "../../core/names.js";
-import type { Progress } from "../../core/work.js";
+import { DiscwireError } from "../../../protocol/index.js";
+import { BUILT_IN_RULES, DISCWIRE_STUB, NVRAM, type PlayerInfo } from "../../cdi/index.js";
+import { saveRoms } from "../../cdi/index.node.js";
+import { type Progress, safeFileName } from "../../core/index.js";
+import { writeOutputFile } from "../../core/index.node.js";
 import { addressArgument, sizeArgument } from "../cdi/connection.js";
 import { fileParts, listWithSpace, loadFileToPut, putFile } from "../cdi/file-jobs.js";
 import { savedRomLines, writeLines } from "../cdi/inspection.js";
@@ -136,7 +132,7 @@ export class Operations {
     const player = await this.connection.player();
     cli.print(`Uploading ${file}...`);
     const { bytes, verified } = await player.readMemory(next!, size!, cli.work);
-    await writeFileAtomically(cli.path(file), bytes, OVERWRITE);
+    await writeOutputFile(cli.path(file), bytes, OVERWRITE);
     Object.assign(this.#place, { next: next! + bytes.length, size: undefined });
     if (verified) return;
     cli.warn(`${file} is not verified: that memory kept changing while it was read.`);
@@ -157,7 +153,7 @@ export class Operations {
     const { cli } = this;
     const player = await this.connection.player();
     cli.print(`Uploading ${path}...`);
-    await writeFileAtomically(cli.path(safeFileName(posix.basename(path))), fileParts(cli, player, path), OVERWRITE);
+    await writeOutputFile(cli.path(safeFileName(posix.basename(path))), fileParts(cli, player, path), OVERWRITE);
   }
 
   /** The argument is the path on the player. A bare name goes to the NVRAM, which cannot be the current directory. */
@@ -177,7 +173,7 @@ export class Operations {
     if (name === undefined) return this.cli.print(names);
     const known = names.find((candidate) => candidate === name.toLowerCase());
     // These are not cdilink's files, so one of that name, such as the original stub, is not overwritten unasked.
-    if (known) return await writeFileAtomically(this.cli.path(known), BUILT_IN_FILES[known]!, { force: this.force });
+    if (known) return await writeOutputFile(this.cli.path(known), BUILT_IN_FILES[known]!, { force: this.force });
     const hint = /\.rul$/i.test(name)
       ? "The grammar of cditypes.rul is not public; use cditypes.json."
       : `There are ${names.join(" and ")}.`;

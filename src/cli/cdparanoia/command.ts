@@ -1,12 +1,11 @@
-import { DiscwireError, isDiscwireError } from "../../../protocol/error.js";
-import { analyzeAudioDrive } from "../../audio/secure/analyze.js";
-import { VERSION } from "../../core/version.js";
-import type { Disc } from "../../disc/disc.js";
-import { driveOf } from "../../mmc/drive-disc.js";
+import { DiscwireError, isDiscwireError } from "../../../protocol/index.js";
+import { VERSION } from "../../core/index.js";
+import type { Disc } from "../../disc/index.js";
+import { analyzeAudioDrive, driveOf } from "../../drive/index.js";
 import type { Cli } from "../cli.js";
 import { openDriveSource } from "../drive/source.js";
 import { trySpeed } from "../rip/run.js";
-import { openSource } from "../source.js";
+import { openCliSource } from "../source.js";
 import { extract } from "./extract.js";
 import { layoutOf, tableOfContents } from "./layout.js";
 import { parseSettings, type Settings, usageLines } from "./options.js";
@@ -50,7 +49,9 @@ async function prepareDrive(disc: Disc, { speed = 0, query }: Settings, reporter
 async function work(settings: Settings, reporter: Reporter, cli: Cli): Promise<number> {
   const { device } = settings;
   const options = { scan: false };
-  await using disc: Disc = await (device ? openSource(cli, device, options) : openDriveSource(cli, undefined, options));
+  await using disc: Disc = await (device
+    ? openCliSource(cli, device, options)
+    : openDriveSource(cli, undefined, options));
   await prepareDrive(disc, settings, reporter, cli);
   const table = tableOfContents(layoutOf(disc.toc));
   if (settings.query) reporter.tell(...table);

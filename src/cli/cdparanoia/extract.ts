@@ -1,11 +1,7 @@
-import { swapBytePairs } from "../../../protocol/bytes.js";
-import { countSamples } from "../../audio/rip/log.js";
-import { samplesOfSegment } from "../../audio/rip/segments.js";
-import { AudioReader } from "../../audio/secure/read.js";
-import { audioAreas, lengthOf, overlap } from "../../audio/secure/spans.js";
-import type { AudioChunk, Span } from "../../audio/secure/types.js";
-import { RAW_SECTOR_BYTES, SAMPLES_PER_SECTOR } from "../../disc/address.js";
-import type { Disc } from "../../disc/disc.js";
+import { swapBytePairs } from "../../../protocol/index.js";
+import { countSamples, samplesOfSegment } from "../../audio/index.js";
+import { type AudioChunk, AudioReader, audioAreas, lengthOf, overlap, type Span } from "../../disc/audio/index.js";
+import { type Disc, RAW_SECTOR_BYTES, SAMPLES_PER_SECTOR } from "../../disc/index.js";
 import type { Cli } from "../cli.js";
 import { formatTime, type LayoutTrack, layoutOf, trackHolding } from "./layout.js";
 import type { Settings } from "./options.js";

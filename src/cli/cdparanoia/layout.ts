@@ -1,10 +1,7 @@
-import { DiscwireError } from "../../../protocol/error.js";
-import { twoDigits } from "../../audio/rip/names.js";
-import { lengthOf, shifted } from "../../audio/secure/spans.js";
-import type { Span } from "../../audio/secure/types.js";
-import { sectorsToMsf } from "../../disc/address.js";
-import type { Toc, TrackFlags } from "../../disc/disc.js";
-import { trackEnd } from "../../disc/toc.js";
+import { DiscwireError } from "../../../protocol/index.js";
+import { twoDigits } from "../../audio/index.js";
+import { lengthOf, type Span, shifted } from "../../disc/audio/index.js";
+import { sectorsToMsf, type Toc, type TrackFlags, trackEnd } from "../../disc/index.js";
 
 /** A track as cdparanoia sees it: from its index 1 to the next one's. Track 0 is what comes before the first. */
 export interface LayoutTrack extends Span {

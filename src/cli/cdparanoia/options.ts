@@ -1,6 +1,6 @@
 import { endianness } from "node:os";
-import type { SoundFormat } from "../../audio/files/encoder.js";
-import { LARGEST_OFFSET } from "../../audio/secure/types.js";
+import type { SoundFormat } from "../../audio/index.js";
+import { LARGEST_OFFSET } from "../../disc/audio/index.js";
 import { usageError } from "../cli.js";
 import { type GetoptItem, type GetoptOption, getopt } from "../getopt.js";
 import { looksLikeSpan } from "./span.js";

@@ -1,10 +1,9 @@
 import { open, stat } from "node:fs/promises";
 import { basename } from "node:path";
-import { extensionOf } from "../../audio/files/encoder.js";
-import { createSoundFile, createSoundStream, type SoundWriter } from "../../audio/files/writer.node.js";
-import { twoDigits } from "../../audio/rip/names.js";
-import { closable } from "../../core/closable.js";
-import { onFile } from "../../core/file-errors.node.js";
+import { extensionOf, twoDigits } from "../../audio/index.js";
+import { createSoundFile, createSoundStream, type SoundWriter } from "../../audio/index.node.js";
+import { closable } from "../../core/index.js";
+import { onFile } from "../../core/index.node.js";
 import type { Cli } from "../cli.js";
 import type { Settings } from "./options.js";
 

@@ -1,7 +1,7 @@
-import type { AudioReadEvent, Span } from "../../audio/secure/types.js";
-import { writeFileAtomically } from "../../core/atomic-file.node.js";
-import { printable } from "../../core/names.js";
-import { SAMPLES_PER_SECTOR } from "../../disc/address.js";
+import { printable } from "../../core/index.js";
+import { writeOutputFile } from "../../core/index.node.js";
+import type { AudioReadEvent, Span } from "../../disc/audio/index.js";
+import { SAMPLES_PER_SECTOR } from "../../disc/index.js";
 import type { Cli } from "../cli.js";
 import { TroubleMap } from "../rip/trouble-map.js";
 import type { Settings } from "./options.js";
@@ -106,7 +106,7 @@ export class Reporter {
     for (const [name, lines] of this.#logs) {
       const text = textOf(lines);
       if (name === "-") await this.cli.write(text);
-      else await writeFileAtomically(this.cli.path(name), text, { force: true });
+      else await writeOutputFile(this.cli.path(name), text, { force: true });
     }
   }
 

@@ -1,7 +1,6 @@
-import { DiscwireError } from "../../../protocol/error.js";
-import { lengthOf, overlap } from "../../audio/secure/spans.js";
-import type { Span } from "../../audio/secure/types.js";
-import { SECTORS_PER_SECOND } from "../../disc/address.js";
+import { DiscwireError } from "../../../protocol/index.js";
+import { lengthOf, overlap, type Span } from "../../disc/audio/index.js";
+import { SECTORS_PER_SECOND } from "../../disc/index.js";
 import { audioExtent, type LayoutTrack, trackHolding } from "./layout.js";
 
 /** A track, a time in brackets, or both; a colon may stand between them. */

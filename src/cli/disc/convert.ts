@@ -1,10 +1,10 @@
 import { extname } from "node:path";
 import type { Command } from "commander";
-import type { ConvertDiscOptions } from "../../disc/convert/convert.node.js";
+import { type ConvertDiscOptions, convertDisc } from "../../disc/index.node.js";
 import { integerArgument } from "../arguments.js";
 import { type Cli, usageError } from "../cli.js";
 import { formatSize, table } from "../format.js";
-import { addSourceOptions, openSource, SOURCE_HELP, type SourceOptions } from "../source.js";
+import { addSourceOptions, openCliSource, SOURCE_HELP, type SourceOptions } from "../source.js";
 
 type Options = SourceOptions & ConvertDiscOptions & { readonly json?: boolean };
 
@@ -34,8 +34,7 @@ export function define(parent: Command, cli: Cli): void {
     .option("--json", "print JSON");
   addSourceOptions(command).action(async (source: string, output: string, options: Options) => {
     checkUsage(output, options);
-    await using disc = await openSource(cli, source, options);
-    const { convertDisc } = await import("../../disc/convert/convert.node.js");
+    await using disc = await openCliSource(cli, source, options);
     const result = await convertDisc(disc, cli.path(output), { ...options, ...cli.work });
     cli.report(options, result, () => table(result.files.map(({ path, size }) => [path, formatSize(size)])));
   });

@@ -1,10 +1,11 @@
 import type { Command } from "commander";
-import type { DumpDiscResult } from "../../mmc/dump/dump.node.js";
-import { DEFAULT_RETRIES, FASTEST_FACTOR, MOST_RETRIES } from "../../mmc/limits.js";
+import { type DumpDiscResult, DumpFiles, dumpDisc } from "../../drive/index.node.js";
+import { DEFAULT_RETRIES, FASTEST_FACTOR, MOST_RETRIES, unlessRefused } from "../../mmc/index.js";
 import { integerArgument } from "../arguments.js";
 import { type Cli, usageError } from "../cli.js";
-import { isDriveSource, openDriveSource } from "../drive/source.js";
+import { openDriveSource } from "../drive/source.js";
 import { plural, table } from "../format.js";
+import { isDriveSource } from "../source.js";
 
 interface DumpOptions {
   readonly offset?: number;
@@ -42,11 +43,6 @@ function describe({ cue, badList, sectors, reread, repaired, bad }: DumpDiscResu
 
 async function dump(cli: Cli, source: string, out: string, options: DumpOptions): Promise<void> {
   if (!/\.cue$/i.test(out)) throw usageError(`${out} must end in .cue.`, "The .bin is written beside it.");
-  const [{ dumpDisc }, { DumpFiles }, { unlessRefused }] = await Promise.all([
-    import("../../mmc/dump/dump.node.js"),
-    import("../../mmc/dump/files.node.js"),
-    import("../../mmc/command-runner.js"),
-  ]);
   const { offset, overread, c2, retries, force, speed } = options;
   // A name that is taken is refused before the scan.
   await new DumpFiles(cli.path(out)).earlierRun({ force });

@@ -1,11 +1,17 @@
 import { type Command, Option } from "commander";
-import type { DiscReadOptions } from "../../disc/filesystems/content.js";
-import type { DiscFile } from "../../disc/filesystems/entry.js";
-import type { DiscFileSystem, FileSystemOptions } from "../../disc/filesystems/filesystem.js";
+import {
+  type DiscFile,
+  type DiscFileSystem,
+  type DiscReadOptions,
+  type FileSystemOptions,
+  openFileSystem,
+} from "../../disc/filesystems/index.js";
+import { extractFiles } from "../../disc/filesystems/index.node.js";
+import { lba } from "../../disc/index.js";
 import { integerArgument } from "../arguments.js";
 import type { Cli } from "../cli.js";
 import { formatSize, plural, table } from "../format.js";
-import { addSourceOptions, openSource, SOURCE_HELP, type SourceOptions } from "../source.js";
+import { addSourceOptions, openCliSource, SOURCE_HELP, type SourceOptions } from "../source.js";
 
 interface Flags extends SourceOptions, FileSystemOptions, Pick<DiscReadOptions, "sectors"> {
   readonly json?: boolean;
@@ -20,8 +26,7 @@ async function withFiles(
   flags: Flags,
   job: (files: DiscFileSystem) => Promise<void>,
 ): Promise<void> {
-  const { openFileSystem } = await import("../../disc/filesystems/filesystem.js");
-  await using disc = await openSource(cli, source, { ...flags, scan: false });
+  await using disc = await openCliSource(cli, source, { ...flags, scan: false });
   await job(await openFileSystem(disc, { ...flags, signal: cli.signal }));
 }
 
@@ -44,7 +49,6 @@ async function list(cli: Cli, files: DiscFileSystem, path: string, flags: Flags)
   const entries: DiscFile[] = [];
   const top = await files.stat(path, cli.work);
   if (flags.sector !== undefined) {
-    const { lba } = await import("../../disc/address.js");
     const holder = await files.fileAt(lba(flags.sector), cli.work);
     if (holder) entries.push(holder);
     else cli.note(`No file holds sector ${flags.sector}.`);
@@ -67,7 +71,6 @@ async function extract(
   path: string | undefined,
   flags: Flags,
 ): Promise<void> {
-  const { extractFiles } = await import("../../disc/filesystems/extract.node.js");
   const result = await extractFiles(files, cli.path(folder), {
     ...cli.work,
     path,

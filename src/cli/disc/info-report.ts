@@ -1,11 +1,24 @@
-import { isDiscwireError } from "../../../protocol/error.js";
-import type { WorkOptions } from "../../core/work.js";
-import { formatMsf, lbaToMsf, sectorsToMsf } from "../../disc/address.js";
-import { cdTextGenreName, cdTextLanguageName } from "../../disc/cd-text-names.js";
-import type { CdTextBlock, Disc, Toc, Track } from "../../disc/disc.js";
-import { identifyDisc } from "../../disc/filesystems/identify.js";
-import { type DiscIds, discIds, isAudio } from "../../disc/ids.js";
-import { type DiscMode, type DiscSession, discMode, sessionsOf } from "../../disc/toc.js";
+import { isDiscwireError } from "../../../protocol/index.js";
+import type { WorkOptions } from "../../core/index.js";
+import { identifyDisc } from "../../disc/filesystems/index.js";
+import {
+  type CdTextBlock,
+  cdTextGenreName,
+  cdTextLanguageName,
+  type Disc,
+  type DiscIds,
+  type DiscMode,
+  type DiscSession,
+  discIds,
+  discMode,
+  formatMsf,
+  isAudio,
+  lbaToMsf,
+  sectorsToMsf,
+  sessionsOf,
+  type Toc,
+  type Track,
+} from "../../disc/index.js";
 import { table } from "../format.js";
 
 type Identity = Awaited<ReturnType<typeof identifyDisc>>;

@@ -1,12 +1,16 @@
 import type { Command } from "commander";
-import { fileSource } from "../../core/file-source.node.js";
-import type { SectorFault } from "../../disc/sector-check.js";
-import type { Dat } from "../../disc/verify/dat.js";
-import type { DatMatch } from "../../disc/verify/match.js";
-import type { DiscVerification } from "../../disc/verify/verify.js";
+import { fileSource } from "../../core/index.node.js";
+import {
+  type Dat,
+  type DatMatch,
+  type DiscVerification,
+  readDat,
+  type SectorFault,
+  verifyDisc,
+} from "../../disc/index.js";
 import type { Cli } from "../cli.js";
 import { plural, table } from "../format.js";
-import { addSourceOptions, openSource, SOURCE_HELP, type SourceOptions } from "../source.js";
+import { addSourceOptions, openCliSource, SOURCE_HELP, type SourceOptions } from "../source.js";
 
 const MOST_SHOWN = 20;
 const FAULTS: Readonly<Record<SectorFault, string>> = {
@@ -57,7 +61,6 @@ function describe(result: DiscVerification): string[] {
 }
 
 async function loadDat(cli: Cli, path: string): Promise<Dat> {
-  const { readDat } = await import("../../disc/verify/dat.js");
   await using source = await fileSource(cli.path(path));
   return await readDat(source, cli.work);
 }
@@ -72,8 +75,7 @@ export function define(parent: Command, cli: Cli): void {
   addSourceOptions(command).action(
     async (source: string, options: SourceOptions & { dat?: string; json?: boolean }) => {
       const dat = options.dat === undefined ? undefined : await loadDat(cli, options.dat);
-      await using disc = await openSource(cli, source, options);
-      const { verifyDisc } = await import("../../disc/verify/verify.js");
+      await using disc = await openCliSource(cli, source, options);
       const result = await verifyDisc(disc, { ...cli.work, dat });
       cli.report(options, result, () => describe(result));
       if (!result.ok) cli.exitStatus = 1;

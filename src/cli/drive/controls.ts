@@ -1,7 +1,6 @@
 import type { Command } from "commander";
-import { unlessRefused } from "../../mmc/command-runner.js";
-import type { Drive } from "../../mmc/drive.js";
-import { FASTEST_FACTOR } from "../../mmc/limits.js";
+import type { Drive } from "../../drive/index.js";
+import { FASTEST_FACTOR, unlessRefused } from "../../mmc/index.js";
 import { type Cli, usageError } from "../cli.js";
 import { formatSpeed } from "./info.js";
 import { DRIVE_HELP, openCliDrive } from "./source.js";

@@ -1,12 +1,16 @@
 import type { Command } from "commander";
-import { isDiscwireError } from "../../../protocol/error.js";
-import { SINGLE_SPEED } from "../../../protocol/mmc/commands.js";
-import type { DriveConfiguration, DriveIdentity } from "../../../protocol/mmc/identity.js";
-import type { DiscCapacity, DiscInformation, DvdPhysicalFormat } from "../../../protocol/mmc/media.js";
-import type { DriveCapabilities } from "../../../protocol/mmc/mode-pages.js";
-import type { Drive } from "../../mmc/drive.js";
-import type { DriveState } from "../../mmc/readiness.js";
-import { type DiscTrait, discTraits } from "../../mmc/survey.js";
+import { isDiscwireError } from "../../../protocol/index.js";
+import {
+  type DiscCapacity,
+  type DiscInformation,
+  type DriveCapabilities,
+  type DriveConfiguration,
+  type DriveIdentity,
+  type DvdPhysicalFormat,
+  SINGLE_SPEED,
+} from "../../../protocol/mmc/index.js";
+import { type DiscTrait, type Drive, discTraits } from "../../drive/index.js";
+import type { DriveState } from "../../mmc/index.js";
 import type { Cli } from "../cli.js";
 import { formatSize, table } from "../format.js";
 import { DRIVE_HELP, openCliDrive } from "./source.js";

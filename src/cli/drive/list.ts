@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
-import { DISC_TRAITS, type DiscTrait, type DriveListing, surveyDrives } from "../../mmc/survey.js";
+import { DISC_TRAITS, type DiscTrait, type DriveListing, surveyDrives } from "../../drive/index.js";
+import { systemDriveNames } from "../../mmc/index.node.js";
 import type { Cli } from "../cli.js";
 import { table } from "../format.js";
 import { openCliDrive } from "./source.js";
@@ -23,7 +24,6 @@ export function defineList(parent: Command, cli: Cli): void {
     .addOption(new Option("--holding <traits...>", "only drives whose disc is all of these").choices(DISC_TRAITS))
     .option("--json", "print JSON")
     .action(async (given: string[], options: ListOptions) => {
-      const { systemDriveNames } = await import("../../mmc/system/devices.node.js");
       const names = given.length > 0 ? given : await systemDriveNames();
       const filter = { holding: options.holding, signal: cli.signal };
       const drives = await surveyDrives(names, (name) => openCliDrive(cli, name), filter);

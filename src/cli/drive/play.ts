@@ -1,9 +1,8 @@
 import { type Command, Option } from "commander";
-import { DiscwireError } from "../../../protocol/error.js";
-import type { PlayPosition } from "../../../protocol/mmc/subchannel.js";
-import { SECTORS_PER_SECOND } from "../../disc/address.js";
-import type { Toc, Track } from "../../disc/disc.js";
-import type { Drive } from "../../mmc/drive.js";
+import { DiscwireError } from "../../../protocol/index.js";
+import type { PlayPosition } from "../../../protocol/mmc/index.js";
+import { SECTORS_PER_SECOND, type Toc, type Track } from "../../disc/index.js";
+import type { Drive } from "../../drive/index.js";
 import { integerArgument } from "../arguments.js";
 import { type Cli, usageError } from "../cli.js";
 import { formatDuration } from "../format.js";

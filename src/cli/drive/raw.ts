@@ -1,10 +1,15 @@
 import { type Command, Option } from "commander";
-import { decodeLatin1, hex, hexBytes } from "../../../protocol/bytes.js";
-import { mmcCommandName, ScsiStatus } from "../../../protocol/mmc/opcodes.js";
-import { describeSense, formatSense, parseSense, SenseKey } from "../../../protocol/mmc/sense.js";
-import { checkReplaceable, writeFileAtomically } from "../../core/atomic-file.node.js";
-import { readSmallFile } from "../../core/file-source.node.js";
-import { LARGEST_TRANSFER_BYTES, LONGEST_CDB_BYTES } from "../../mmc/limits.js";
+import { decodeLatin1, hex, hexBytes } from "../../../protocol/index.js";
+import {
+  describeSense,
+  formatSense,
+  mmcCommandName,
+  parseSense,
+  ScsiStatus,
+  SenseKey,
+} from "../../../protocol/mmc/index.js";
+import { checkReplaceable, readSmallFile, writeOutputFile } from "../../core/index.node.js";
+import { LARGEST_TRANSFER_BYTES, LONGEST_CDB_BYTES } from "../../mmc/index.js";
 import { integerArgument } from "../arguments.js";
 import { type Cli, usageError } from "../cli.js";
 import { openCliDrive } from "./source.js";
@@ -54,7 +59,7 @@ async function sendRaw(cli: Cli, source: string, cdb: Uint8Array, options: RawOp
   const parsed = parseSense(senseBytes);
   const sense = parsed && { ...parsed, ...describeSense(parsed), bytes: hexBytes(senseBytes) };
   const good = status === ScsiStatus.good || sense?.key === SenseKey.recoveredError;
-  if (out && good) await writeFileAtomically(out, data, options);
+  if (out && good) await writeOutputFile(out, data, options);
   const name = mmcCommandName(cdb[0]!);
   cli.report(
     options,

@@ -1,20 +1,19 @@
 import type { Command } from "commander";
-import { hex } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
-import { checkReplaceable, ensureFolder, writeFileAtomically } from "../../core/atomic-file.node.js";
-import { DATA_SECTOR_BYTES } from "../../disc/address.js";
-import { showWord } from "../../pce/bram/inspect.js";
+import { DiscwireError, hex } from "../../../protocol/index.js";
+import { checkReplaceable, ensureFolder, writeOutputFile } from "../../core/index.node.js";
+import { DATA_SECTOR_BYTES } from "../../disc/index.js";
 import {
   checkExtent,
   type PceDiscLayout,
   type PceExtent,
   readPceDiscLayout,
   readPceExtent,
-} from "../../pce/cd/disc-layout.js";
+  showWord,
+} from "../../pce/index.js";
 import { integerArgument } from "../arguments.js";
 import type { Cli } from "../cli.js";
 import { plural, table } from "../format.js";
-import { addSourceOptions, openSource, type SourceOptions } from "../source.js";
+import { addSourceOptions, openCliSource, type SourceOptions } from "../source.js";
 
 interface Options extends SourceOptions {
   readonly json?: boolean;
@@ -55,7 +54,7 @@ function describe({ track, boot, directory }: PceDiscLayout): string[] {
 }
 
 async function info(cli: Cli, source: string, options: Options): Promise<void> {
-  await using disc = await openSource(cli, source, { ...options, scan: false });
+  await using disc = await openCliSource(cli, source, { ...options, scan: false });
   const layout = await readPceDiscLayout(disc, cli.work);
   const { track, boot, directory } = layout;
   const { form = null, errorOverlay = null, overlays = [] } = directory ?? {};
@@ -80,16 +79,16 @@ function partsOf({ boot, directory }: PceDiscLayout, wanted: readonly number[] |
 }
 
 async function extract(cli: Cli, source: string, folder: string, options: Options): Promise<void> {
-  await using disc = await openSource(cli, source, { ...options, scan: false });
+  await using disc = await openCliSource(cli, source, { ...options, scan: false });
   const layout = await readPceDiscLayout(disc, cli.work);
   const parts = partsOf(layout, options.overlay);
   for (const part of parts) {
     checkExtent(layout.track, part);
     await checkReplaceable(cli.path(folder, part.file), options);
   }
-  await ensureFolder(cli.path(folder));
+  ensureFolder(cli.path(folder));
   for (const part of parts) {
-    await writeFileAtomically(cli.path(folder, part.file), readPceExtent(disc, layout, part, cli.work), options);
+    await writeOutputFile(cli.path(folder, part.file), readPceExtent(disc, layout, part, cli.work), options);
   }
   const files = parts.map((part) => ({ ...part, size: part.sectors * DATA_SECTOR_BYTES }));
   cli.report(options, { folder, files }, () => [`Wrote ${plural(files.length, "file")} to ${folder}.`]);

@@ -1,7 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { SOUND_FORMATS, type SoundFormat } from "../../audio/files/encoder.js";
-import type { RipLookupOptions, TitleService } from "../../audio/rip/types.js";
-import { LARGEST_OFFSET } from "../../audio/secure/types.js";
+import { type RipLookupOptions, SOUND_FORMATS, type SoundFormat, type TitleService } from "../../audio/index.js";
+import { LARGEST_OFFSET } from "../../disc/audio/index.js";
 import { integerArgument, secondsArgument } from "../arguments.js";
 import type { Cli } from "../cli.js";
 import { addSourceOptions, type SourceOptions } from "../source.js";

@@ -1,21 +1,23 @@
-import { DiscwireError, isDiscwireError, messageOf } from "../../../protocol/error.js";
-import { lookUpAccurateRip } from "../../audio/accuraterip/database.js";
-import { detectReadOffset } from "../../audio/accuraterip/offset.js";
-import type { Album } from "../../audio/lookup/album.js";
-import { findAlbums, readAlbumText } from "../../audio/rip/enquiries.node.js";
-import { countSamples, describeVerdict } from "../../audio/rip/log.js";
-import { checkNameTemplate } from "../../audio/rip/names.js";
-import { ripDisc } from "../../audio/rip/rip.node.js";
-import { audioSegments, chosenSegments } from "../../audio/rip/segments.js";
-import type { RipOptions, RipResult } from "../../audio/rip/types.js";
-import { SECTORS_PER_SECOND } from "../../disc/address.js";
-import type { Disc } from "../../disc/disc.js";
-import { discIds } from "../../disc/ids.js";
-import { driveOf } from "../../mmc/drive-disc.js";
+import { DiscwireError, isDiscwireError, messageOf } from "../../../protocol/index.js";
+import {
+  type Album,
+  audioSegments,
+  checkNameTemplate,
+  chosenSegments,
+  countSamples,
+  describeVerdict,
+  detectReadOffset,
+  lookUpAccurateRip,
+  type RipOptions,
+  type RipResult,
+} from "../../audio/index.js";
+import { findAlbums, readAlbumText, ripDisc } from "../../audio/index.node.js";
+import { type Disc, discIds, SECTORS_PER_SECOND } from "../../disc/index.js";
+import { driveOf } from "../../drive/index.js";
 import { type Cli, usageError } from "../cli.js";
 import { openDriveSource } from "../drive/source.js";
 import { formatDuration, plural, table } from "../format.js";
-import { openSource } from "../source.js";
+import { openCliSource } from "../source.js";
 import { lookupOptionsOf, offsetArgument, type RipFlags } from "./options.js";
 import { TroubleMap } from "./trouble-map.js";
 
@@ -135,7 +137,7 @@ export async function runRip(cli: Cli, source: string | undefined, flags: RipFla
   const scan = job === rip && flags.scan;
   await using disc: Disc = await (source === undefined
     ? openDriveSource(cli, source, { scan })
-    : openSource(cli, source, { ...flags, scan }));
+    : openCliSource(cli, source, { ...flags, scan }));
   if (flags.speed && !(await trySpeed(disc, flags.speed, cli))) cli.warn("The drive's speed could not be set.");
   await job(disc, flags, cli);
 }

@@ -1,4 +1,4 @@
-import type { AudioReadEvent, Span } from "../../audio/secure/types.js";
+import type { AudioReadEvent, Span } from "../../disc/audio/index.js";
 
 /** From the mildest to the worst; a cell keeps the worst that has happened in it. */
 const SEVERITY = " -+!eV";

@@ -1,10 +1,8 @@
 import type { Command } from "commander";
-import { concatBytes, swapBytePairs } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
-import { examineRom, inProcessorOrder, isDoubled, MOST_ROM_BYTES } from "../../cdi/rom-file.js";
-import { writeFileAtomically } from "../../core/atomic-file.node.js";
-import { readSmallFile } from "../../core/file-source.node.js";
-import { safeFileName } from "../../core/names.js";
+import { concatBytes, DiscwireError, type ErrorCode, swapBytePairs } from "../../../protocol/index.js";
+import { examineRom, inProcessorOrder, isDoubled, MOST_ROM_BYTES } from "../../cdi/index.js";
+import { safeFileName } from "../../core/index.js";
+import { readSmallFile, writeOutputFile } from "../../core/index.node.js";
 import { loadRules } from "../cdi/connection.js";
 import { moduleLines, reportLines } from "../cdi/listings.js";
 import type { Cli } from "../cli.js";
@@ -32,7 +30,7 @@ export function define(parent: Command, cli: Cli): void {
     command(name, summary).option("-f, --force", "replace an existing file");
   const load = (file: string): Promise<Uint8Array> => readSmallFile(cli.path(file), MOST_ROM_BYTES, "a ROM");
   const save = async (file: string, bytes: Uint8Array, flags: Flags): Promise<void> => {
-    await writeFileAtomically(cli.path(file), bytes, flags);
+    await writeOutputFile(cli.path(file), bytes, flags);
     cli.report(flags, { file, size: bytes.length }, () => [`${file}: ${bytes.length} bytes`]);
   };
 
@@ -69,7 +67,7 @@ export function define(parent: Command, cli: Cli): void {
       // Of several, this is the one that a player would use.
       const module = named.filter(({ crcOk }) => crcOk).sort((left, right) => right.revision - left.revision)[0];
       if (!module) {
-        const [code, reason] =
+        const [code, reason]: [ErrorCode, string] =
           named.length > 0
             ? ["module-crc", `"${name}" fails its CRC in`]
             : ["module-missing", `There is no module "${name}" in`];

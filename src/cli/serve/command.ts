@@ -1,12 +1,12 @@
 import { once } from "node:events";
 import type { Command } from "commander";
-import { type ServeBridgeOptions, serveBridge } from "../../bridge/index.node.js";
-import { readPceSaveFile } from "../../pce/saves/files.node.js";
+import { checkExposure, type ServeBridgeOptions, serveBridge } from "../../bridge/index.node.js";
+import { readPceSaveFile } from "../../pce/index.node.js";
 import { addStubOptions, openSerialPlayer, type PlayerFlags } from "../cdi/connection.js";
 import { type Cli, usageError } from "../cli.js";
-import { isDriveSource, openCliDrive } from "../drive/source.js";
-import { readSecret } from "../remote.js";
-import { addSourceOptions, openSource, SOURCE_HELP, type SourceOptions } from "../source.js";
+import { openCliDrive } from "../drive/source.js";
+import { readSecret } from "../opening.js";
+import { addSourceOptions, isDriveSource, openCliSource, SOURCE_HELP, type SourceOptions } from "../source.js";
 
 interface Flags extends PlayerFlags, SourceOptions {
   readonly listen: string;
@@ -25,7 +25,7 @@ async function accessOf(cli: Cli, { listen, writable, tokenFile, cert, key }: Fl
   const tls = cert && key ? { cert: await readSecret(cli, cert), key: await readSecret(cli, key) } : undefined;
   const access = { listen, writable, token, tls };
   // A mistake here should not cost a power cycle of the player.
-  (await import("../../bridge/server.node.js")).checkExposure(access);
+  checkExposure(access);
   return access;
 }
 
@@ -36,7 +36,7 @@ async function serve(cli: Cli, flags: Flags): Promise<void> {
   const backupRam = bram && cli.path(bram);
   if (backupRam) await readPceSaveFile(backupRam);
   await using disc = source
-    ? await ((await isDriveSource(cli, source)) ? openCliDrive(cli, source, flags) : openSource(cli, source, flags))
+    ? await ((await isDriveSource(cli, source)) ? openCliDrive(cli, source, flags) : openCliSource(cli, source, flags))
     : undefined;
   await using player = port ? await openSerialPlayer(cli, { ...flags, port }) : undefined;
   await using server = await serveBridge({ ...access, player, disc, backupRam });

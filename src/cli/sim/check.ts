@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { checkConformance } from "../../../sim/testing/index.node.js";
 import { secondsArgument } from "../arguments.js";
 import { addPortOptions, announceWait, connectOptionsOf, type PlayerFlags } from "../cdi/connection.js";
 import { openPort } from "../cdi/port.js";
@@ -14,7 +15,6 @@ export function defineCheck(parent: Command, cli: Cli): void {
     .option("--wait <seconds>", "how long to wait for power-on (default: 120)", secondsArgument)
     .option("--json", "print the result as JSON")
     .action(async (flags: PlayerFlags) => {
-      const { checkConformance } = await import("../../../sim/testing/conformance.js");
       const options = await connectOptionsOf(cli, flags);
       await using link = await openPort(cli, flags);
       if (!flags.continue) announceWait(cli, link);

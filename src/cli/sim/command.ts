@@ -1,9 +1,9 @@
 import { once } from "node:events";
 import { type Command, Option } from "commander";
-import { parsePlayerSpec, type SimulatePlayerOptions } from "../../../sim/cdi/options.js";
-import { servePlayer } from "../../../sim/cdi/serve.node.js";
-import { MOST_ROM_BYTES } from "../../cdi/rom-file.js";
-import { readSmallFile } from "../../core/file-source.node.js";
+import { parsePlayerSpec, type SimulatePlayerOptions } from "../../../sim/cdi/index.js";
+import { servePlayer } from "../../../sim/cdi/index.node.js";
+import { MOST_ROM_BYTES } from "../../cdi/index.js";
+import { readSmallFile } from "../../core/index.node.js";
 import { integerArgument } from "../arguments.js";
 import { type Cli, usageError } from "../cli.js";
 import { defineCheck } from "./check.js";
@@ -19,7 +19,8 @@ interface Flags extends Pick<SimulatePlayerOptions, "cartridge" | "stub" | "mist
 
 async function serve(cli: Cli, { model, rom, disc: image, tcp, pty, ...rest }: Flags): Promise<void> {
   if (tcp === undefined && !pty) throw usageError("Say where to serve the player.", "Add --tcp PORT or --pty.");
-  await using disc = image === undefined ? undefined : await (await import("../source.js")).openSource(cli, image, {});
+  await using disc =
+    image === undefined ? undefined : await (await import("../source.js")).openCliSource(cli, image, {});
   await using server = await servePlayer({
     ...parsePlayerSpec(model),
     ...rest,

@@ -1,9 +1,8 @@
 import type { Command } from "commander";
-import { hexBytes } from "../../../protocol/bytes.js";
-import { printable } from "../../core/names.js";
-import { type DecodedEvent, decodeEvents } from "../../recording/decode.js";
-import { RecordingReader } from "../../recording/file.node.js";
-import { stripRecording } from "../../recording/strip.node.js";
+import { hexBytes } from "../../../protocol/index.js";
+import { printable } from "../../core/index.js";
+import { type DecodedEvent, decodeEvents } from "../../recording/index.js";
+import { RecordingReader, stripRecording } from "../../recording/index.node.js";
 import { type Cli, safeJson } from "../cli.js";
 
 interface Flags {

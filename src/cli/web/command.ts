@@ -4,9 +4,8 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { extname } from "node:path";
 import type { Command } from "commander";
-import { DiscwireError, messageOf } from "../../../protocol/error.js";
-import { checkReplaceable, ensureFolder, writeFileAtomically } from "../../core/atomic-file.node.js";
-import { onFile } from "../../core/file-errors.node.js";
+import { DiscwireError, messageOf } from "../../../protocol/index.js";
+import { checkReplaceable, ensureFolder, onFile, writeOutputFile } from "../../core/index.node.js";
 import { integerArgument } from "../arguments.js";
 import type { Cli } from "../cli.js";
 
@@ -50,9 +49,9 @@ async function serve(cli: Cli, page: ReadonlyMap<string, Uint8Array>, port: numb
 }
 
 async function copy(cli: Cli, page: ReadonlyMap<string, Uint8Array>, folder: string, flags: Flags): Promise<void> {
-  await ensureFolder(cli.path(folder));
+  ensureFolder(cli.path(folder));
   for (const name of page.keys()) await checkReplaceable(cli.path(folder, name), flags);
-  for (const [name, bytes] of page) await writeFileAtomically(cli.path(folder, name), bytes, flags);
+  for (const [name, bytes] of page) await writeOutputFile(cli.path(folder, name), bytes, flags);
   cli.note(`The page is in ${folder}. Any static host will do; Web Serial needs HTTPS.`);
 }
 

@@ -1,7 +1,6 @@
 import { basename, dirname, join } from "node:path";
-import { AtomicFile, checkReplaceable, ensureFolder } from "../../core/atomic-file.node.js";
+import { checkReplaceable, createOutputFile, ensureFolder, type OutputFile } from "../../core/index.node.js";
 import type { Disc } from "../disc.js";
-import { freeSpent } from "../spent.js";
 import { planConversion } from "./convert.js";
 import type { ConversionOptions } from "./target.js";
 
@@ -28,18 +27,17 @@ export async function convertDisc(
   const conversion = await planConversion(disc, basename(path), options);
   const files = conversion.files.map(({ name, size }) => ({ path: join(dirname(path), name), size }));
   for (const file of files.toReversed()) await checkReplaceable(file.path, { force });
-  await ensureFolder(dirname(path));
-  const outputs: AtomicFile[] = [];
+  ensureFolder(dirname(path));
+  const outputs: OutputFile[] = [];
   try {
     for (const [at, file] of conversion.files.entries()) {
-      outputs.push(await AtomicFile.create(files[at]!.path, { force }));
+      outputs.push(await createOutputFile(files[at]!.path, { force }));
       for await (const chunk of file.chunks()) {
         await outputs[at]!.write(chunk);
-        freeSpent(chunk);
       }
     }
     // New files can be made again, but those that are replaced may have been the source.
-    for (const output of outputs) await output.commit({ sync: force });
+    for (const output of outputs) await output.commit();
   } finally {
     await Promise.all(outputs.map((output) => output.close()));
   }

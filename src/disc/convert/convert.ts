@@ -1,4 +1,4 @@
-import { DiscwireError } from "../../../protocol/error.js";
+import { DiscwireError } from "../../../protocol/index.js";
 import { readChunks, sectorsIn } from "../chunks.js";
 import type { Disc } from "../disc.js";
 import { extensionOf, stemOf } from "../images/sheet/files.js";

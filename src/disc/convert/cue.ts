@@ -1,4 +1,4 @@
-import { isDiscwireError } from "../../../protocol/error.js";
+import { isDiscwireError } from "../../../protocol/index.js";
 import { lba, RAW_SECTOR_BYTES } from "../address.js";
 import { encodeCdText } from "../cd-text-encode.js";
 import { type SectorRange, trackFileRange } from "../chunks.js";

@@ -1,4 +1,4 @@
-import { DiscwireError, isDiscwireError } from "../../../protocol/error.js";
+import { DiscwireError, isDiscwireError } from "../../../protocol/index.js";
 import { DATA_SECTOR_BYTES, lba } from "../address.js";
 import type { SectorRange } from "../chunks.js";
 import type { Disc, Track } from "../disc.js";

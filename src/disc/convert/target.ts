@@ -1,4 +1,4 @@
-import type { WorkOptions } from "../../core/work.js";
+import type { WorkOptions } from "../../core/index.js";
 import type { SectorRange } from "../chunks.js";
 
 /** Options of converting a disc. `onWarning` hears of each thing that the target cannot hold. */

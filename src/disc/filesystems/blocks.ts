@@ -1,5 +1,5 @@
-import { DiscwireError } from "../../../protocol/error.js";
-import type { AbortOptions } from "../../core/work.js";
+import { DiscwireError } from "../../../protocol/index.js";
+import type { AbortOptions } from "../../core/index.js";
 import { DATA_SECTOR_BYTES, lba, RAW_SECTOR_BYTES } from "../address.js";
 import type { Disc } from "../disc.js";
 import { findSync, scrambleSector } from "../scramble.js";

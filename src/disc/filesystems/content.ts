@@ -1,6 +1,5 @@
-import { concatBytes } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
-import type { WorkOptions } from "../../core/work.js";
+import { concatBytes, DiscwireError } from "../../../protocol/index.js";
+import type { WorkOptions } from "../../core/index.js";
 import { DATA_SECTOR_BYTES } from "../address.js";
 import { SUBHEADER_AT, sectorAt, sectorKind, sectorSubheader, sectorUserData } from "../sector.js";
 import { edcMatches } from "../sector-check.js";

@@ -1,6 +1,5 @@
-import { decodeLatin1, u32be } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
-import type { AbortOptions } from "../../core/work.js";
+import { DiscwireError, decodeLatin1, u32be } from "../../../protocol/index.js";
+import type { AbortOptions } from "../../core/index.js";
 import { DATA_SECTOR_BYTES, type Lba } from "../address.js";
 import type { Blocks } from "./blocks.js";
 import { type DiscFile, translateIsoName } from "./entry.js";

@@ -11,11 +11,16 @@ import {
   writeSync,
 } from "node:fs";
 import { join, sep } from "node:path";
-import { DiscwireError, isDiscwireError } from "../../../protocol/error.js";
-import { checkReplaceable, ensureFolder, type WriteOptions } from "../../core/atomic-file.node.js";
-import { breathe } from "../../core/clock.js";
-import { explainFileError, onFileSync, systemCodeOf } from "../../core/file-errors.node.js";
-import { safeFileName, UniqueNames } from "../../core/names.js";
+import { DiscwireError, isDiscwireError } from "../../../protocol/index.js";
+import { breathe, safeFileName, UniqueNames } from "../../core/index.js";
+import {
+  checkReplaceable,
+  ensureFolder,
+  explainFileError,
+  onFileSync,
+  systemCodeOf,
+  type WriteOptions,
+} from "../../core/index.node.js";
 import { DATA_SECTOR_BYTES } from "../address.js";
 import { checkReadable, type DiscReadOptions, isPlain } from "./content.js";
 import { corrupt } from "./directories.js";
@@ -193,7 +198,7 @@ export async function extractFiles(
   const tally: Tally = { files: 0, bytes: 0, renamed: [], skipped: [], failed: [] };
   const targets = await plan(files, folder, tally, options);
   const ofType = (type: DiscFile["type"]): Target[] => targets.filter(({ entry }) => entry.type === type);
-  await ensureFolder(folder);
+  ensureFolder(folder);
   await checkPlaces(targets, options);
   for (const { path } of ofType("directory"))
     onFileSync("create the folder", path, () => mkdirSync(path, { recursive: true }));

@@ -1,7 +1,5 @@
-import { concatBytes } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
-import { breathe } from "../../core/clock.js";
-import type { AbortOptions } from "../../core/work.js";
+import { concatBytes, DiscwireError } from "../../../protocol/index.js";
+import { type AbortOptions, breathe } from "../../core/index.js";
 import type { Lba } from "../address.js";
 import type { Disc } from "../disc.js";
 import type { Blocks } from "./blocks.js";

@@ -1,6 +1,5 @@
-import { decodeLatin1 } from "../../../protocol/bytes.js";
-import { isDiscwireError } from "../../../protocol/error.js";
-import type { AbortOptions } from "../../core/work.js";
+import { decodeLatin1, isDiscwireError } from "../../../protocol/index.js";
+import type { AbortOptions } from "../../core/index.js";
 import { lba } from "../address.js";
 import type { Disc } from "../disc.js";
 import { type DiscFileSystem, type DiscNames, mount } from "./filesystem.js";

@@ -1,5 +1,4 @@
-import { handInBuffer } from "../../core/spare-buffers.js";
-import type { AbortOptions } from "../../core/work.js";
+import type { AbortOptions } from "../../core/index.js";
 import { DATA_SECTOR_BYTES } from "../address.js";
 import type { Blocks } from "./blocks.js";
 import { sectorsFor } from "./directories.js";
@@ -39,7 +38,7 @@ export class ReadAhead {
     }
   }
 
-  /** An extent's bytes, as views that are good until the next call. Extents are best asked for in address order. */
+  /** An extent's bytes, as views of larger reads. Extents are best asked for in address order. */
   async *chunks({ start, size }: DiscFileExtent): AsyncGenerator<Uint8Array> {
     for (let done = 0; done < size; ) {
       const block = start + done / DATA_SECTOR_BYTES;
@@ -63,7 +62,6 @@ export class ReadAhead {
       window && window.start + window.count <= block;
       window = windows[++this.#current]
     ) {
-      void window.bytes?.then((bytes) => bytes && handInBuffer(bytes));
       window.bytes = undefined;
     }
     for (const window of windows.slice(this.#current, this.#current + WINDOWS_AHEAD)) {

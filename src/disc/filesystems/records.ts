@@ -1,4 +1,4 @@
-import { decodeLatin1, u8, u16be, u32be, u32le } from "../../../protocol/bytes.js";
+import { decodeLatin1, u8, u16be, u32be, u32le } from "../../../protocol/index.js";
 import { DATA_SECTOR_BYTES } from "../address.js";
 
 /** The owner and attributes that CD-i and CD-ROM XA add to a directory record. */

@@ -1,5 +1,5 @@
-import { concatBytes, u8, u32le } from "../../../protocol/bytes.js";
-import { decodeUtf8OrLatin1 } from "../../core/text.js";
+import { concatBytes, u8, u32le } from "../../../protocol/index.js";
+import { decodeUtf8OrLatin1 } from "../../core/index.js";
 import { DATA_SECTOR_BYTES } from "../address.js";
 import { recordDate } from "./records.js";
 import { digitsDate } from "./volume.js";

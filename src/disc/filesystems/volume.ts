@@ -1,6 +1,5 @@
-import { decodeLatin1, u16be, u16le, u32be, u32le } from "../../../protocol/bytes.js";
-import { DiscwireError, isDiscwireError } from "../../../protocol/error.js";
-import type { AbortOptions } from "../../core/work.js";
+import { DiscwireError, decodeLatin1, isDiscwireError, u16be, u16le, u32be, u32le } from "../../../protocol/index.js";
+import type { AbortOptions } from "../../core/index.js";
 import { DATA_SECTOR_BYTES } from "../address.js";
 import type { Disc } from "../disc.js";
 import { type Blocks, blocksOf, hiddenBlocks } from "./blocks.js";

@@ -1,5 +1,4 @@
-import { viewOf } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
+import { DiscwireError, viewOf } from "../../../protocol/index.js";
 
 export function damagedFlac(cause: string): DiscwireError {
   return new DiscwireError("flac-damaged", `A FLAC frame is damaged: ${cause}.`);

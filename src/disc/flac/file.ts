@@ -1,8 +1,5 @@
-import { u8, u16be, u24be, u32be } from "../../../protocol/bytes.js";
-import { DiscwireError, isDiscwireError } from "../../../protocol/error.js";
-import { type ByteSource, checkRange } from "../../core/byte-source.js";
-import { Resource } from "../../core/closable.js";
-import { JobQueue } from "../../core/queue.js";
+import { DiscwireError, isDiscwireError, u8, u16be, u24be, u32be } from "../../../protocol/index.js";
+import { type ByteSource, checkRange, JobQueue, Resource } from "../../core/index.js";
 import { checkCdAudio, unsupportedSound } from "../images/sheet/track-file.js";
 import { decodeFlacFrame, LARGEST_FLAC_BLOCK, readFlacFrameHeader } from "./frame.js";
 

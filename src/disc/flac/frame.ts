@@ -1,5 +1,4 @@
-import { highBitFirstCrc } from "../../../protocol/crc.js";
-import type { DiscwireError } from "../../../protocol/error.js";
+import { type DiscwireError, highBitFirstCrc } from "../../../protocol/index.js";
 import { BitReader, damagedFlac } from "./bits.js";
 import { readSubframe } from "./subframe.js";
 

@@ -1,5 +1,5 @@
-import { decodeLatin1, u32be, u32le } from "../../../protocol/bytes.js";
-import type { ByteSource } from "../../core/byte-source.js";
+import { decodeLatin1, u32be, u32le } from "../../../protocol/index.js";
+import type { ByteSource } from "../../core/index.js";
 import { DATA_SECTOR_BYTES, RAW_SECTOR_BYTES } from "../address.js";
 import type { TrackType } from "../disc.js";
 import { HEADER_AT, hasSync, MODE_AT, SECTOR_FIELDS, SUBHEADER_AT } from "../sector.js";

@@ -1,4 +1,4 @@
-import { viewOf } from "../../../protocol/bytes.js";
+import { viewOf } from "../../../protocol/index.js";
 import { lba, RAW_SECTOR_BYTES, SUBCODE_Q_BYTES } from "../address.js";
 import type { TrackType } from "../disc.js";
 import { fillSector, SUBHEADER_AT, sectorAt, writeHeader } from "../sector.js";

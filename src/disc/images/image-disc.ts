@@ -1,12 +1,9 @@
-import { concatBytes } from "../../../protocol/bytes.js";
-import { checkInteger, DiscwireError } from "../../../protocol/error.js";
-import { Resource } from "../../core/closable.js";
-import type { AbortOptions, WorkOptions } from "../../core/work.js";
+import { checkInteger, concatBytes, DiscwireError } from "../../../protocol/index.js";
+import { type AbortOptions, Resource, type WorkOptions } from "../../core/index.js";
 import { DATA_SECTOR_BYTES, type Lba, lba, RAW_SECTOR_BYTES, SUBCODE_Q_BYTES } from "../address.js";
 import type { CdTextBlock, ContainerCheck, Disc, StoredRun, Toc, Track } from "../disc.js";
 import { fillSector, sectorAt } from "../sector.js";
 import { isZeroFrom } from "../sector-check.js";
-import { freeSpent } from "../spent.js";
 import { subcodeQAt } from "../subcode.js";
 import { trackBegin } from "../toc.js";
 import { compact, type Extent, expandToRaw, storedSubcodeQ, strideOf } from "./extent.js";
@@ -155,7 +152,6 @@ export class ImageDisc extends Resource implements Disc {
     for (let index = 0; index < count; index++) {
       data.set(this.#userData.read(sectorAt(raw, index), lba(start + index), track.type), index * DATA_SECTOR_BYTES);
     }
-    freeSpent(raw);
     return data;
   }
 

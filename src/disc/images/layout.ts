@@ -1,5 +1,5 @@
-import { DiscwireError } from "../../../protocol/error.js";
-import type { ByteSource } from "../../core/byte-source.js";
+import { DiscwireError } from "../../../protocol/index.js";
+import type { ByteSource } from "../../core/index.js";
 import { type Lba, lba } from "../address.js";
 import type { ContainerCheck, Toc, Track } from "../disc.js";
 import { MOST_INDEXES, MOST_TRACKS, trackBegin, trackEnd } from "../toc.js";

@@ -1,6 +1,5 @@
-import { decodeLatin1, fromBcd, u8, u16be, u32be, u64be } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
-import type { ByteSource } from "../../core/byte-source.js";
+import { DiscwireError, decodeLatin1, fromBcd, u8, u16be, u32be, u64be } from "../../../protocol/index.js";
+import type { ByteSource } from "../../core/index.js";
 import { LBA_OFFSET, msfToLba } from "../address.js";
 import { decodeCdText } from "../cd-text.js";
 import type { TrackType } from "../disc.js";

@@ -1,9 +1,8 @@
 import { readdir, realpath } from "node:fs/promises";
-import { dirname, isAbsolute, join, relative, sep } from "node:path";
-import { DiscwireError } from "../../../protocol/error.js";
-import type { ByteSource } from "../../core/byte-source.js";
-import { onFile } from "../../core/file-errors.node.js";
-import { fileSource } from "../../core/file-source.node.js";
+import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { DiscwireError } from "../../../protocol/index.js";
+import type { ByteSource } from "../../core/index.js";
+import { fileSource, onFile } from "../../core/index.node.js";
 import type { Disc } from "../disc.js";
 import type { ImageParts } from "./image-disc.js";
 import { openSources } from "./open.js";
@@ -32,12 +31,13 @@ async function checkStaysInside(path: string, given: string): Promise<void> {
   });
 }
 
-function folderAround(given: string, followLinks: boolean): DiscFolder {
+function folderAround(given: string, followLinks: boolean, opened: string[]): DiscFolder {
   return {
     list: (parts: readonly string[]) => readdir(join(dirname(given), ...parts)).catch(() => []),
     async open(parts: readonly string[]): Promise<ByteSource> {
       const path = join(dirname(given), ...parts);
       if (!followLinks) await checkStaysInside(path, given);
+      opened.push(resolve(path));
       return fileSource(path);
     },
   };
@@ -51,6 +51,8 @@ async function readChdOnThreads(source: ByteSource, options: OpenDiscOptions): P
 
 /** Opens an image on disk, which is recognised by its content. A sheet finds its files, and a `.bin` its sheet. */
 export async function openDiscFile(path: string, options: OpenDiscFileOptions = {}): Promise<Disc> {
-  const folder = folderAround(path, options.followLinks ?? false);
-  return openSources([await fileSource(path)], { ...options, folder }, readChdOnThreads);
+  const sourceFiles = [resolve(path)];
+  const folder = folderAround(path, options.followLinks ?? false, sourceFiles);
+  const disc = await openSources([await fileSource(path)], { ...options, folder }, readChdOnThreads);
+  return Object.assign(disc, { sourceFiles });
 }

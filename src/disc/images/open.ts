@@ -1,7 +1,5 @@
-import { decodeLatin1 } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
-import type { ByteSource } from "../../core/byte-source.js";
-import { closable } from "../../core/closable.js";
+import { DiscwireError, decodeLatin1 } from "../../../protocol/index.js";
+import { type ByteSource, closable } from "../../core/index.js";
 import type { Disc } from "../disc.js";
 import { readBareImage } from "./bare.js";
 import { ImageDisc, type ImageParts } from "./image-disc.js";

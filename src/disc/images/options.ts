@@ -1,5 +1,4 @@
-import type { ByteSource } from "../../core/byte-source.js";
-import type { WorkOptions } from "../../core/work.js";
+import type { ByteSource, WorkOptions } from "../../core/index.js";
 
 /** The files that lie beside a sheet or image. */
 export interface DiscFolder {

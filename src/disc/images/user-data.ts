@@ -1,5 +1,5 @@
-import { DiscwireError } from "../../../protocol/error.js";
-import { oncePerCode, type Warning } from "../../core/work.js";
+import { DiscwireError } from "../../../protocol/index.js";
+import { oncePerCode, type Warning } from "../../core/index.js";
 import type { Lba } from "../address.js";
 import type { TrackType } from "../disc.js";
 import { SECTOR_FIELDS, type SectorKind, SUBMODE_AT, Submode, sectorKind, sectorUserData } from "../sector.js";

@@ -1,7 +1,5 @@
-import { DiscwireError } from "../../../protocol/error.js";
-import type { ByteSource } from "../../core/byte-source.js";
-import { markedEncoding } from "../../core/text.js";
-import type { AbortOptions } from "../../core/work.js";
+import { DiscwireError } from "../../../protocol/index.js";
+import { type AbortOptions, type ByteSource, markedEncoding } from "../../core/index.js";
 
 /** One file of a game in a DAT. Hashes are lower-case hexadecimal. */
 export interface DatFile {

@@ -1,11 +1,9 @@
-import { createHasher } from "../../core/hash.js";
-import type { WorkOptions } from "../../core/work.js";
+import { createHasher, type WorkOptions } from "../../core/index.js";
 import { type Lba, lba, RAW_SECTOR_BYTES } from "../address.js";
 import { readChunks, type SectorRange, sectorsIn, trackFileRange } from "../chunks.js";
 import type { ContainerCheck, Disc, Track, TrackType } from "../disc.js";
 import { sectorAt } from "../sector.js";
 import { checkSector, repairSector, type SectorFault } from "../sector-check.js";
-import { freeSpent } from "../spent.js";
 import type { Dat } from "./dat.js";
 import { type DatMatch, matchDat, type TrackHashes } from "./match.js";
 
@@ -71,7 +69,6 @@ class Verifier {
         if (isGood === false) counts.badSectors++;
       }
       this.#done += bytes.length;
-      freeSpent(bytes);
       options.onProgress?.({ phase: "verify", done: this.#done, total: this.#total, unit: "bytes" });
     }
     const hashes = { crc32: crc32.digest(), md5: md5.digest(), sha1: sha1.digest() };

@@ -1,7 +1,4 @@
-import { type Clock, systemClock } from "../../core/clock.js";
-import { Resource } from "../../core/closable.js";
-import { JobQueue } from "../../core/queue.js";
-import type { AbortOptions } from "../../core/work.js";
+import { type AbortOptions, type Clock, JobQueue, Resource, systemClock } from "../../core/index.js";
 import { driveClosed } from "../drive-errors.js";
 import { checkCommand, USUAL_TRANSFER_BYTES } from "../limits.js";
 import type { ScsiCommand, ScsiResult, ScsiTransport } from "../transport.js";

@@ -1,5 +1,5 @@
 import { stat } from "node:fs/promises";
-import { DiscwireError } from "../../../protocol/error.js";
+import { DiscwireError } from "../../../protocol/index.js";
 import { driveNotFound, notADrive } from "../drive-errors.js";
 import type { ScsiTransport } from "../transport.js";
 import { isDeviceName } from "./device-names.node.js";

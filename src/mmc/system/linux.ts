@@ -1,9 +1,8 @@
 import { constants } from "node:fs";
 import { readdir, realpath } from "node:fs/promises";
 import { basename, join } from "node:path";
-import { hex, viewOf } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
-import { MmcOpcode, mmcCommandName, ScsiStatus } from "../../../protocol/mmc/opcodes.js";
+import { DiscwireError, hex, viewOf } from "../../../protocol/index.js";
+import { MmcOpcode, mmcCommandName, ScsiStatus } from "../../../protocol/mmc/index.js";
 import { driveGone, driveTimeout, notADrive, transferTooLarge, transportFailed } from "../drive-errors.js";
 import { DEFAULT_TIMEOUT_MS, LONGEST_CDB_BYTES } from "../limits.js";
 import type { ScsiCommand, ScsiResult, ScsiTransport } from "../transport.js";

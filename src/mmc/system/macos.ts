@@ -1,13 +1,22 @@
 import { constants } from "node:fs";
 import { readdir } from "node:fs/promises";
 import { join } from "node:path";
-import { concatBytes, encodeLatin1, u8, u16be, u32be, viewOf } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
-import { SubchannelFormat, UnitAction } from "../../../protocol/mmc/commands.js";
-import { MmcOpcode, mmcCommandLength, mmcCommandName, ScsiStatus } from "../../../protocol/mmc/opcodes.js";
-import { parseReadCdCommand, readCdSizes, SECTOR_TYPES } from "../../../protocol/mmc/read-cd.js";
-import { buildSense, type ScsiSense, Senses } from "../../../protocol/mmc/sense.js";
-import { SUBCHANNEL_REPLY_BYTES } from "../../../protocol/mmc/subchannel.js";
+import { concatBytes, DiscwireError, encodeLatin1, u8, u16be, u32be, viewOf } from "../../../protocol/index.js";
+import {
+  buildSense,
+  MmcOpcode,
+  mmcCommandLength,
+  mmcCommandName,
+  parseReadCdCommand,
+  readCdSizes,
+  type ScsiSense,
+  ScsiStatus,
+  SECTOR_TYPES,
+  Senses,
+  SUBCHANNEL_REPLY_BYTES,
+  SubchannelFormat,
+  UnitAction,
+} from "../../../protocol/mmc/index.js";
 import { driveTimeout, notADrive } from "../drive-errors.js";
 import type { ScsiCommand, ScsiResult, ScsiTransport } from "../transport.js";
 import { DeviceTransport } from "./device-transport.node.js";

@@ -1,6 +1,6 @@
 import { open } from "node:fs/promises";
 import { constants } from "node:os";
-import { DiscwireError, messageOf } from "../../../protocol/error.js";
+import { DiscwireError, messageOf } from "../../../protocol/index.js";
 
 /** Memory that stays where it is, so that its address can be put into a system's structure. */
 export interface NativeMemory {

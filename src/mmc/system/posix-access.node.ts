@@ -1,6 +1,6 @@
 import { readFile, stat } from "node:fs/promises";
-import { DiscwireError } from "../../../protocol/error.js";
-import { explainFileError, systemCodeOf } from "../../core/file-errors.node.js";
+import { DiscwireError } from "../../../protocol/index.js";
+import { explainFileError, systemCodeOf } from "../../core/index.node.js";
 import { driveInUse, driveNotFound } from "../drive-errors.js";
 import type { PosixDevice, PosixSystem } from "./native.node.js";
 

@@ -1,7 +1,5 @@
-import { viewOf } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
-import { mmcCommandName, ScsiStatus } from "../../../protocol/mmc/opcodes.js";
-import { buildSense, type ScsiSense, Senses } from "../../../protocol/mmc/sense.js";
+import { DiscwireError, viewOf } from "../../../protocol/index.js";
+import { buildSense, mmcCommandName, type ScsiSense, ScsiStatus, Senses } from "../../../protocol/mmc/index.js";
 import {
   driveGone,
   driveInUse,

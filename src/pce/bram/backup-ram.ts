@@ -1,5 +1,4 @@
-import { concatBytes, equalBytes, u16le } from "../../../protocol/bytes.js";
-import { checkInteger, DiscwireError } from "../../../protocol/error.js";
+import { checkInteger, concatBytes, DiscwireError, equalBytes, u16le } from "../../../protocol/index.js";
 import { type BramEntry, type BramProblem, describeEntry, findProblems, showWord, walkChain } from "./inspect.js";
 import {
   BRAM_BASE,

@@ -1,5 +1,4 @@
-import { equalBytes } from "../../../protocol/bytes.js";
-import { checkInteger, DiscwireError } from "../../../protocol/error.js";
+import { checkInteger, DiscwireError, equalBytes } from "../../../protocol/index.js";
 import type { BackupRam } from "./backup-ram.js";
 import {
   BRAM_BASE,

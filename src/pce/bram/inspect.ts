@@ -1,4 +1,4 @@
-import { hex, u16le } from "../../../protocol/bytes.js";
+import { hex, u16le } from "../../../protocol/index.js";
 import {
   CHECKSUM_AT,
   checksumHolds,

@@ -1,4 +1,4 @@
-import { encodeLatin1, equalBytes, littleEndian, u16le } from "../../../protocol/bytes.js";
+import { encodeLatin1, equalBytes, littleEndian, u16le } from "../../../protocol/index.js";
 
 export const BRAM_TAG = encodeLatin1("HUBM");
 /** Backup RAM is mapped here while it is in use, and its two pointers are addresses. */

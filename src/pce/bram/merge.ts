@@ -1,5 +1,4 @@
-import { concatBytes, equalBytes } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
+import { concatBytes, DiscwireError, equalBytes } from "../../../protocol/index.js";
 import { type BackupRam, type BramReadOptions, notEnoughRoom } from "./backup-ram.js";
 import type { BramEntry } from "./inspect.js";
 import { endChain, FIRST_ENTRY_AT, TERMINATOR_BYTES } from "./layout.js";

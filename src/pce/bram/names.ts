@@ -1,5 +1,4 @@
-import { concatBytes, hex, littleEndian } from "../../../protocol/bytes.js";
-import { checkInteger, DiscwireError } from "../../../protocol/error.js";
+import { checkInteger, concatBytes, DiscwireError, hex, littleEndian } from "../../../protocol/index.js";
 
 const NAME_BYTES = 10;
 const SPACE = 0x20;

@@ -1,5 +1,4 @@
-import { u16le } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
+import { DiscwireError, u16le } from "../../../protocol/index.js";
 import { isErasedFill, showWord, walkChain } from "./inspect.js";
 import {
   BRAM_BASE,

@@ -1,4 +1,4 @@
-import { decodeLatin1, u8, u16le, u24be } from "../../../protocol/bytes.js";
+import { decodeLatin1, u8, u16le, u24be } from "../../../protocol/index.js";
 
 /** The second sector of a PC Engine disc's first data track. Its sector numbers count from that track's start. */
 export interface PceBootBlock {

@@ -1,4 +1,4 @@
-import { u16le } from "../../../protocol/bytes.js";
+import { u16le } from "../../../protocol/index.js";
 import { BOOT_SECTORS } from "./boot-block.js";
 
 /**

@@ -1,7 +1,6 @@
-import { DiscwireError } from "../../../protocol/error.js";
-import type { AbortOptions, WorkOptions } from "../../core/work.js";
-import { DATA_SECTOR_BYTES, type Lba, lba } from "../../disc/address.js";
-import type { Disc } from "../../disc/disc.js";
+import { DiscwireError } from "../../../protocol/index.js";
+import type { AbortOptions, WorkOptions } from "../../core/index.js";
+import { DATA_SECTOR_BYTES, type Disc, type Lba, lba } from "../../disc/index.js";
 import { BOOT_SECTORS, type PceBootBlock, parseBootBlock } from "./boot-block.js";
 import { findDirectory, type PceDirectory, type TrackReader } from "./directory.js";
 

@@ -1,13 +1,13 @@
-import { checkInteger } from "../../../protocol/error.js";
 import {
+  checkInteger,
   PCE_SUBCHANNEL_BYTES,
   type PceAudioAddress,
   PceAudioStatus,
   PceCdb,
   PceSubError,
-} from "../../../protocol/pce-cd.js";
-import { JobQueue } from "../../core/queue.js";
-import { type Msf, msfToSectors, sectorsToMsf } from "../../disc/address.js";
+} from "../../../protocol/index.js";
+import { JobQueue } from "../../core/index.js";
+import { type Msf, msfToSectors, sectorsToMsf } from "../../disc/index.js";
 import { OverlayLoader, type PceLoadedOverlay } from "./loader.js";
 import { type PceFarPointer, PceMemory } from "./memory.js";
 import { CdUnit, type PceCdHardware, subErrorFailure, subErrorOf } from "./unit.js";

@@ -1,6 +1,5 @@
-import { isDiscwireError } from "../../../protocol/error.js";
-import { PceSubError } from "../../../protocol/pce-cd.js";
-import { DATA_SECTOR_BYTES } from "../../disc/address.js";
+import { isDiscwireError, PceSubError } from "../../../protocol/index.js";
+import { DATA_SECTOR_BYTES } from "../../disc/index.js";
 import type { PceOverlay } from "./directory.js";
 import { notPcEngineDisc, type PceDataTrack, type PceDiscLayout, readTrackLayout } from "./disc-layout.js";
 import { BANK_BYTES, CD_RAM_BANK, type PceMemory, WORK_RAM_BANK } from "./memory.js";

@@ -1,5 +1,4 @@
-import { hex } from "../../../protocol/bytes.js";
-import { checkInteger, DiscwireError } from "../../../protocol/error.js";
+import { checkInteger, DiscwireError, hex } from "../../../protocol/index.js";
 
 /** A place in banked memory, as HuC's far pointer gives it. */
 export interface PceFarPointer {

@@ -1,7 +1,8 @@
-import { fromBcd, hex } from "../../../protocol/bytes.js";
-import { DiscwireError, isDiscwireError } from "../../../protocol/error.js";
-import { ScsiStatus } from "../../../protocol/mmc/opcodes.js";
 import {
+  DiscwireError,
+  fromBcd,
+  hex,
+  isDiscwireError,
   PCE_CONTENTS_BYTES,
   PCE_LAST_ADDRESS,
   PCE_LONGEST_READ,
@@ -10,10 +11,10 @@ import {
   PceCdb,
   PceContents,
   PceSubError,
-} from "../../../protocol/pce-cd.js";
-import { DATA_SECTOR_BYTES, type Msf, msfToLba } from "../../disc/address.js";
-import { Control } from "../../disc/toc.js";
-import type { ScsiTransport } from "../../mmc/transport.js";
+} from "../../../protocol/index.js";
+import { ScsiStatus } from "../../../protocol/mmc/index.js";
+import { Control, DATA_SECTOR_BYTES, type Msf, msfToLba } from "../../disc/index.js";
+import type { ScsiTransport } from "../../mmc/index.js";
 import type { PceDataTrack } from "./disc-layout.js";
 
 /** What the console has of its CD unit: the drive's bus, two of that bus's lines, and the fader. */

@@ -1,6 +1,15 @@
-import { concatBytes, decodeLatin1, equalBytes, littleEndian, u8, u16le, u32le } from "../../../protocol/bytes.js";
-import { crc32 } from "../../../protocol/crc.js";
-import { DiscwireError, isDiscwireError } from "../../../protocol/error.js";
+import {
+  concatBytes,
+  crc32,
+  DiscwireError,
+  decodeLatin1,
+  equalBytes,
+  isDiscwireError,
+  littleEndian,
+  u8,
+  u16le,
+  u32le,
+} from "../../../protocol/index.js";
 
 /** The most bytes that a save file may have, packed or unpacked. */
 export const LARGEST_SAVE_FILE = 1 << 20;

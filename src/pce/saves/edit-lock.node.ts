@@ -1,8 +1,7 @@
 import { lstat, rm, writeFile } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
-import { systemClock } from "../../core/clock.js";
-import { type Closable, closable } from "../../core/closable.js";
-import { explainFileError, systemCodeOf } from "../../core/file-errors.node.js";
+import { type Closable, closable, systemClock } from "../../core/index.js";
+import { explainFileError, systemCodeOf } from "../../core/index.node.js";
 
 /** An edit takes a moment, so a lock of this age was left by a process that was killed. */
 const STALE_MS = 10_000;

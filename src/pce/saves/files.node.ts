@@ -1,12 +1,9 @@
 import type { Stats } from "node:fs";
 import { access, chmod, chown, constants, lstat, realpath, stat } from "node:fs/promises";
 import { basename } from "node:path";
-import { equalBytes } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
-import { AtomicFile, writeFileAtomically } from "../../core/atomic-file.node.js";
-import { onFile } from "../../core/file-errors.node.js";
-import { fileSource, readSmallFile } from "../../core/file-source.node.js";
-import type { AbortOptions } from "../../core/work.js";
+import { DiscwireError, equalBytes } from "../../../protocol/index.js";
+import type { AbortOptions } from "../../core/index.js";
+import { createOutputFile, fileSource, onFile, readSmallFile, writeOutputFile } from "../../core/index.node.js";
 import { LARGEST_SAVE_FILE } from "./compression.js";
 import { lockForEdit } from "./edit-lock.node.js";
 import { PceSaveFile, type PceSaveFileOptions } from "./save-file.js";
@@ -51,7 +48,7 @@ async function keepBackup(path: string, bytes: Uint8Array, rights: Stats): Promi
     const backup = number === 1 ? `${path}.bak` : `${path}.${number}.bak`;
     const existing = await lstat(backup).catch(() => undefined);
     if (!existing) {
-      await writeFileAtomically(backup, bytes, { mode: rights.mode });
+      await writeOutputFile(backup, bytes, { mode: rights.mode });
       await copyRights(backup, rights);
       return backup;
     }
@@ -76,7 +73,7 @@ export async function rewriteSaveBytes<Result>(
   // A rename would get past a file's write protection.
   await onFile("write", path, () => access(real, constants.W_OK));
   const rights = await onFile("open", path, () => stat(real));
-  await using file = await AtomicFile.create(real, { force: true, mode: rights.mode });
+  await using file = await createOutputFile(real, { force: true, mode: rights.mode });
   await file.write(after);
   signal?.throwIfAborted();
   const backup = wantsBackup ? await keepBackup(real, before, rights) : undefined;

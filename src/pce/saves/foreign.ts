@@ -1,4 +1,4 @@
-import { DiscwireError } from "../../../protocol/error.js";
+import { DiscwireError } from "../../../protocol/index.js";
 import { isEntryFile } from "../bram/backup-ram.js";
 import { checksumHolds } from "../bram/layout.js";
 import { startsWith } from "./compression.js";

@@ -1,5 +1,4 @@
-import { concatBytes, equalBytes } from "../../../protocol/bytes.js";
-import { DiscwireError } from "../../../protocol/error.js";
+import { concatBytes, DiscwireError, equalBytes } from "../../../protocol/index.js";
 import { BackupRam } from "../bram/backup-ram.js";
 import type { BramProblem } from "../bram/inspect.js";
 import {

@@ -1,4 +1,4 @@
-import { DiscwireError } from "../../../protocol/error.js";
+import { DiscwireError } from "../../../protocol/index.js";
 import type { BackupRam } from "../bram/backup-ram.js";
 import { LARGEST_BRAM, SMALLEST_BRAM } from "../bram/layout.js";
 import { packGzip, packRzip } from "./compression.js";

@@ -1,5 +1,4 @@
-import { bigEndian, encodeLatin1, u32be } from "../../../protocol/bytes.js";
-import { crc32 } from "../../../protocol/crc.js";
+import { bigEndian, crc32, encodeLatin1, u32be } from "../../../protocol/index.js";
 import { LARGEST_BRAM } from "../bram/layout.js";
 
 export const WII_MAGIC = "$PCE";

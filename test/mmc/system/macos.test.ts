@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { Drive } from "../../../src/mmc/drive.js";
+import { Drive } from "../../../src/drive/drive.js";
 import { macDriveNames, openMacTransport } from "../../../src/mmc/system/macos.js";
 import { failureOf } from "../../support/failure.js";
 import { scratchFolder } from "../../support/files.js";

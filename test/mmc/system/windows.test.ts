@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { Drive } from "../../../src/mmc/drive.js";
+import { Drive } from "../../../src/drive/drive.js";
 import { windowsDevicePath } from "../../../src/mmc/system/device-names.node.js";
 import { openWindowsTransport, windowsDriveNames } from "../../../src/mmc/system/windows.js";
 import { failureOf } from "../../support/failure.js";

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { openDiscFile } from "../../../src/disc/images/open.node.js";
-import { dumpDisc } from "../../../src/mmc/dump/dump.node.js";
+import { dumpDisc } from "../../../src/drive/dump/dump.node.js";
 import { differingSectors, opened } from "../../mmc/fixtures.js";
 import { scratchFolder } from "../../support/files.js";
 import { hasSamples, samplePath } from "../../support/peers.js";

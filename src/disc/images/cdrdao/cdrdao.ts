@@ -1,6 +1,5 @@
-import { swapBytePairs } from "../../../../protocol/bytes.js";
-import type { ByteSource } from "../../../core/byte-source.js";
-import { closable } from "../../../core/closable.js";
+import { swapBytePairs } from "../../../../protocol/index.js";
+import { type ByteSource, closable } from "../../../core/index.js";
 import { type Extent, strideOf } from "../extent.js";
 import type { ImageParts } from "../image-disc.js";
 import { fileExtent, finishToc, Shortfalls, type TrackDraft } from "../layout.js";

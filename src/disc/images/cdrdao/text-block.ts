@@ -1,4 +1,4 @@
-import { decodeLatin1 } from "../../../../protocol/bytes.js";
+import { decodeLatin1 } from "../../../../protocol/index.js";
 import type { CdTextBlock } from "../../disc.js";
 import { decodeWith } from "../sheet/text.js";
 import { ENGLISH, TITLE_KEYWORDS, TitleCollector } from "../sheet/titles.js";

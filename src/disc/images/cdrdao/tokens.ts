@@ -1,6 +1,5 @@
-import { decodeLatin1 } from "../../../../protocol/bytes.js";
-import type { DiscwireError } from "../../../../protocol/error.js";
-import { decodeStrictUtf8 } from "../../../core/text.js";
+import { type DiscwireError, decodeLatin1 } from "../../../../protocol/index.js";
+import { decodeStrictUtf8 } from "../../../core/index.js";
 import { decodeWith, quoted, type SheetPlace, sheetError, splitLines } from "../sheet/text.js";
 
 interface Token {

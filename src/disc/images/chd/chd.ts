@@ -1,13 +1,9 @@
-import { hexBytes } from "../../../../protocol/bytes.js";
-import { isDiscwireError } from "../../../../protocol/error.js";
-import type { ByteSource } from "../../../core/byte-source.js";
-import { createHasher } from "../../../core/hash.js";
-import type { WorkOptions } from "../../../core/work.js";
+import { hexBytes, isDiscwireError } from "../../../../protocol/index.js";
+import { type ByteSource, createHasher, type WorkOptions } from "../../../core/index.js";
 import { LBA_OFFSET, lba } from "../../address.js";
 import { readChunks, type SectorRange } from "../../chunks.js";
 import type { ContainerCheck } from "../../disc.js";
 import { sectorHeader } from "../../sector.js";
-import { freeSpent } from "../../spent.js";
 import { NO_FLAGS, sessionGapAfter } from "../../toc.js";
 import type { Extent } from "../extent.js";
 import type { ImageParts } from "../image-disc.js";
@@ -95,7 +91,6 @@ async function dataSha1(frames: FrameReader, { logicalBytes }: ChdHeader, option
   for await (const { start, bytes } of readChunks({ format: "chd" }, all, read, options)) {
     hasher.update(bytes.subarray(0, logicalBytes - start * FRAME_BYTES));
     const done = start * FRAME_BYTES + bytes.length;
-    freeSpent(bytes);
     options.onProgress?.({
       phase: "hash",
       done,

@@ -1,5 +1,4 @@
-import { viewOf } from "../../../../protocol/bytes.js";
-import { crc16 } from "../../../../protocol/crc.js";
+import { crc16, viewOf } from "../../../../protocol/index.js";
 
 const STEP = 8;
 /** Row `n` is the CRC of a byte that `n` zeros follow. */

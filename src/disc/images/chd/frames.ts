@@ -1,6 +1,5 @@
-import { concatBytes } from "../../../../protocol/bytes.js";
-import { DiscwireError } from "../../../../protocol/error.js";
-import type { ByteSource } from "../../../core/byte-source.js";
+import { concatBytes, DiscwireError } from "../../../../protocol/index.js";
+import type { ByteSource } from "../../../core/index.js";
 import { FRAME_BYTES } from "./header.js";
 import type { HunkJob, HunkRunner } from "./hunks.js";
 import type { HunkMap } from "./map.js";

@@ -1,6 +1,5 @@
-import { decodeLatin1, hexBytes, u32be, u64be } from "../../../../protocol/bytes.js";
-import { DiscwireError } from "../../../../protocol/error.js";
-import type { ByteSource } from "../../../core/byte-source.js";
+import { DiscwireError, decodeLatin1, hexBytes, u32be, u64be } from "../../../../protocol/index.js";
+import type { ByteSource } from "../../../core/index.js";
 import { damagedImage } from "../layout.js";
 
 export interface ChdHeader {

@@ -1,4 +1,4 @@
-import { equalBytes, u16be, u24be } from "../../../../protocol/bytes.js";
+import { equalBytes, u16be, u24be } from "../../../../protocol/index.js";
 import { RAW_SECTOR_BYTES, SAMPLES_PER_SECTOR } from "../../address.js";
 import { writeEcc } from "../../ecc.js";
 import { decodeFlacFrame } from "../../flac/frame.js";

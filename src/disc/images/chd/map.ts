@@ -1,6 +1,5 @@
-import { u16be, u32be, viewOf } from "../../../../protocol/bytes.js";
-import type { DiscwireError } from "../../../../protocol/error.js";
-import type { ByteSource } from "../../../core/byte-source.js";
+import { type DiscwireError, u16be, u32be, viewOf } from "../../../../protocol/index.js";
+import type { ByteSource } from "../../../core/index.js";
 import { BitReader } from "../../flac/bits.js";
 import { damagedImage, shortFile } from "../layout.js";
 import { chdCrc } from "./crc.js";

@@ -1,6 +1,5 @@
-import { concatBytes, decodeLatin1, hexBytes, u24be, u64be } from "../../../../protocol/bytes.js";
-import type { ByteSource } from "../../../core/byte-source.js";
-import { hashOf } from "../../../core/hash.js";
+import { concatBytes, decodeLatin1, hexBytes, u24be, u64be } from "../../../../protocol/index.js";
+import { type ByteSource, hashOf } from "../../../core/index.js";
 import type { TrackType } from "../../disc.js";
 import { NAMED_MODES, type SectorLayout } from "../extent.js";
 import { damagedImage } from "../layout.js";

@@ -1,6 +1,5 @@
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
-import { freeSpent, markFreeable } from "../../spent.js";
 import { HunkDecoder, type HunkJob, type HunkResult, type HunkRunner } from "./hunks.js";
 import { inflateAtMost } from "./inflate.node.js";
 
@@ -22,7 +21,6 @@ class Thread {
 
   constructor() {
     this.#worker.on("message", ({ id, result }: { id: number; result: HunkResult }) => {
-      markFreeable(result.bytes);
       this.waiting.get(id)?.(result);
       this.waiting.delete(id);
       // A disc that is never closed must not keep the program alive.
@@ -59,8 +57,6 @@ export class HunkPool {
   readonly run: HunkRunner = async (job) => {
     const isLarge = job.hunks.length * job.hunkBytes >= SMALLEST_SENT_BYTES;
     const result = (isLarge ? await this.#leastBusy()?.run(job) : undefined) ?? (await this.#here.run(job));
-    markFreeable(job.packed);
-    freeSpent(job.packed);
     return result;
   };
 

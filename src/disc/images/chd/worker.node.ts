@@ -1,5 +1,4 @@
 import { parentPort } from "node:worker_threads";
-import { freeSpent, markFreeable } from "../../spent.js";
 import { HunkDecoder, type HunkJob } from "./hunks.js";
 import { inflateAtMost } from "./inflate.node.js";
 
@@ -8,6 +7,4 @@ const decoder = new HunkDecoder(inflateAtMost);
 parentPort?.on("message", async ({ id, job }: { id: number; job: HunkJob }) => {
   const result = await decoder.run(job);
   parentPort?.postMessage({ id, result }, [result.bytes.buffer]);
-  markFreeable(job.packed);
-  freeSpent(job.packed);
 });

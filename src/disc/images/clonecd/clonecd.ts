@@ -1,5 +1,5 @@
-import { DiscwireError } from "../../../../protocol/error.js";
-import type { ByteSource } from "../../../core/byte-source.js";
+import { DiscwireError } from "../../../../protocol/index.js";
+import type { ByteSource } from "../../../core/index.js";
 import { LBA_OFFSET, msfToLba, RAW_SECTOR_BYTES, SUBCODE_Q_BYTES } from "../../address.js";
 import { decodeCdText } from "../../cd-text.js";
 import type { Toc, Track } from "../../disc.js";

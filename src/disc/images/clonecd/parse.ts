@@ -1,5 +1,4 @@
-import { bigEndian, concatBytes } from "../../../../protocol/bytes.js";
-import { crc16 } from "../../../../protocol/crc.js";
+import { bigEndian, concatBytes, crc16 } from "../../../../protocol/index.js";
 import { quoted, type SheetPlace, sheetError, splitLines } from "../sheet/text.js";
 
 /** One `[section]` of a CloneCD control file. Names and keys are in capitals, with single spaces. */

@@ -1,4 +1,4 @@
-import type { DiscwireError } from "../../../../protocol/error.js";
+import type { DiscwireError, ErrorCode } from "../../../../protocol/index.js";
 import type { TrackFlags, TrackType } from "../../disc.js";
 import { MOST_INDEXES, MOST_TRACKS, NO_FLAGS } from "../../toc.js";
 import type { SectorStorage } from "../extent.js";
@@ -208,7 +208,7 @@ class CueParser {
     return track;
   }
 
-  #error(code: string, cause: string): DiscwireError {
+  #error(code: ErrorCode, cause: string): DiscwireError {
     return sheetError(this.#place, code, cause);
   }
 }

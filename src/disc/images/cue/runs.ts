@@ -1,4 +1,4 @@
-import type { ByteSource } from "../../../core/byte-source.js";
+import type { ByteSource } from "../../../core/index.js";
 import { type SectorStorage, strideOf } from "../extent.js";
 import type { Shortfalls } from "../layout.js";
 import type { OpenDiscOptions } from "../options.js";

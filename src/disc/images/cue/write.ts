@@ -1,4 +1,4 @@
-import { DiscwireError } from "../../../../protocol/error.js";
+import { DiscwireError } from "../../../../protocol/index.js";
 import { formatMsf, type Lba, sectorsToMsf } from "../../address.js";
 import type { CdTextBlock, CdTextFields, Toc, Track } from "../../disc.js";
 import { trackBegin, trackEnd } from "../../toc.js";

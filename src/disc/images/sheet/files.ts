@@ -1,7 +1,5 @@
-import { DiscwireError } from "../../../../protocol/error.js";
-import type { ByteSource } from "../../../core/byte-source.js";
-import { Resource } from "../../../core/closable.js";
-import { foldName } from "../../../core/names.js";
+import { DiscwireError } from "../../../../protocol/index.js";
+import { type ByteSource, foldName, Resource } from "../../../core/index.js";
 import type { OpenDiscOptions } from "../options.js";
 import { type SheetPlace, sheetError } from "./text.js";
 

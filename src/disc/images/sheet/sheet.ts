@@ -1,6 +1,5 @@
-import { isDiscwireError } from "../../../../protocol/error.js";
-import type { ByteSource } from "../../../core/byte-source.js";
-import { foldName } from "../../../core/names.js";
+import { isDiscwireError } from "../../../../protocol/index.js";
+import { type ByteSource, foldName } from "../../../core/index.js";
 import type { ImageParts } from "../image-disc.js";
 import type { OpenDiscOptions } from "../options.js";
 import { extensionOf, SheetFiles, stemOf } from "./files.js";

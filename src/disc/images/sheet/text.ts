@@ -1,6 +1,5 @@
-import { DiscwireError } from "../../../../protocol/error.js";
-import { foldName } from "../../../core/names.js";
-import { decodeStrictUtf8, markedEncoding } from "../../../core/text.js";
+import { DiscwireError, type ErrorCode } from "../../../../protocol/index.js";
+import { decodeStrictUtf8, foldName, markedEncoding } from "../../../core/index.js";
 import { SECTORS_PER_SECOND } from "../../address.js";
 import type { OpenDiscOptions } from "../options.js";
 
@@ -15,7 +14,7 @@ export interface SheetPlace {
   readonly line: number;
 }
 
-export function sheetError({ sheet, line }: SheetPlace, code: string, cause: string, hint?: string): DiscwireError {
+export function sheetError({ sheet, line }: SheetPlace, code: ErrorCode, cause: string, hint?: string): DiscwireError {
   return new DiscwireError(code, `${sheet}, line ${line}: ${cause}.`, { hint, details: { line } });
 }
 

@@ -1,4 +1,4 @@
-import type { Warning } from "../../../core/work.js";
+import type { Warning } from "../../../core/index.js";
 import type { CdTextBlock, CdTextFields } from "../../disc.js";
 import { isIsrc, isMcn } from "../../subcode.js";
 import { quoted, type SheetPlace, sheetError } from "./text.js";

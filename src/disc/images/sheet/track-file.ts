@@ -1,7 +1,5 @@
-import { decodeLatin1, u16be, u16le, u32be, u32le } from "../../../../protocol/bytes.js";
-import { DiscwireError } from "../../../../protocol/error.js";
-import type { ByteSource } from "../../../core/byte-source.js";
-import { closable } from "../../../core/closable.js";
+import { DiscwireError, decodeLatin1, u16be, u16le, u32be, u32le } from "../../../../protocol/index.js";
+import { type ByteSource, closable } from "../../../core/index.js";
 
 /** The sectors or samples in a file, without its header. */
 export interface TrackFile {

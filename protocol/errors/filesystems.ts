@@ -1,0 +1,9 @@
+/** The error codes that belong to the files on a disc. */
+export const FILE_SYSTEM_ERRORS = {
+  "filesystem-missing": "The disc has no file system that Discwire reads.",
+  "filesystem-corrupt": "The file system contradicts itself.",
+  "filesystem-unsupported": "The file is stored in a way that Discwire cannot read.",
+  "not-a-file": "The path on the disc is not a file.",
+  "not-a-directory": "The path on the disc is not a directory.",
+  "link-loop": "The path leads through too many links.",
+};

@@ -1,0 +1,22 @@
+/** The error codes that belong to PC Engine saves and discs. */
+export const PCE_ERRORS = {
+  "not-backup-ram": "The file is not PC Engine backup RAM.",
+  "save-unpack-failed": "The compressed save file is damaged or cut short.",
+  "save-changed": "Another program changed the save file during the edit.",
+  "bram-unformatted": "The backup RAM is not formatted.",
+  "bram-damaged": "The backup RAM's directory is damaged.",
+  "bram-unrepairable": "A damaged entry cannot be recovered.",
+  "bram-full": "The backup RAM has no room for the save.",
+  "bram-not-found": "There is no such save.",
+  "bram-ambiguous": "Several saves have that name.",
+  "bram-conflict": "Two different saves have the same name.",
+  "bram-save-exists": "A save of that name is already there.",
+  "bram-bad-checksum": "The save fails its checksum.",
+  "bram-bad-name": "The console cannot store that name.",
+  "bram-empty-save": "A save with no data cannot be stored.",
+  "bram-not-an-entry": "The file is not a single save.",
+  "not-pce-disc": "The disc is not a PC Engine disc.",
+  "pce-no-overlay": "The disc has no such overlay.",
+  "pce-past-track": "The sectors lie beyond the end of their track.",
+  "pce-sub-error": "The CD unit reported an error. Its number is in `details.subError`.",
+};

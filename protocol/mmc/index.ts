@@ -1,0 +1,91 @@
+export {
+  Cdb,
+  FASTEST_SPEED,
+  LEAD_OUT_TRACK,
+  MEDIA_EVENT_CLASS,
+  ModePageCode,
+  PageControl,
+  SINGLE_SPEED,
+  SubchannelFormat,
+  TocFormat,
+  UnitAction,
+} from "./commands.js";
+export {
+  type DriveConfiguration,
+  type DriveFeature,
+  type DriveIdentity,
+  type DriveProfile,
+  isCdDrive,
+  parseConfiguration,
+  parseInquiry,
+} from "./identity.js";
+export {
+  type DiscCapacity,
+  type DiscInformation,
+  type DvdPhysicalFormat,
+  type MediaEvent,
+  parseCapacity,
+  parseDiscInformation,
+  parseDvdPhysical,
+  parseFormatCapacity,
+  parseMediaEvent,
+} from "./media.js";
+export {
+  ALL_PAGES,
+  type AudioPort,
+  buildModeData,
+  type DriveCapabilities,
+  type ModeCommandSize,
+  type ModeData,
+  parseAudioPorts,
+  parseCapabilities,
+  parseModeData,
+  withAudioPorts,
+} from "./mode-pages.js";
+export { MmcOpcode, mmcCommandLength, mmcCommandName, ScsiStatus } from "./opcodes.js";
+export {
+  C2_BYTES,
+  type CdSectorField,
+  type CdSectorType,
+  type CdSubcodeForm,
+  FIELD_BYTES,
+  parseReadCdCommand,
+  type ReadCdForm,
+  type ReadCdRequest,
+  readCdCommand,
+  readCdSizes,
+  SECTOR_FIELDS,
+  SECTOR_TYPES,
+} from "./read-cd.js";
+export {
+  buildSense,
+  describeSense,
+  formatSense,
+  parseSense,
+  type ScsiSense,
+  type SenseDescription,
+  SenseKey,
+  Senses,
+  sameSense,
+} from "./sense.js";
+export {
+  type PlayPosition,
+  type PlayState,
+  parseIsrcReply,
+  parseMcnReply,
+  parsePlayPosition,
+  SUBCHANNEL_REPLY_BYTES,
+} from "./subchannel.js";
+export {
+  type DecodedFullToc,
+  decodeFullToc,
+  discTypeOf,
+  type FullTocEntry,
+  type LastSession,
+  type PlainToc,
+  parseFullToc,
+  parseLastSession,
+  parsePlainToc,
+  type TocEntry,
+  TocPoint,
+} from "./toc.js";

@@ -1,1 +1,0 @@
-export { type LookupServers, serveLookups } from "./server.node.js";

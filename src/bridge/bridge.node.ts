@@ -1,0 +1,88 @@
+import { isDiscwireError } from "../../protocol/index.js";
+import type { Player } from "../cdi/index.js";
+import type { Closable, WorkOptions } from "../core/index.js";
+import type { Disc } from "../disc/index.js";
+import { Drive } from "../drive/index.js";
+import type { ScsiTransport } from "../mmc/index.js";
+import type { BackupRam } from "../pce/index.js";
+import { type Channel, type RemoteBackupRam, remoteBackupRam, remoteDisc, remoteTransport } from "./remote.js";
+import { remotePlayer } from "./remote-player.js";
+
+// gRPC is loaded only when one of these is called.
+
+/** Options of {@link serveBridge}. The devices stay the caller's to close. */
+export interface ServeBridgeOptions {
+  /** `HOST:PORT`; a free port on loopback unless given. Any other host needs `token` and `tls`. */
+  readonly listen?: string;
+  readonly player?: Player;
+  /** An image, or a drive, which also takes raw commands. */
+  readonly disc?: Disc | Drive;
+  /** A backup RAM in memory, or the path of a save file. */
+  readonly backupRam?: BackupRam | string;
+  /** Allow calls that change a device. */
+  readonly writable?: boolean;
+  readonly token?: string;
+  /** In PEM. */
+  readonly tls?: { readonly cert: string; readonly key: string };
+}
+
+/** A running bridge. Closing it cancels every call. */
+export interface BridgeServer extends Closable {
+  /** `HOST:PORT`. */
+  readonly address: string;
+}
+
+/** Options of reaching a bridge. */
+export interface ConnectBridgeOptions extends WorkOptions {
+  readonly token?: string;
+  /** The certificate to trust, in PEM, in place of the system's. With it, loopback uses TLS too. */
+  readonly ca?: string;
+}
+
+/** Offers devices over gRPC, as protocol/bridge.proto defines. */
+export async function serveBridge(options: ServeBridgeOptions): Promise<BridgeServer> {
+  return await (await import("./server.node.js")).startServer(options);
+}
+
+async function open<Device>(
+  address: string,
+  options: ConnectBridgeOptions,
+  attach: (channel: Channel, options: WorkOptions) => Promise<Device>,
+): Promise<Device> {
+  const channel = (await import("./channel.node.js")).openChannel(address, options);
+  try {
+    return await attach(channel, options);
+  } catch (error) {
+    channel.close();
+    throw error;
+  }
+}
+
+/** The player behind the bridge at `HOST:PORT`. Closing it leaves that player as it is. */
+export function openRemotePlayer(address: string, options: ConnectBridgeOptions = {}): Promise<Player> {
+  return open(address, options, remotePlayer);
+}
+
+/** The drive behind a bridge, for `Drive.open`. */
+export function openRemoteTransport(address: string, options: ConnectBridgeOptions = {}): Promise<ScsiTransport> {
+  return open(address, options, remoteTransport);
+}
+
+/** The image behind a bridge, or the disc in its drive, which is then read just as one in a local drive is. */
+export function openRemoteDisc(
+  address: string,
+  options: ConnectBridgeOptions & { readonly scan?: boolean } = {},
+): Promise<Disc> {
+  return open(address, options, async (channel) => {
+    const transport = await remoteTransport(channel, options).catch((error: unknown) => {
+      if (!isDiscwireError(error, "device-missing")) throw error;
+    });
+    if (!transport) return await remoteDisc(channel, options);
+    return await (await Drive.open(transport, options)).openDisc({ ...options, closeDrive: true });
+  });
+}
+
+/** The backup RAM behind a bridge. */
+export function openRemoteBackupRam(address: string, options: ConnectBridgeOptions = {}): Promise<RemoteBackupRam> {
+  return open(address, options, remoteBackupRam);
+}

@@ -1,0 +1,2 @@
+export type { BramListing } from "./messages.js";
+export type { RemoteBackupRam } from "./remote.js";

@@ -1,0 +1,11 @@
+export { type ByteSource, blobSource, bufferSource, checkRange } from "./byte-source.js";
+export { breathe, type Clock, systemClock } from "./clock.js";
+export { type Closable, closable, Resource } from "./closable.js";
+export { formatDuration, formatSize, plural } from "./format.js";
+export { createHasher, type Hasher, hashOf } from "./hash.js";
+export { foldName, printable, safeFileName, UniqueNames } from "./names.js";
+export { JobQueue } from "./queue.js";
+export { decodeMarkedText, decodeStrictUtf8, decodeUtf8OrLatin1, markedEncoding } from "./text.js";
+export { TimeLeft } from "./time-left.js";
+export { VERSION } from "./version.js";
+export { type AbortOptions, oncePerCode, type Progress, type Warning, type WorkOptions } from "./work.js";

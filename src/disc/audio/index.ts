@@ -1,0 +1,25 @@
+export { AudioReader, readSecurely } from "./read.js";
+export { SAMPLE_BYTES, samplesOf } from "./samples.js";
+export {
+  audioAreas,
+  lengthOf,
+  merged,
+  overlap,
+  samplesIn,
+  sectorsHolding,
+  shifted,
+  widened,
+  without,
+} from "./spans.js";
+export {
+  type AudioChunk,
+  type AudioDoubt,
+  type AudioReadEvent,
+  type CarefulAudioReader,
+  type CarefulReading,
+  DEFAULT_RETRIES,
+  LARGEST_OFFSET,
+  type SecureReadOptions,
+  type Span,
+  type Voucher,
+} from "./types.js";

@@ -1,0 +1,46 @@
+import { SAMPLES_PER_SECTOR } from "../address.js";
+import type { Toc } from "../disc.js";
+import { trackBegin, trackEnd } from "../toc.js";
+import type { Span } from "./types.js";
+
+export const lengthOf = ({ start, end }: Span): number => Math.max(0, end - start);
+export const widened = ({ start, end }: Span, by: number): Span => ({ start: start - by, end: end + by });
+export const shifted = ({ start, end }: Span, by: number): Span => ({ start: start + by, end: end + by });
+
+export function overlap(left: Span, right: Span): Span {
+  return { start: Math.max(left.start, right.start), end: Math.min(left.end, right.end) };
+}
+
+export function samplesIn({ start, end }: Span): Span {
+  return { start: start * SAMPLES_PER_SECTOR, end: end * SAMPLES_PER_SECTOR };
+}
+
+export function sectorsHolding({ start, end }: Span): Span {
+  return { start: Math.floor(start / SAMPLES_PER_SECTOR), end: Math.ceil(end / SAMPLES_PER_SECTOR) };
+}
+
+/** Joins spans, given in order, that lie at most `gap` apart. */
+export function merged(spans: readonly Span[], gap = 0): Span[] {
+  const joined: { start: number; end: number }[] = [];
+  for (const { start, end } of spans) {
+    const last = joined.at(-1);
+    if (last && start <= last.end + gap) last.end = Math.max(last.end, end);
+    else joined.push({ start, end });
+  }
+  return joined;
+}
+
+export function without(spans: readonly Span[], holes: readonly Span[]): Span[] {
+  const cut = (span: Span, hole: Span): Span[] => [
+    { start: span.start, end: Math.min(span.end, hole.start) },
+    { start: Math.max(span.start, hole.end), end: span.end },
+  ];
+  const cutAll = (rest: Span[], hole: Span): Span[] => rest.flatMap((span) => cut(span, hole)).filter(lengthOf);
+  return holes.reduce(cutAll, spans.filter(lengthOf));
+}
+
+/** The unbroken stretches of audio sectors on a disc. */
+export function audioAreas({ tracks }: Toc): Span[] {
+  const audio = tracks.filter(({ type }) => type === "audio");
+  return merged(audio.map((track) => ({ start: Math.max(0, trackBegin(track)), end: trackEnd(track) })));
+}

@@ -1,0 +1,28 @@
+// The entry point `discwire/audio`. Reading audio securely, checksums and look-ups.
+
+export {
+  type AccurateRipChecksums,
+  type AccurateRipEntries,
+  type AccurateRipEntry,
+  type AccurateRipPosition,
+  type AccurateRipVerdict,
+  type Album,
+  type AlbumTrack,
+  accurateRipChecksums,
+  detectReadOffset,
+  type GnudbAlbum,
+  type LookupOptions,
+  lookUpAccurateRip,
+  lookUpGnudb,
+  lookUpMusicBrainz,
+  type ReadOffsetMatch,
+} from "../audio/index.js";
+export {
+  type AudioChunk,
+  type AudioDoubt,
+  type AudioReadEvent,
+  readSecurely,
+  type SecureReadOptions,
+} from "../disc/audio/index.js";
+export { type DiscIds, discIds } from "../disc/index.js";
+export * from "./shared.js";

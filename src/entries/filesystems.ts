@@ -1,0 +1,16 @@
+// The part of `discwire/disc` that reads the files on a disc.
+export {
+  type DiscFile,
+  type DiscFileExtent,
+  type DiscFileSystem,
+  type DiscIdentity,
+  type DiscKind,
+  type DiscNames,
+  type DiscReadOptions,
+  type DiscVolume,
+  type FileSystemOptions,
+  identifyDisc,
+  openFileSystem,
+  translateIsoName,
+  type XaAttributes,
+} from "../disc/filesystems/index.js";

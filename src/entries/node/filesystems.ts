@@ -1,0 +1,1 @@
+export { type ExtractOptions, type ExtractResult, extractFiles } from "../../disc/filesystems/index.node.js";

@@ -1,0 +1,1 @@
+export { editPceSaveFile, readPceSaveFile, type SaveEdit, type SaveEditOptions } from "../../pce/index.node.js";

@@ -1,0 +1,2 @@
+export type { Link } from "./link.js";
+export { openWebSerialLink, type WebSerialPort } from "./web-serial.js";

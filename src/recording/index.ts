@@ -1,0 +1,1 @@
+export { type DecodedEvent, decodeEvents } from "./decode.js";

@@ -1,0 +1,2 @@
+// Loaded only when the visitor asks for a simulated player.
+export { simulatePlayer } from "../../sim/cdi/index.js";
