@@ -8,7 +8,7 @@ export interface Hasher {
 
 /** A streaming hash that works in Node and browsers alike, which Web Crypto does not offer. */
 export async function createHasher(name: HashName): Promise<Hasher> {
-  const wasm = await import("hash-wasm");
+  const wasm = await import("./hashers.js");
   const create = { md5: wasm.createMD5, sha1: wasm.createSHA1, sha256: wasm.createSHA256, crc32: wasm.createCRC32 };
   const state = await create[name]();
   return { update: (bytes) => void state.update(bytes), digest: () => state.digest("hex") };

@@ -1,0 +1,4 @@
+import { writeFileSync } from "node:fs";
+import { errorList } from "./error-list.js";
+
+writeFileSync("docs/errors.md", errorList());
