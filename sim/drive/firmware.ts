@@ -26,6 +26,7 @@ import { Playback } from "./playback.js";
 import { checkReadCdForm, dataBlock, readCdReply, subchannelReply } from "./read-replies.js";
 import { Refusal } from "./refusal.js";
 import { Settings } from "./settings.js";
+import { Timing } from "./timing.js";
 import { tocReply } from "./toc-replies.js";
 
 /** Carries out a command and gives its data, if it has any. */
@@ -52,6 +53,7 @@ export class Firmware {
   readonly mechanism: Mechanism;
   /** What REQUEST SENSE will say. */
   lastSense: ScsiSense = Senses.none;
+  readonly timing: Timing;
   readonly #settings: Settings;
   readonly #pickup: Pickup;
   readonly #playback: Playback;
@@ -64,10 +66,11 @@ export class Firmware {
   ) {
     this.#settings = new Settings(options);
     this.#playback = new Playback(clock);
-    this.#pickup = new Pickup(options, clock, statistics, () => this.#settings.speed);
+    this.timing = new Timing(options, clock, () => this.#settings.speed);
+    this.#pickup = new Pickup(options, this.timing, statistics);
     this.#subcodeNoise = new Random(~(options.seed ?? 0));
     this.mechanism = new Mechanism(options, clock, () => {
-      this.#pickup.park();
+      this.#pickup.park(options.cacheOutlastsStop && !this.mechanism.trayOpen);
       this.#playback.moveTo(0);
     });
   }

@@ -1,3 +1,4 @@
+import { concatBytes } from "../../protocol/index.js";
 import { C2_BYTES, Senses } from "../../protocol/mmc/index.js";
 import {
   type Disc,
@@ -5,17 +6,16 @@ import {
   lba,
   RAW_SECTOR_BYTES,
   SAMPLES_PER_SECTOR,
-  SECTORS_PER_SECOND,
   type SectorKind,
   sectorKind,
   type Toc,
   trackAt,
 } from "../../src/disc/index.js";
 import { Random } from "../random.js";
-import type { VirtualClock } from "../virtual-clock.js";
 import type { DriveStatistics, SimulatedDamage, SimulatedDriveOptions } from "./options.js";
-import { Refusal } from "./refusal.js";
+import { Hang, Refusal } from "./refusal.js";
 import { Surface } from "./surface.js";
+import type { Timing } from "./timing.js";
 
 /** One physical read of a sector. */
 export interface PickedSector {
@@ -27,49 +27,48 @@ export interface PickedSector {
   readonly c2: Uint8Array | undefined;
 }
 
-const SEEK_MS = 100;
-/** About 45 MB/s, for what comes from the cache. */
-const BUS_MS_A_SECTOR = 0.05;
-/** A drive tries for a while before it gives up. */
-const HARD_ERROR_MS = 1000;
 const SAMPLE_BYTES = 4;
 const BURST_SAMPLES = 32;
 const LONGEST_SLIP = 8;
 /** Slips add up within a read, but no further than this. */
 const MOST_DRIFT = 256;
 const READABLE_LEAD_OUT = 100;
+/** Even a drive without a cache buffers this much, so that it keeps its place between commands. */
+const SPARE_SECTORS = 32;
 
 /** The head and the cache: what a read costs, and how it goes wrong. */
 export class Pickup {
   readonly #cache = new Map<number, PickedSector>();
   readonly #random: Random;
+  readonly #struck = new Map<SimulatedDamage, number>();
   /** The sector that comes next without a seek. */
   #head: number | undefined;
   #idleSince = 0;
   #lastAsked = 0;
+  /** Whether the drive stopped reading, with its buffer full, and so must find its place again. */
+  #paused = false;
   /** Samples by which the present read is out of place, on top of the read offset. */
   #jitter = 0;
   #drift = 0;
 
   constructor(
     private readonly options: SimulatedDriveOptions,
-    private readonly clock: VirtualClock,
+    private readonly timing: Timing,
     private readonly statistics: DriveStatistics,
-    private readonly speed: () => number,
   ) {
     this.#random = new Random(options.seed ?? 0);
   }
 
-  park(): void {
-    this.#cache.clear();
+  park(keepsCache = false): void {
+    if (!keepsCache) this.#cache.clear();
     this.#head = undefined;
   }
 
   seek(address: number): void {
     this.statistics.seeks++;
-    this.#spend(this.options.seekMs ?? SEEK_MS);
+    this.timing.seek(address);
     if (this.options.cachePolicy !== "segments") this.#cache.clear();
-    this.#head = address;
+    this.#land(address);
   }
 
   async read(disc: Disc, start: number, count: number): Promise<PickedSector[]> {
@@ -78,21 +77,25 @@ export class Pickup {
     }
     await this.#readAhead(disc);
     const surface = await this.#load(disc, start, count);
-    const { jitter = 0 } = this.options;
-    [this.#jitter, this.#drift] = [this.#random.below(2 * jitter + 1) - jitter, 0];
+    if (this.options.jitterAt !== "seek") this.#drawJitter();
+    if (this.options.slipsUntil !== "seek") this.#drift = 0;
     try {
       return Array.from({ length: count }, (_, index) => this.#fetch(surface, disc.toc, start + index));
     } finally {
-      [this.#idleSince, this.#lastAsked] = [this.clock.now(), start + count];
+      [this.#idleSince, this.#lastAsked] = [this.timing.clock.now(), start + count];
     }
   }
 
-  get #sectorMs(): number {
-    return 1000 / (SECTORS_PER_SECOND * this.speed());
+  #drawJitter(): void {
+    const { jitter = 0 } = this.options;
+    this.#jitter = this.#random.below(2 * jitter + 1) - jitter;
   }
 
-  #spend(ms: number): void {
-    this.clock.advanceTo(this.clock.now() + ms);
+  #land(address: number): void {
+    [this.#head, this.#paused] = [address, false];
+    this.timing.awaitSector(address);
+    if (this.options.jitterAt === "seek") this.#drawJitter();
+    if (this.options.slipsUntil === "seek") this.#drift = 0;
   }
 
   #reaches(toc: Toc, address: number): boolean {
@@ -115,29 +118,41 @@ export class Pickup {
     const start = this.#head;
     if (start === undefined) return;
     const { readAhead = 0, cacheSectors = 0 } = this.options;
-    const passed = Math.floor((this.clock.now() - this.#idleSince) / this.#sectorMs);
-    const count = Math.min(passed, this.#lastAsked + Math.min(readAhead, cacheSectors) - start);
+    const passed = Math.floor((this.timing.clock.now() - this.#idleSince) / this.timing.sectorMs(start));
+    const room = this.#lastAsked + Math.min(readAhead, cacheSectors) - start;
+    this.#paused ||= passed > room + SPARE_SECTORS;
+    const count = Math.min(passed, room);
     if (count <= 0) return;
     const surface = await this.#load(disc, start, count);
     for (let address = start; address < start + count; address++) {
-      if (!this.#reaches(disc.toc, address) || this.#strikes(this.options.hardErrors, address, 1)) return;
+      if (!this.#reaches(disc.toc, address) || this.#stopsReadAhead(address)) return;
       this.#pick(surface, disc.toc, address);
     }
+  }
+
+  /** Damage that strikes a set number of times is saved for a command of the host's. */
+  #stopsReadAhead(address: number): boolean {
+    const { hardErrors = [], timeouts = [] } = this.options;
+    return [...hardErrors, ...timeouts].some((damage) => this.#threatens(damage, address, 1));
   }
 
   #fetch(surface: Surface, toc: Toc, address: number): PickedSector {
     const cached = this.#cache.get(address);
     if (cached) {
       this.statistics.cacheHits++;
-      this.#spend(BUS_MS_A_SECTOR);
+      this.timing.cacheHit();
       return cached;
     }
     if (address !== this.#head) this.seek(address);
-    this.#spend(this.#sectorMs);
-    if (!this.#strikes(this.options.hardErrors, address, 1)) return this.#pick(surface, toc, address);
-    this.#spend(HARD_ERROR_MS);
+    else if (this.#paused) this.#land(address);
+    this.timing.pass(address);
+    const hangs = this.#strikes(this.options.timeouts, address, 1);
+    const error = this.#strikes(this.options.hardErrors, address, 1);
+    if (!hangs && !error) return this.#pick(surface, toc, address);
     this.#head = undefined;
-    throw new Refusal(Senses.uncorrectable);
+    if (hangs) throw new Hang();
+    this.timing.struggle();
+    throw new Refusal(error?.sense ?? Senses.uncorrectable);
   }
 
   #pick(surface: Surface, toc: Toc, wanted: number): PickedSector {
@@ -150,12 +165,11 @@ export class Pickup {
     const picked: PickedSector = {
       address,
       kind: isData && kind === "audio" ? "unknown" : kind,
-      bytes,
-      c2: this.#scratch(bytes, address),
+      ...this.#scratched(bytes, address),
     };
     this.statistics.sectorsRead++;
     this.#head = wanted + 1;
-    this.#cache.set(wanted, picked);
+    if (cacheSectors > 0) this.#cache.set(wanted, picked);
     if (this.#cache.size > cacheSectors) this.#cache.delete(this.#cache.keys().next().value!);
     return picked;
   }
@@ -164,19 +178,19 @@ export class Pickup {
     const { readOffset = 0, slips = 0 } = this.options;
     const position = (): number =>
       address * RAW_SECTOR_BYTES + (this.#jitter + this.#drift - readOffset) * SAMPLE_BYTES;
-    const bytes = surface.stream(position(), RAW_SECTOR_BYTES).slice();
+    const bytes = surface.stream(position(), RAW_SECTOR_BYTES);
     if (!this.#random.chance(slips)) return bytes;
     const slip = (1 + this.#random.below(LONGEST_SLIP)) * this.#random.pick([-1, 1]);
     this.#drift += Math.abs(this.#drift + slip) > MOST_DRIFT ? -slip : slip;
     const at = this.#random.below(SAMPLES_PER_SECTOR) * SAMPLE_BYTES;
-    bytes.set(surface.stream(position() + at, RAW_SECTOR_BYTES - at), at);
-    return bytes;
+    return concatBytes([bytes.subarray(0, at), surface.stream(position() + at, RAW_SECTOR_BYTES - at)]);
   }
 
-  /** Damages `bytes` if a scratch strikes, and gives the C2 bits that say where. */
-  #scratch(bytes: Uint8Array, address: number): Uint8Array | undefined {
+  /** The bytes as a scratch leaves them, if one strikes, with the C2 bits that say where. */
+  #scratched(clean: Uint8Array, address: number): Pick<PickedSector, "bytes" | "c2"> {
     const scratch = this.#strikes(this.options.scratches, address, 0.5);
-    if (scratch === undefined) return undefined;
+    if (scratch === undefined) return { bytes: clean, c2: undefined };
+    const bytes = clean.slice();
     const random = scratch.repeatable ? new Random(address) : this.#random;
     const samples = 1 + random.below(Math.min(SAMPLES_PER_SECTOR, scratch.samples ?? BURST_SAMPLES));
     const first = random.below(SAMPLES_PER_SECTOR - samples + 1) * SAMPLE_BYTES;
@@ -185,7 +199,7 @@ export class Pickup {
       bytes[at]! ^= 1 + random.below(255);
       c2[at >> 3]! |= 0x80 >> (at & 7);
     }
-    return c2;
+    return { bytes, c2 };
   }
 
   #strikes<Damage extends SimulatedDamage>(
@@ -193,9 +207,14 @@ export class Pickup {
     address: number,
     usual: number,
   ): Damage | undefined {
-    return all?.find(
-      ({ start, count, probability = usual }) =>
-        address >= start && address < start + count && this.#random.chance(probability),
-    );
+    const damage = all?.find((each) => this.#threatens(each, address, usual));
+    if (damage) this.#struck.set(damage, (this.#struck.get(damage) ?? 0) + 1);
+    return damage;
+  }
+
+  #threatens(damage: SimulatedDamage, address: number, usual: number): boolean {
+    const { start, count, probability = usual, times = Infinity } = damage;
+    const applies = address >= start && address < start + count && (this.#struck.get(damage) ?? 0) < times;
+    return applies && this.#random.chance(probability);
   }
 }

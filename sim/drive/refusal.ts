@@ -6,3 +6,10 @@ export class Refusal extends Error {
     super("The simulated drive refused a command.");
   }
 }
+
+/** Thrown anywhere in a simulated command, to have it never come back. */
+export class Hang extends Error {
+  constructor() {
+    super("The simulated drive hangs.");
+  }
+}

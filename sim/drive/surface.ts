@@ -46,6 +46,7 @@ export class Surface {
   }
 
   #scrambled(): Uint8Array {
+    if (this.toc.tracks.every(({ type }) => type === "audio")) return this.raw;
     const stream = this.raw.slice();
     for (let index = 0; index < stream.length / RAW_SECTOR_BYTES; index++) {
       if (this.isData(this.start + index)) scrambleSector(sectorAt(stream, index));

@@ -17,7 +17,8 @@ import { Refusal } from "./refusal.js";
 export const POSITION_ADR = 0x10;
 const DISC_TYPE_CODES = { cd: 0, "cd-i": 0x10, xa: 0x20 } as const;
 
-function controlByte(track: Track, { emphasisOnlyInSubcode }: DriveFaults): number {
+function controlByte(track: Track, { emphasisOnlyInSubcode, listedAsData }: DriveFaults): number {
+  if (listedAsData?.includes(track.number)) return POSITION_ADR | controlOf(track) | Control.data;
   return POSITION_ADR | (controlOf(track) & ~(emphasisOnlyInSubcode ? Control.preEmphasis : 0));
 }
 
