@@ -1,40 +1,18 @@
-import { Command, CommanderError } from "commander";
+import { CommanderError } from "commander";
 import { DiscwireError, isDiscwireError, messageOf } from "../../protocol/index.js";
-import { VERSION } from "../core/index.js";
 import { Cli, type CliStreams, usageError } from "./cli.js";
-import { COMMANDS, RECORDING_COMMANDS } from "./commands.js";
+import { COMMANDS } from "./commands.js";
+import { buildProgram, HELP_HINT } from "./program.js";
 
 const FAILED = 1;
 const WRONG_USAGE = 2;
 const INTERRUPTED = 130;
-const HELP_HINT = "Add --help to see the usage.";
-
-function addRecordOption(command: Command, cli: Cli): void {
-  for (const leaf of command.commands.length > 0 ? command.commands : [command]) {
-    leaf.option("--record <file>", "save the exchange with the port or drive, for `discwire trace` or replay:FILE");
-    leaf.on("option:record", (file: string) => {
-      cli.recordTo = file;
-    });
-  }
-}
 
 async function dispatch(args: readonly string[], cli: Cli): Promise<number> {
-  const program = new Command("discwire")
-    .description("CD-i players, CD drives and images, and PC Engine saves.")
-    .version(VERSION)
-    .enablePositionalOptions()
-    .exitOverride()
-    .showHelpAfterError(HELP_HINT)
-    .configureOutput({ writeOut: (text) => cli.stdout.write(text), writeErr: (text) => cli.stderr.write(text) });
   const wanted = args[0] === "help" ? args[1] : args[0];
-  for (const [name, { summary, load }] of Object.entries(COMMANDS)) {
-    const command = program.command(name).description(summary);
-    if (name !== wanted) continue;
-    const module = await load();
-    if ("run" in module) return await module.run(args[0] === "help" ? ["--help"] : args.slice(1), cli);
-    module.define(command, cli);
-    if (RECORDING_COMMANDS.includes(name)) addRecordOption(command, cli);
-  }
+  const module = wanted !== undefined && Object.hasOwn(COMMANDS, wanted) ? await COMMANDS[wanted]!.load() : undefined;
+  if (module && "run" in module) return await module.run(args[0] === "help" ? ["--help"] : args.slice(1), cli);
+  const program = await buildProgram(cli, wanted);
   // It is looked for here, so that a mistake in the other arguments is reported as JSON too.
   cli.owesJson = args.slice(0, args.includes("--") ? args.indexOf("--") : undefined).includes("--json");
   await program.parseAsync(args, { from: "user" });

@@ -1,6 +1,7 @@
 export { checkReplaceable } from "./atomic-file.node.js";
 export { explainFileError, onFile, onFileSync, systemCodeOf } from "./file-errors.node.js";
 export { fileSource, readSmallFile } from "./file-source.node.js";
+export { FileSet } from "./output/file-set.node.js";
 export type { WriteOptions } from "./output/permission.node.js";
 export { ensureFolder } from "./output/places.node.js";
 export { createOutputFile, type OutputFile, writeOutputFile } from "./output/single-file.node.js";

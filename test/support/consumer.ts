@@ -1,6 +1,16 @@
 // A project outside the checkout that has installed the packed package, and nothing that the package does not need.
 import { execFile, execSync } from "node:child_process";
-import { cpSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { promisify } from "node:util";
@@ -30,7 +40,8 @@ export const PAGE_GLOBALS = `
 function pack(root: string) {
   const copy = join(root, "checkout");
   const shipped = manifest.files.filter((name) => !name.startsWith("!")).map((name) => name.split("/")[0]);
-  for (const name of new Set([...shipped, "README.md", "LICENSE"])) cpSync(name, join(copy, name), { recursive: true });
+  for (const name of [...new Set([...shipped, "README.md", "LICENSE"])].filter(existsSync))
+    cpSync(name, join(copy, name), { recursive: true });
   writeFileSync(join(copy, "package.json"), JSON.stringify({ ...manifest, scripts: {} }));
   execSync(`tar -xzf ${execSync("npm pack --silent", { cwd: copy }).toString().trim()}`, { cwd: copy });
   renameSync(join(copy, "package"), join(root, "node_modules/discwire"));

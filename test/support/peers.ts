@@ -6,7 +6,7 @@ import { fileURLToPath } from "node:url";
 
 const SAMPLES = process.env.DISCWIRE_SAMPLES ?? fileURLToPath(new URL("../../../shared/samples", import.meta.url));
 
-function available(found: boolean, what: string) {
+export function available(found: boolean, what: string) {
   if (!found && process.env.CI) throw new Error(`${what} is missing, and CI must not skip the tests that need it.`);
   return found;
 }

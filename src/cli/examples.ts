@@ -1,0 +1,7 @@
+import type { Command } from "commander";
+
+/** Ends a command's help with whole command lines that use it. */
+export function addExamples(command: Command, ...lines: string[]): Command {
+  const heading = lines.length > 1 ? "Examples:" : "Example:";
+  return command.addHelpText("after", ["", heading, ...lines.map((line) => `  ${line}`)].join("\n"));
+}

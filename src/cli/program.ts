@@ -1,0 +1,36 @@
+import { Command } from "commander";
+import { VERSION } from "../core/index.js";
+import type { Cli } from "./cli.js";
+import { COMMANDS, RECORDING_COMMANDS } from "./commands.js";
+import { defineCompletion } from "./completion.js";
+
+export const HELP_HINT = "Add --help to see the usage.";
+
+function addRecordOption(command: Command, cli: Cli): void {
+  for (const leaf of command.commands.length > 0 ? command.commands : [command]) {
+    leaf.option("--record <file>", "save the exchange with the port or drive, for `discwire trace` or replay:FILE");
+    leaf.on("option:record", (file: string) => {
+      cli.recordTo = file;
+    });
+  }
+}
+
+/** Lists every command, and loads the arguments of only the one that is `wanted`. */
+export async function buildProgram(cli: Cli, wanted: string | undefined): Promise<Command> {
+  const program = new Command("discwire")
+    .description("CD-i players, CD drives and images, and PC Engine saves.")
+    .version(VERSION)
+    .enablePositionalOptions()
+    .exitOverride()
+    .showHelpAfterError(HELP_HINT)
+    .configureOutput({ writeOut: (text) => cli.stdout.write(text), writeErr: (text) => cli.stderr.write(text) });
+  for (const [name, { summary, load }] of Object.entries(COMMANDS)) {
+    const command = program.command(name).description(summary);
+    const module = name === wanted ? await load() : undefined;
+    if (!module || "run" in module) continue;
+    module.define(command, cli);
+    if (RECORDING_COMMANDS.includes(name)) addRecordOption(command, cli);
+  }
+  defineCompletion(program.command("completion"), cli, (name) => buildProgram(cli, name));
+  return program;
+}
