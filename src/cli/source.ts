@@ -4,7 +4,8 @@ import { isDriveName, openSource } from "../open/index.node.js";
 import type { Cli } from "./cli.js";
 import { deviceOptions, reachingOptions } from "./opening.js";
 
-export const SOURCE_HELP = "an image, a device, a drive letter, sim:IMAGE, grpc:HOST:PORT or replay:FILE";
+export const SOURCE_HELP =
+  "an image or a zip of one, a device, a drive letter, sim:IMAGE, grpc:HOST:PORT or replay:FILE";
 
 /** What {@link addSourceOptions} parses to. */
 export interface SourceOptions {
@@ -19,12 +20,15 @@ export interface SourceOptions {
 
 /** Adds the options that every command which reads an image has. */
 export function addSourceOptions(command: Command): Command {
-  const byteOrder = new Option("--audio-byte-order <order>", "of headerless audio, where the sheet is wrong");
+  const byteOrder = new Option(
+    "--audio-byte-order <order>",
+    "read headerless audio in this order, whatever the sheet says",
+  );
   return command
-    .option("--encoding <name>", "code page of a sheet that is not Unicode, such as windows-1251")
+    .option("--encoding <name>", "the code page of a sheet or of file names that are not Unicode, such as shift_jis")
     .addOption(byteOrder.choices(["little", "big"]))
     .option("--insert-pregaps", "add the 2-second audio pregaps that an old BIN/CUE dump lost")
-    .option("--ignore-edc", "take data as stored, for a patched image")
+    .option("--ignore-edc", "take the data of a patched image as it is, and never repair it")
     .option("--follow-links", "let a sheet use symbolic links that lead out of its folder");
 }
 

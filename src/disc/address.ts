@@ -5,8 +5,11 @@ export type Lba = number & { readonly unit: "lba" };
 
 /** A position or length in minutes, seconds and frames (75 to the second). */
 export interface Msf {
+  /** From 0. */
   readonly minute: number;
+  /** 0 to 59. */
   readonly second: number;
+  /** 0 to 74; a frame is one sector. */
   readonly frame: number;
 }
 

@@ -36,12 +36,12 @@ function* chunksOf(ranges: readonly SectorRange[], size: number): Generator<Sect
 
 /** Reads ranges chunk by chunk, in order, with the next reads under way while the caller works on one. */
 export async function* readChunks(
-  disc: Pick<Disc, "format">,
+  disc: Partial<Pick<Disc, "format" | "careful">>,
   ranges: readonly SectorRange[],
   read: (chunk: SectorRange) => Promise<Uint8Array>,
   { signal }: AbortOptions = {},
 ): AsyncGenerator<SectorRange & { readonly bytes: Uint8Array }> {
-  const { sectors, inFlight } = disc.format === "drive" ? DRIVE_PACE : IMAGE_PACE;
+  const { sectors, inFlight } = disc.careful || disc.format === "drive" ? DRIVE_PACE : IMAGE_PACE;
   const pending: Promise<SectorRange & { readonly bytes: Uint8Array }>[] = [];
   try {
     for (const chunk of chunksOf(ranges, sectors)) {

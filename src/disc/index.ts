@@ -24,12 +24,15 @@ export type {
   CdTextFields,
   ContainerCheck,
   Disc,
+  DiscCorrection,
+  HiddenData,
   StoredRun,
   Toc,
   Track,
   TrackFlags,
   TrackType,
 } from "./disc.js";
+export { hiddenDataOf } from "./hidden-data.js";
 export {
   accurateRipId,
   cddbId,
@@ -46,6 +49,7 @@ export { ImageDisc } from "./images/image-disc.js";
 export { openDisc } from "./images/open.js";
 export type { DiscFolder, OpenDiscOptions } from "./images/options.js";
 export { wrongKind } from "./images/user-data.js";
+export { type DiscInfo, type DiscInfoOptions, type DiscTitles, readDiscInfo } from "./info.js";
 export { findSync, scrambleSector } from "./scramble.js";
 export {
   type BuildSectorOptions,

@@ -1,5 +1,5 @@
 import { RAW_SECTOR_BYTES } from "./address.js";
-import { HEADER_AT, hasSync } from "./sector.js";
+import { HEADER_AT, hasSync, MODE_AT } from "./sector.js";
 
 /** The output of ECMA-130's shift register (x^15 + x + 1, preset to 1), lowest bit first. */
 function makeSequence(): Uint8Array {
@@ -19,6 +19,11 @@ export function scrambleSector(sector: Uint8Array): void {
   sequence ??= makeSequence();
   const end = Math.min(sector.length, RAW_SECTOR_BYTES);
   for (let at = HEADER_AT; at < end; at++) sector[at]! ^= sequence[at]!;
+}
+
+/** Whether the sector at `offset` is scrambled, which turns modes 1 and 2 into 0x61 and 0x62. */
+export function isScrambled(bytes: Uint8Array, offset = 0): boolean {
+  return hasSync(bytes, offset) && (bytes[offset + MODE_AT] === 0x61 || bytes[offset + MODE_AT] === 0x62);
 }
 
 /** The offset of the first sync pattern at or after `from`, or -1. Data that is read as audio arrives shifted. */

@@ -25,6 +25,7 @@ export type SectorVerdict = "ok" | "unprotected" | SectorFault;
 
 /** What is known of a sector from outside it. */
 export interface SectorExpectation {
+  /** The address that its header should give. */
   readonly address?: Lba;
   /** The mode of its track, for a repair where the mode byte itself may be damaged. */
   readonly mode?: 1 | 2;

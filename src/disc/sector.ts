@@ -1,4 +1,4 @@
-import { DiscwireError, fromBcd, lowBitFirstCrc, toBcd } from "../../protocol/index.js";
+import { type CrcStep, DiscwireError, fromBcd, lowBitFirstCrc, toBcd } from "../../protocol/index.js";
 import { type Lba, lba, lbaToMsf, msfToLba, RAW_SECTOR_BYTES, SECTORS_PER_SECOND } from "./address.js";
 import { writeEcc } from "./ecc.js";
 
@@ -12,15 +12,19 @@ export type SectorKind = DataSectorKind | "audio" | "mode0" | "unknown";
 export interface SectorHeader {
   /** Undefined where the bytes are no time, as in a scrambled or damaged sector. */
   readonly address: Lba | undefined;
+  /** 1 or 2 in a sector with data, and 0 in a blank one. */
   readonly mode: number;
 }
 
 /** The subheader of a Mode 2 sector. */
 export interface SectorSubheader {
+  /** Tells apart the files whose sectors are interleaved. */
   readonly file: number;
+  /** Tells apart the streams within one file. */
   readonly channel: number;
   /** {@link Submode} bits. */
   readonly submode: number;
+  /** The format of the sound or picture in the sector. */
   readonly coding: number;
 }
 
@@ -49,9 +53,10 @@ export const SECTOR_FIELDS: Readonly<Record<DataSectorKind, { dataAt: number; ed
   form2: { dataAt: 24, edcAt: 2348, edcFrom: SUBHEADER_AT },
 };
 
-const edcStep = lowBitFirstCrc(0xd8018001);
+export const edcStep: CrcStep = lowBitFirstCrc(0xd8018001);
 /** Times from here on belong to the lead-in, and so to negative addresses. */
 const LEAD_IN_FROM = 99 * 60 * SECTORS_PER_SECOND + 30 * SECTORS_PER_SECOND;
+const MINUTES_ON_A_GD_ROM = 123;
 const TIME_WRAP = 100 * 60 * SECTORS_PER_SECOND;
 
 /** A view of one sector in a run of raw sectors. */
@@ -66,17 +71,22 @@ export function hasSync(bytes: Uint8Array, offset = 0): boolean {
 
 /** The address that three BCD bytes of absolute time give, if they are a time. */
 export function decodeBcdAddress(bytes: Uint8Array, offset: number): Lba | undefined {
-  const [minute, second, frame] = [0, 1, 2].map((at) => fromBcd(bytes[offset + at] ?? 0xff));
-  if (minute === undefined || second === undefined || frame === undefined) return undefined;
+  const minutes = bytes[offset] ?? 0xff;
+  const [units, second, frame] = [minutes & 15, bytes[offset + 1], bytes[offset + 2]].map((bcd) =>
+    fromBcd(bcd ?? 0xff),
+  );
+  if (units === undefined || second === undefined || frame === undefined) return undefined;
+  const minute = (minutes >> 4) * 10 + units;
+  if (minute >= MINUTES_ON_A_GD_ROM) return undefined;
   if (second >= 60 || frame >= SECTORS_PER_SECOND) return undefined;
   const address = msfToLba({ minute, second, frame });
-  return address >= LEAD_IN_FROM ? lba(address - TIME_WRAP) : address;
+  return address >= LEAD_IN_FROM && minute < 100 ? lba(address - TIME_WRAP) : address;
 }
 
-/** Three BCD bytes of absolute time. Minutes wrap at 100, which only an image longer than any CD reaches. */
+/** Three BCD bytes of absolute time. A GD-ROM counts on past 99 minutes with tens of 10 and more. */
 export function encodeBcdAddress(address: Lba): [number, number, number] {
   const { minute, second, frame } = lbaToMsf(address);
-  return [toBcd(minute % 100), toBcd(second), toBcd(frame)];
+  return [toBcd(minute < MINUTES_ON_A_GD_ROM ? minute : minute % 100), toBcd(second), toBcd(frame)];
 }
 
 /** The header of a raw sector; undefined if it has no sync pattern. */

@@ -4,21 +4,30 @@ import type { Toc, Track, TrackFlags } from "./disc.js";
 
 /** One session of a disc. */
 export interface DiscSession {
+  /** From 1. */
   readonly number: number;
+  /** The number of its first track. */
   readonly firstTrack: number;
+  /** The number of its last track. */
   readonly lastTrack: number;
   /** Index 1 of its first track. */
   readonly start: Lba;
+  /** The address after its last sector. */
   readonly leadOut: Lba;
 }
 
 /** What a disc's tracks add up to: `data` is Mode 1 only, `xa` has Mode 2, and `mixed` has audio as well as data. */
 export type DiscMode = "audio" | "data" | "xa" | "cd-i" | "mixed";
 
+/** The address of the first track in the high-density area of every GD-ROM. */
+export const HIGH_DENSITY_START = 45000;
 export const MOST_TRACKS = 99;
 export const MOST_INDEXES = 99;
 export const NO_FLAGS: TrackFlags = { copyPermitted: false, preEmphasis: false, fourChannel: false };
 export const Control = { preEmphasis: 1, copyPermitted: 2, data: 4, fourChannel: 8 } as const;
+/** The entry of a full table of contents whose seconds give the disc type, by {@link DISC_TYPE_CODES}. */
+export const FIRST_TRACK_POINT = 0xa0;
+export const DISC_TYPE_CODES: Readonly<Record<number, Toc["discType"]>> = { 16: "cd-i", 32: "xa" };
 
 const LEAD_IN_SECTORS = 4500;
 const FIRST_LEAD_OUT_SECTORS = 6750;

@@ -1,70 +1,16 @@
-import { isDiscwireError } from "../../../protocol/index.js";
-import type { WorkOptions } from "../../core/index.js";
-import { identifyDisc } from "../../disc/filesystems/index.js";
 import {
   type CdTextBlock,
   cdTextGenreName,
   cdTextLanguageName,
-  type Disc,
-  type DiscIds,
-  type DiscMode,
-  type DiscSession,
-  discIds,
-  discMode,
+  type DiscInfo,
   formatMsf,
-  isAudio,
   lbaToMsf,
   sectorsToMsf,
-  sessionsOf,
-  type Toc,
   type Track,
 } from "../../disc/index.js";
 import { table } from "../format.js";
 
-type Identity = Awaited<ReturnType<typeof identifyDisc>>;
-type Titled = { readonly title: string | null; readonly performer: string | null };
-
-export interface DiscInfo extends Omit<Toc, "tracks">, Partial<Identity>, Titled {
-  readonly name: string;
-  readonly format: string;
-  readonly mode: DiscMode;
-  readonly tracks: readonly (Track & Titled)[];
-  readonly sessions: readonly DiscSession[];
-  readonly text: readonly CdTextBlock[];
-  readonly ids?: DiscIds;
-}
-
-/** The tracks of a disc are worth showing even when its volume cannot be read. */
-async function identify(disc: Disc, work: WorkOptions): Promise<Identity | undefined> {
-  try {
-    return await identifyDisc(disc, work);
-  } catch (error) {
-    if (!isDiscwireError(error)) throw error;
-    work.onWarning?.(error);
-    return undefined;
-  }
-}
-
-export async function gatherInfo(disc: Disc, work: WorkOptions): Promise<DiscInfo> {
-  const { name, format, toc } = disc;
-  const text = await disc.readText(work);
-  const titled = ({ title, performer }: CdTextBlock["disc"] = {}): Titled => ({
-    title: title ?? null,
-    performer: performer ?? null,
-  });
-  return {
-    name,
-    format,
-    ...(await identify(disc, work)),
-    mode: discMode(toc),
-    ...titled(text[0]?.disc),
-    ...toc,
-    tracks: toc.tracks.map((track) => ({ ...track, ...titled(text[0]?.tracks[track.number]) })),
-    sessions: sessionsOf(toc),
-    text,
-    ids: toc.tracks.some(isAudio) ? await discIds(toc) : undefined,
-  };
-}
+const MEDIA = { "gd-rom": "GD-ROM; session 2 is its high-density area", dvd: "DVD" } as const;
 
 /** `volumeSetId` becomes "Volume set id". */
 function labelOf(key: string): string {
@@ -113,11 +59,15 @@ function textLines({ language, disc, tracks, discId, genre, genreCode = 0 }: CdT
 }
 
 export function describeDisc(info: DiscInfo): string[] {
-  const { name, format, description, mode, mcn, volume = {}, ids } = info;
+  const { name, format, description, mode, medium, mcn, hiddenData, volume = {}, ids } = info;
   const facts = factRows({
     source: `${name} (${format})`,
     disc: description,
     mode,
+    medium: medium && MEDIA[medium],
+    hiddenData:
+      hiddenData &&
+      `${hiddenData.count} ${hiddenData.isScrambled ? "scrambled " : ""}sectors before track ${hiddenData.track}`,
     catalogueNumber: mcn,
     ...volume,
     type: undefined,

@@ -1,48 +1,95 @@
 import { basename, dirname, join } from "node:path";
-import { checkReplaceable, createOutputFile, ensureFolder, type OutputFile } from "../../core/index.node.js";
+import { FileSet, type WriteOptions } from "../../core/index.node.js";
 import type { Disc } from "../disc.js";
-import { planConversion } from "./convert.js";
-import type { ConversionOptions } from "./target.js";
+import { chunksFrom, sizeOf, targetFor } from "./convert.js";
+import { oldMembersOf, unusedByOthers } from "./old-set.node.js";
+import { alreadyHolds, isSourceFile, rewritesOwnSheet } from "./own-source.node.js";
+import { resumeFiles, saveProgress } from "./resume.node.js";
+import type { ConversionOptions, Target, TargetFile } from "./target.js";
 
 /** Options of {@link convertDisc}. */
-export interface ConvertDiscOptions extends ConversionOptions {
-  /** Replace files that are already there. */
+export interface ConvertDiscOptions extends ConversionOptions, WriteOptions {
+  /** Replace files that are already there. Those of the source are replaced only if nothing is lost by it. */
   readonly force?: boolean;
 }
 
 /** What {@link convertDisc} wrote. */
 export interface ConvertDiscResult {
+  /** Each file's path and its length in bytes. A sheet comes last. */
   readonly files: readonly { readonly path: string; readonly size: number }[];
   /** What the format cannot hold, as phrases. */
   readonly losses: readonly string[];
 }
 
-/** Writes a disc as BIN/CUE or ISO, by the extension of `path`. No file gets its name until all are complete. */
+/** Claims every name, and gives the files that are still to be written. */
+async function claimFiles(
+  set: FileSet,
+  disc: Disc,
+  target: Target,
+  path: string,
+  options: ConvertDiscOptions,
+): Promise<readonly TargetFile[]> {
+  const isRewrite = await rewritesOwnSheet(disc, path, target.losses(), options);
+  const mayBeUnchanged = !isRewrite && options.force && !disc.careful && target.losses().length === 0;
+  const [own, unchanged]: [string[], TargetFile[]] = [[], []];
+  for (const file of target.files) {
+    const place = join(set.folder, file.name);
+    if (!(await isSourceFile(disc, place))) continue;
+    // A rewrite would leave any other sheet for the same file describing the old bytes.
+    if (isRewrite && (await unusedByOthers(path, [file.name])).length > 0) own.push(file.name);
+    else if (mayBeUnchanged && (await alreadyHolds(place, sizeOf(file), chunksFrom(disc, target, file, 0, options)))) {
+      unchanged.push(file);
+    }
+  }
+  const files = target.files.filter((file) => !unchanged.includes(file));
+  set.claim(
+    files
+      .map(({ name }) => name)
+      .filter((name) => !own.includes(name))
+      .reverse(),
+  );
+  set.claim(own, { losesNothing: true });
+  return files;
+}
+
+/** As when one `.bin` replaces a file for each track. A file that the job reads always stays. */
+async function leftOverFrom(path: string, target: Target, inputs: readonly string[]): Promise<string[]> {
+  const names: string[] = [];
+  for (const name of await oldMembersOf(path)) {
+    const isInput = await isSourceFile({ sourceFiles: inputs }, join(dirname(path), name));
+    if (!isInput && !target.files.some((file) => file.name === name)) names.push(name);
+  }
+  return unusedByOthers(path, names);
+}
+
+/**
+ * Writes a disc as BIN/CUE or ISO, by the extension of `path`. The new files replace the old ones all together or not at
+ * all. What was read from a drive outlasts any interruption, and the same call goes on from there.
+ */
 export async function convertDisc(
   disc: Disc,
   path: string,
   options: ConvertDiscOptions = {},
 ): Promise<ConvertDiscResult> {
-  const { force = false } = options;
-  const conversion = await planConversion(disc, basename(path), options);
-  const files = conversion.files.map(({ name, size }) => ({ path: join(dirname(path), name), size }));
-  for (const file of files.toReversed()) await checkReplaceable(file.path, { force });
-  ensureFolder(dirname(path));
-  const outputs: OutputFile[] = [];
-  try {
-    for (const [at, file] of conversion.files.entries()) {
-      outputs.push(await createOutputFile(files[at]!.path, { force }));
-      for await (const chunk of file.chunks()) {
-        await outputs[at]!.write(chunk);
-      }
+  const name = basename(path);
+  const inputs = [...(options.inputs ?? []), ...(disc.sourceFiles ?? [])];
+  const target = await targetFor(disc, name, options);
+  await using set = await FileSet.open(dirname(path), name, { ...options, inputs });
+  const files = await claimFiles(set, disc, target, path, options);
+  const leftOver = await leftOverFrom(path, target, inputs);
+  set.claim(leftOver);
+  const kept = disc.careful && (await resumeFiles(set, disc, target, options));
+  set.checkRoom(files.reduce((bytes, file, at) => bytes + sizeOf(file) - (kept?.[at]?.size ?? 0), 0));
+  for (const [at, file] of files.entries()) {
+    const staged = kept?.[at] ?? set.create(file.name);
+    for await (const chunk of chunksFrom(disc, target, file, staged.size, options)) {
+      await staged.write(chunk);
+      if (kept) await saveProgress(set, target, kept);
     }
-    // New files can be made again, but those that are replaced may have been the source.
-    for (const output of outputs) await output.commit();
-  } finally {
-    await Promise.all(outputs.map((output) => output.close()));
   }
-  const losses = conversion.losses();
-  for (const loss of losses)
-    options.onWarning?.({ code: "convert-loss", message: `${basename(path)} cannot hold ${loss}.` });
-  return { files, losses };
+  for (const old of leftOver) set.remove(old);
+  await set.commit();
+  const losses = target.losses();
+  for (const loss of losses) options.onWarning?.({ code: "convert-loss", message: `${name} cannot hold ${loss}.` });
+  return { files: target.files.map((file) => ({ path: join(dirname(path), file.name), size: sizeOf(file) })), losses };
 }

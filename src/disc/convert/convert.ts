@@ -1,5 +1,6 @@
 import { DiscwireError } from "../../../protocol/index.js";
-import { readChunks, sectorsIn } from "../chunks.js";
+import { lba } from "../address.js";
+import { readChunks, type SectorRange, sectorsIn } from "../chunks.js";
 import type { Disc } from "../disc.js";
 import { extensionOf, stemOf } from "../images/sheet/files.js";
 import { cueTarget } from "./cue.js";
@@ -8,7 +9,9 @@ import type { ConversionOptions, Target, TargetFile } from "./target.js";
 
 /** One file of a {@link DiscConversion}. */
 export interface ConvertedFile {
+  /** Its name, without a folder. */
   readonly name: string;
+  /** Its length in bytes. */
   readonly size: number;
   /** The content, read from the disc as it is asked for. */
   chunks(): AsyncIterable<Uint8Array>;
@@ -22,14 +25,53 @@ export interface DiscConversion {
   losses(): string[];
 }
 
-function targetFor(disc: Disc, name: string, options: ConversionOptions): Promise<Target> {
+/** The extensions of the formats that a disc converts to. */
+export const CONVERSION_EXTENSIONS: readonly string[] = [".cue", ".iso"];
+
+export function targetFor(disc: Disc, name: string, options: ConversionOptions): Promise<Target> {
+  if (options.repair && options.freshEdc) {
+    throw new DiscwireError(
+      "bad-argument",
+      "`repair` changes a sector's data and `freshEdc` keeps it, so set only one.",
+    );
+  }
   if (extensionOf(name) === ".cue") return cueTarget(disc, name, stemOf(name), options);
   if (extensionOf(name) === ".iso") return isoTarget(disc, name, options);
   throw new DiscwireError("bad-argument", `A disc converts to a .cue or an .iso, not to ${name}.`);
 }
 
-const sizeOf = (file: TargetFile): number =>
+export const sizeOf = (file: TargetFile): number =>
   "bytes" in file ? file.bytes.length : sectorsIn(file.ranges) * file.sectorBytes;
+
+function withoutFirst(ranges: readonly SectorRange[], sectors: number): SectorRange[] {
+  return ranges.map(({ start, count }, at) => {
+    const skipped = Math.min(count, Math.max(0, sectors - sectorsIn(ranges.slice(0, at))));
+    return { start: lba(start + skipped), count: count - skipped };
+  });
+}
+
+/** A file's bytes from `offset` on, which must be where an earlier chunk ended. */
+export async function* chunksFrom(
+  disc: Disc,
+  target: Target,
+  file: TargetFile,
+  offset: number,
+  options: ConversionOptions,
+): AsyncGenerator<Uint8Array> {
+  const sum = (files: readonly TargetFile[]): number => files.reduce((bytes, each) => bytes + sizeOf(each), 0);
+  const total = sum(target.files);
+  let done = sum(target.files.slice(0, target.files.indexOf(file))) + offset;
+  const chunks =
+    "bytes" in file
+      ? [{ bytes: file.bytes.slice(offset) }]
+      : readChunks(disc, withoutFirst(file.ranges, offset / file.sectorBytes), file.read, options);
+  for await (const { bytes } of chunks) {
+    done += bytes.length;
+    yield bytes;
+    options.onProgress?.({ phase: "convert", done, total, unit: "bytes" });
+  }
+  if (file === target.files.at(-1)) await disc.confirmReads?.(options);
+}
 
 /** Lays a disc out as BIN/CUE or ISO, by the extension of `name`, for a caller that stores the files itself. */
 export async function planConversion(
@@ -38,15 +80,10 @@ export async function planConversion(
   options: ConversionOptions = {},
 ): Promise<DiscConversion> {
   const target = await targetFor(disc, name, options);
-  const total = target.files.reduce((sum, file) => sum + sizeOf(file), 0);
-  let done = 0;
-  async function* chunks(file: TargetFile): AsyncGenerator<Uint8Array> {
-    for await (const { bytes } of "bytes" in file ? [file] : readChunks(disc, file.ranges, file.read, options)) {
-      done += bytes.length;
-      yield bytes;
-      options.onProgress?.({ phase: "convert", done, total, unit: "bytes" });
-    }
-  }
-  const files = target.files.map((file) => ({ name: file.name, size: sizeOf(file), chunks: () => chunks(file) }));
+  const files = target.files.map((file) => ({
+    name: file.name,
+    size: sizeOf(file),
+    chunks: () => chunksFrom(disc, target, file, 0, options),
+  }));
   return { files, losses: target.losses };
 }

@@ -1,13 +1,14 @@
 import { isDiscwireError } from "../../../protocol/index.js";
+import { plural } from "../../core/index.js";
 import { lba, RAW_SECTOR_BYTES } from "../address.js";
 import { encodeCdText } from "../cd-text-encode.js";
 import { type SectorRange, trackFileRange } from "../chunks.js";
 import type { CdTextBlock, Disc, Track } from "../disc.js";
+import { hiddenDataOf } from "../hidden-data.js";
 import { type CueSheetFile, formatCueSheet } from "../images/cue/write.js";
 import { ENGLISH } from "../images/sheet/titles.js";
-import { sectorAt } from "../sector.js";
-import { checkSector, repairSector } from "../sector-check.js";
-import { trackAt, trackBegin, trackEnd } from "../toc.js";
+import { trackBegin, trackEnd } from "../toc.js";
+import { chooseMending, Mender } from "./mend.js";
 import type { ConversionOptions, Target, TargetFile } from "./target.js";
 
 function splitParts({ toc }: Disc, stem: string): CueSheetFile[] {
@@ -19,21 +20,49 @@ function splitParts({ toc }: Disc, stem: string): CueSheetFile[] {
   });
 }
 
-function firstStored({ stored }: Disc, track: Track): number {
-  const run = stored?.find(({ start, count }) => start + count > trackBegin(track));
-  return Math.min(track.start, Math.max(trackBegin(track), run?.start ?? 0));
+/** The part of a track from its first stored sector to its last. Every index must lie in a file. */
+function storedPart({ stored }: Disc, track: Track, name: string): CueSheetFile {
+  const [begin, end] = [trackBegin(track), trackEnd(track)];
+  const runs = stored?.filter(({ start, count }) => count > 0 && start < end && start + count > begin);
+  const [first, last] = [runs?.[0], runs?.at(-1)];
+  const from = runs ? Math.min(track.start, Math.max(begin, first?.start ?? end)) : begin;
+  const storedEnd = last ? Math.min(end, last.start + last.count) : end;
+  const to = storedEnd > (track.indexes.at(-1) ?? track.start) ? storedEnd : end;
+  return { name, start: lba(from), sectors: to - from };
 }
 
 function mergedParts(disc: Disc, name: string, fillGaps: boolean): CueSheetFile[] {
-  const { tracks, leadOut } = disc.toc;
+  const { tracks, leadOut, medium } = disc.toc;
   // Few programs know of sessions; with the gap in the file, the others still find every sector at its address.
-  if (fillGaps || tracks.some((track) => track.session !== tracks[0]!.session)) {
+  if (medium !== "gd-rom" && tracks.some((track) => track.session !== tracks[0]!.session)) {
     return [{ name, start: lba(0), sectors: leadOut }];
   }
-  return tracks.map((track) => {
-    const start = lba(firstStored(disc, track));
-    return { name, start, sectors: trackEnd(track) - start };
+  const whole = (track: Track): CueSheetFile => ({
+    name,
+    start: trackBegin(track),
+    sectors: track.pregap + track.sectors,
   });
+  return tracks.map((track) => (fillGaps ? whole(track) : storedPart(disc, track, name)));
+}
+
+function postgapsOf({ toc }: Disc, parts: readonly CueSheetFile[]): Record<number, number> {
+  const after = (track: Track): number => {
+    const part = parts.findLast(({ start }) => start <= track.start)!;
+    return Math.max(0, trackEnd(track) - part.start - part.sectors);
+  };
+  return Object.fromEntries(toc.tracks.map((track) => [track.number, after(track)]));
+}
+
+function warnOfFilledGaps({ stored }: Disc, parts: readonly CueSheetFile[], options: ConversionOptions): void {
+  if (!stored || options.fillGaps) return;
+  let filled = 0;
+  for (const { start, sectors } of parts) {
+    const overlap = (run: SectorRange): number =>
+      Math.min(run.start + run.count, start + sectors) - Math.max(run.start, start);
+    filled += stored.reduce((left, run) => left - Math.max(0, overlap(run)), sectors);
+  }
+  const message = `Gaps that the source does not store are written out as ${plural(filled, "blank sector")}.`;
+  if (filled > 0) options.onWarning?.({ code: "convert-gaps-filled", message });
 }
 
 /** Whether the lines of a sheet can say all of it. */
@@ -53,28 +82,12 @@ function packsOf(text: readonly CdTextBlock[], disc: Disc): Uint8Array | undefin
   }
 }
 
-function repairAll(disc: Disc, sectors: Uint8Array, { start, count }: SectorRange, options: ConversionOptions): void {
-  for (let at = 0; at < count; at++) {
-    const [sector, address] = [sectorAt(sectors, at), lba(start + at)];
-    const track = trackAt(disc.toc, address);
-    if (!track || track.type === "audio") continue;
-    const verdict = checkSector(sector, { address });
-    if (verdict === "ok" || verdict === "unprotected" || (verdict === "bad-sync" && address < track.start)) continue;
-    const mended = repairSector(sector, { address });
-    if (mended) sector.set(mended);
-    const outcome = mended ? "was repaired" : "is beyond repair and was copied as it is";
-    options.onWarning?.({
-      code: mended ? "sector-repaired" : "sector-damaged",
-      message: `Sector ${address} ${outcome}.`,
-    });
-  }
-}
-
-function binFiles(disc: Disc, parts: readonly CueSheetFile[], options: ConversionOptions): TargetFile[] {
+async function binFiles(disc: Disc, parts: readonly CueSheetFile[], options: ConversionOptions): Promise<TargetFile[]> {
+  const mending = chooseMending(disc, options);
+  const mender = mending && new Mender(disc, await hiddenDataOf(disc, options), mending, options);
   const read = async (chunk: SectorRange): Promise<Uint8Array> => {
     const sectors = await disc.readRaw(chunk.start, chunk.count, options);
-    if (options.repair) repairAll(disc, sectors, chunk, options);
-    return sectors;
+    return mender ? mender.mend(sectors, chunk) : sectors;
   };
   return [...new Set(parts.map((part) => part.name))].map((name) => {
     const ranges = parts.filter((part) => part.name === name).map(({ start, sectors }) => ({ start, count: sectors }));
@@ -84,12 +97,25 @@ function binFiles(disc: Disc, parts: readonly CueSheetFile[], options: Conversio
 
 export async function cueTarget(disc: Disc, name: string, stem: string, options: ConversionOptions): Promise<Target> {
   const parts = options.split ? splitParts(disc, stem) : mergedParts(disc, `${stem}.bin`, options.fillGaps ?? false);
-  const files = binFiles(disc, parts, options);
+  const files = await binFiles(disc, parts, options);
+  warnOfFilledGaps(disc, parts, options);
   const losses = [...(disc.extras ?? [])];
+  const skipped = (track: Track): number => parts.findLast(({ start }) => start <= track.start)!.start;
+  const isLeftOut = (track: Track): boolean =>
+    disc.stored?.some(
+      ({ start, count }) => Math.max(start, trackBegin(track)) < Math.min(start + count, skipped(track)),
+    ) ?? false;
+  if (disc.toc.tracks.some(isLeftOut)) losses.push("the 150 stored sectors that open a later session");
   const text = await disc.readText(options);
   const packs = fitsInSheet(text) ? undefined : packsOf(text, disc);
   if (packs) files.push({ name: `${stem}.cdt`, bytes: packs });
   else if (!fitsInSheet(text)) losses.push("CD-Text other than the first language's titles and names");
-  const sheet = formatCueSheet(disc.toc, { files: parts, text: text[0], textFile: packs && `${stem}.cdt` });
-  return { files: [...files, { name, bytes: new TextEncoder().encode(sheet) }], losses: () => losses };
+  const sheet = formatCueSheet(disc.toc, {
+    files: parts,
+    postgaps: postgapsOf(disc, parts),
+    remarks: disc.remarks,
+    text: text[0],
+    textFile: packs && `${stem}.cdt`,
+  });
+  return { files: [...files, { name, bytes: new TextEncoder().encode(sheet) }], losses: () => losses, tally: {} };
 }

@@ -1,15 +1,19 @@
 import { DiscwireError, isDiscwireError } from "../../../protocol/index.js";
 import { DATA_SECTOR_BYTES, lba } from "../address.js";
 import type { SectorRange } from "../chunks.js";
-import type { Disc, Track } from "../disc.js";
+import type { Disc, HiddenData, Track } from "../disc.js";
+import { hiddenDataOf } from "../hidden-data.js";
 import { sectorAt, sectorKind, sectorUserData } from "../sector.js";
 import { isZeroFrom } from "../sector-check.js";
 import { trackNumbered } from "../toc.js";
 import type { ConversionOptions, Target } from "./target.js";
 
-function chooseTrack({ name, toc }: Disc, wanted: number | undefined): Track {
+/** The track to write, and the disc that it is on: for hidden data, the disc that shows it as a track. */
+function chooseTrack(disc: Disc, hidden: HiddenData | undefined, wanted: number | undefined): [Disc, Track] {
+  const { name, toc } = disc;
   const track = wanted === undefined ? toc.tracks.find(({ type }) => type !== "audio") : trackNumbered(toc, wanted);
-  if (track && track.type !== "audio") return track;
+  if (track && track.type !== "audio") return [disc, track];
+  if (hidden && hidden.track === (wanted ?? hidden.track)) return [hidden.disc, hidden.disc.toc.tracks[0]!];
   const cause = track ? `track ${track.number} of ${name} is audio` : `${name} has no data track`;
   throw new DiscwireError("convert-no-data", `An ISO holds only data, and ${cause}.`, {
     hint: "Convert it to a .cue instead.",
@@ -40,7 +44,7 @@ function knownLosses(disc: Disc, track: Track, hasText: boolean): string[] {
 
 /** Reads 2048 bytes of every sector, counting the Form 2 sectors that had more. */
 class IsoReader {
-  shortened = 0;
+  readonly tally = { shortened: 0 };
 
   constructor(
     private readonly disc: Disc,
@@ -74,22 +78,26 @@ class IsoReader {
       runFrom = at + 1;
       if (kind !== "form2") continue;
       data.set(sectorUserData(sector).subarray(0, DATA_SECTOR_BYTES), at * DATA_SECTOR_BYTES);
-      this.shortened++;
+      this.tally.shortened++;
     }
     return data;
   }
 }
 
 export async function isoTarget(disc: Disc, name: string, options: ConversionOptions): Promise<Target> {
-  const track = chooseTrack(disc, options.track);
+  const hidden = await hiddenDataOf(disc, options);
+  const [source, track] = chooseTrack(disc, hidden, options.track);
   const known = knownLosses(disc, track, (await disc.readText(options)).length > 0);
-  const reader = new IsoReader(disc, options);
+  if (hidden && source === disc) known.push(`the data hidden before track ${hidden.track}`);
+  const reader = new IsoReader(source, options);
+  const { tally } = reader;
   const ranges = [{ start: track.start, count: track.sectors }];
   return {
     files: [{ name, ranges, sectorBytes: DATA_SECTOR_BYTES, read: reader.read }],
+    tally,
     losses: () => [
       ...known,
-      ...(reader.shortened > 0 ? [`the last 276 bytes of ${reader.shortened} Form 2 sectors`] : []),
+      ...(tally.shortened > 0 ? [`the last 276 bytes of ${tally.shortened} Form 2 sectors`] : []),
     ],
   };
 }

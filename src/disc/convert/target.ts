@@ -5,10 +5,15 @@ import type { SectorRange } from "../chunks.js";
 export interface ConversionOptions extends WorkOptions {
   /** BIN/CUE: one file for each track, named and cut as Redump does. */
   readonly split?: boolean;
-  /** BIN/CUE: also writes the pregaps that the source does not store, instead of `PREGAP` lines. `split` implies it. */
+  /** BIN/CUE: also writes the gaps that the source does not store, instead of `PREGAP` and `POSTGAP` lines. `split` implies it. */
   readonly fillGaps?: boolean;
   /** BIN/CUE: mends damaged data sectors from their parity instead of copying them as they are. */
   readonly repair?: boolean;
+  /**
+   * BIN/CUE: keeps the data of a patched image as it is, and writes new EDC and parity over it. On a disc that was opened
+   * with `ignoreEdc`, `repair` does the same.
+   */
+  readonly freshEdc?: boolean;
   /** ISO: the data track to write; the default is the first. */
   readonly track?: number;
 }
@@ -28,4 +33,6 @@ export interface Target {
   readonly files: readonly TargetFile[];
   /** What the format cannot hold, as phrases. Some of it is known only after the sectors have been read. */
   losses(): string[];
+  /** What the reading has counted so far, by name. A job that goes on after an interruption puts the counts back. */
+  readonly tally: Record<string, number>;
 }

@@ -1,6 +1,6 @@
 import { DiscwireError, isDiscwireError, u8, u16be, u24be, u32be } from "../../../protocol/index.js";
 import { type ByteSource, checkRange, JobQueue, Resource } from "../../core/index.js";
-import { checkCdAudio, unsupportedSound } from "../images/sheet/track-file.js";
+import { checkCdAudio, unsupportedSound } from "../sound-format.js";
 import { decodeFlacFrame, LARGEST_FLAC_BLOCK, readFlacFrameHeader } from "./frame.js";
 
 interface StreamInfo {

@@ -1,13 +1,16 @@
-import { decodeLatin1, u32be, u32le } from "../../../protocol/index.js";
+import { u32be, u32le } from "../../../protocol/index.js";
 import type { ByteSource } from "../../core/index.js";
 import { DATA_SECTOR_BYTES, RAW_SECTOR_BYTES } from "../address.js";
 import type { TrackType } from "../disc.js";
-import { HEADER_AT, hasSync, MODE_AT, SECTOR_FIELDS, SUBHEADER_AT } from "../sector.js";
+import { findSync, isScrambled, scrambleSector } from "../scramble.js";
+import { HEADER_AT, hasSync, MODE_AT, SECTOR_FIELDS, SUBHEADER_AT, sectorHeader } from "../sector.js";
 import { NO_FLAGS } from "../toc.js";
+import { VOLUME_DESCRIPTOR_AT, volumeMark } from "../volume-mark.js";
 import { type SectorStorage, strideOf } from "./extent.js";
 import type { ImageParts } from "./image-disc.js";
 import { fileExtent, finishToc, Shortfalls } from "./layout.js";
 import type { OpenDiscOptions } from "./options.js";
+import { hasOtherMark, RAW_STORAGES } from "./sector-size.js";
 import { openTrackFile } from "./sheet/track-file.js";
 
 /** How a file of one track is laid out. */
@@ -21,30 +24,13 @@ interface Shape {
   readonly isCdi?: boolean;
 }
 
-const DESCRIPTOR_SECTOR = 16;
 const VOLUME_SIZE_AT = 80;
 /** Covers the 150 sectors that some programs put first, and any header. */
 const SEARCHED_BYTES = 1024 * 1024;
 const USUAL_BYTES = 20 * 2448;
-const SIGNATURES = ["CD001", "CD-I ", "BEA01", "NSR02", "NSR03", "TEA01"];
-const RAW_STORAGES: readonly SectorStorage[] = [
-  { layout: "raw" },
-  { layout: "raw", stride: 2448, subcode: "raw" },
-  { layout: "raw", stride: 2368, subcode: "q" },
-];
-/** Discs without a volume descriptor: PC Engine, High Sierra, HFS and 3DO. */
-const OTHER_MARKS: readonly [offset: number, text: string][] = [
-  [0x820, "PC Engine CD-ROM SYSTEM"],
-  [0x8009, "CDROM"],
-  [0x200, "PM\0\0"],
-  [0x400, "BD"],
-  [0, "\x01ZZZZZ\x01"],
-];
+export const PLAIN_SHAPE: Shape = { type: "mode1", storage: { layout: "mode1" }, origin: 0 };
 
-const hasText = (bytes: Uint8Array, offset: number, text: string): boolean =>
-  bytes[offset] === text.charCodeAt(0) && decodeLatin1(bytes.subarray(offset, offset + text.length)) === text;
-const isDescriptor = (head: Uint8Array, at: number): boolean =>
-  head[at + 6] === 1 && SIGNATURES.some((signature) => hasText(head, at + 1, signature));
+const isDescriptor = (head: Uint8Array, at: number): boolean => volumeMark(head, at) !== undefined;
 
 function rawShape(head: Uint8Array, sectorAt: number, sector: number): Shape | undefined {
   if (!hasSync(head, sectorAt)) return undefined;
@@ -57,15 +43,15 @@ function rawShape(head: Uint8Array, sectorAt: number, sector: number): Shape | u
 /** The sector size is the distance to the next descriptor; one always follows the first. */
 function shapeAround(head: Uint8Array, at: number): Shape | undefined {
   const raw = [SECTOR_FIELDS.mode1, SECTOR_FIELDS.form1].map(({ dataAt }) =>
-    rawShape(head, at - dataAt, DESCRIPTOR_SECTOR),
+    rawShape(head, at - dataAt, VOLUME_DESCRIPTOR_AT),
   );
   if (raw[0] ?? raw[1]) return raw[0] ?? raw[1];
   const stride = [DATA_SECTOR_BYTES, 2336, 2056, RAW_SECTOR_BYTES].find((size) => isDescriptor(head, at + size));
-  const origin = at - DESCRIPTOR_SECTOR * (stride ?? DATA_SECTOR_BYTES);
+  const origin = at - VOLUME_DESCRIPTOR_AT * (stride ?? DATA_SECTOR_BYTES);
   const subheaderBytes = SECTOR_FIELDS.form1.dataAt - SUBHEADER_AT;
   if (stride === 2336) return { type: "mode2", storage: { layout: "mode2" }, origin: origin - subheaderBytes };
   if (stride === undefined && origin !== 0) return undefined;
-  if (stride === 2056 || hasText(head, at + 1, "CD-I "))
+  if (stride === 2056 || volumeMark(head, at) === "CD-I ")
     return { type: "mode2", storage: { layout: "form1", stride }, origin };
   return { type: "mode1", storage: { layout: "mode1", stride }, origin };
 }
@@ -76,10 +62,10 @@ function shapeByDescriptor(head: Uint8Array): Shape | undefined {
     if (!shape || at + VOLUME_SIZE_AT + 8 > head.length) return shape;
     const size = u32le(head, at + VOLUME_SIZE_AT);
     const isPrimary = head[at] === 1 && size === u32be(head, at + VOLUME_SIZE_AT + 4);
-    return { ...shape, isCdi: hasText(head, at + 1, "CD-I "), volumeSectors: isPrimary ? size : undefined };
+    return { ...shape, isCdi: volumeMark(head, at) === "CD-I ", volumeSectors: isPrimary ? size : undefined };
   };
   // The system area is free for any use, and may itself hold something like a descriptor.
-  const usual = tryAt(DESCRIPTOR_SECTOR * DATA_SECTOR_BYTES);
+  const usual = tryAt(VOLUME_DESCRIPTOR_AT * DATA_SECTOR_BYTES);
   if (usual) return usual;
   for (let version = head.indexOf(1, 6); version >= 0; version = head.indexOf(1, version + 1)) {
     const shape = tryAt(version - 6);
@@ -88,17 +74,27 @@ function shapeByDescriptor(head: Uint8Array): Shape | undefined {
   return undefined;
 }
 
-async function findShape(source: ByteSource): Promise<Shape | undefined> {
-  const head = await source.read(0, Math.min(source.size, USUAL_BYTES));
+/** A copy of raw sectors that were read as audio, as a drive would give them for data. */
+function descrambled(head: Uint8Array): Uint8Array {
+  const plain = new Uint8Array(head);
+  for (let at = findSync(plain); at >= 0; at = findSync(plain, at + RAW_SECTOR_BYTES)) {
+    if (isScrambled(plain, at)) scrambleSector(plain.subarray(at));
+  }
+  return plain;
+}
+
+/** How a file of one data track is laid out, if it is one. Scrambling is seen through, and left for `relabel` to undo. */
+export async function findShape(source: ByteSource): Promise<Shape | undefined> {
+  const readHead = async (most: number): Promise<Uint8Array> =>
+    descrambled(await source.read(0, Math.min(source.size, most)));
+  const head = await readHead(USUAL_BYTES);
   const usual = shapeByDescriptor(head);
   if (usual) return usual;
-  if (OTHER_MARKS.some(([offset, text]) => hasText(head, offset, text)) && source.size % DATA_SECTOR_BYTES === 0) {
-    return { type: "mode1", storage: { layout: "mode1" }, origin: 0 };
-  }
+  if (hasOtherMark(head) && source.size % DATA_SECTOR_BYTES === 0) return PLAIN_SHAPE;
   const raw = rawShape(head, 0, 0);
   // A raw track that says it starts at 00:02:00 needs no search, which might find an image among its files.
-  if (raw && hasText(head, HEADER_AT, "\0\x02\0")) return raw;
-  return shapeByDescriptor(await source.read(0, Math.min(source.size, SEARCHED_BYTES))) ?? raw;
+  if (raw && sectorHeader(head)?.address === 0) return raw;
+  return shapeByDescriptor(await readHead(SEARCHED_BYTES)) ?? raw;
 }
 
 function oneTrack(content: ByteSource, format: string, shape: Shape, end: number): ImageParts {
@@ -122,7 +118,7 @@ export async function warnOfShortVolume(source: ByteSource, sectors: number, opt
   options.onWarning?.({ code: "file-incomplete", message: volumeShortfall(source, shape) });
 }
 
-async function dataImage(source: ByteSource, shape: Shape, options: OpenDiscOptions): Promise<ImageParts> {
+export async function dataImage(source: ByteSource, shape: Shape, options: OpenDiscOptions): Promise<ImageParts> {
   const { name, size } = source;
   const { origin, storage, volumeSectors = 0 } = shape;
   const stride = strideOf(storage);
@@ -136,7 +132,17 @@ async function dataImage(source: ByteSource, shape: Shape, options: OpenDiscOpti
     const message = `${name} does not end in data, so it may hold audio tracks too; only its sheet can tell where.`;
     options.onWarning?.({ code: "sheet-missing", message });
   }
-  return { ...parts, checkContainer: shortfalls.check };
+  const extras = origin > 0 ? [`the ${origin} bytes before sector 0`] : [];
+  return { ...parts, extras, checkContainer: shortfalls.check };
+}
+
+/** Redump's names show that a file is one track of several. */
+async function warnOfOtherTracks({ name }: ByteSource, options: OpenDiscOptions): Promise<void> {
+  const discOf = (file: string): string | undefined => /^(.*) \(Track \d+\)\.\w+$/i.exec(file)?.[1];
+  const neighbours = discOf(name) === undefined ? [] : ((await options.folder?.list([])) ?? []);
+  if (!neighbours.some((other) => other !== name && discOf(other) === discOf(name))) return;
+  const message = `${name} is one track of several. Without the disc's sheet, it is read alone.`;
+  options.onWarning?.({ code: "sheet-missing", message });
 }
 
 /** A file without a sheet, as one track: sound, or data whose sector size and offset are found from the content. */
@@ -147,5 +153,6 @@ export async function readBareImage(source: ByteSource, options: OpenDiscOptions
     return oneTrack(content, kind, shape, Math.ceil(content.size / RAW_SECTOR_BYTES));
   }
   const shape = await findShape(source);
+  if (shape) await warnOfOtherTracks(source, options);
   return shape && dataImage(source, shape, options);
 }

@@ -1,7 +1,8 @@
 import { viewOf } from "../../../protocol/index.js";
 import { lba, RAW_SECTOR_BYTES, SUBCODE_Q_BYTES } from "../address.js";
 import type { TrackType } from "../disc.js";
-import { fillSector, SUBHEADER_AT, sectorAt, writeHeader } from "../sector.js";
+import { scrambleSector } from "../scramble.js";
+import { fillSector, hasSync, SUBHEADER_AT, sectorAt, writeHeader } from "../sector.js";
 import { subcodeQOfRaw } from "../subcode.js";
 
 /** The part of each sector that is stored: all of it, Mode 2 without sync and header, or user data alone. */
@@ -34,6 +35,8 @@ export interface SectorStorage {
   readonly stride?: number;
   /** For audio. */
   readonly bigEndian?: boolean;
+  /** For raw data: it is stored as it lies on the disc. */
+  readonly isScrambled?: boolean;
   /** What follows each sector: 96 interleaved bytes, 96 bytes channel by channel, or Q alone. */
   readonly subcode?: "raw" | "packed" | "q";
 }
@@ -43,7 +46,7 @@ export interface Extent extends SectorStorage {
   /** The address of its first sector. */
   readonly start: number;
   readonly count: number;
-  /** `count` strides from the extent's sector `first` on, which the caller may keep and change. */
+  /** `count` strides from the extent's sector `first` on, which may be the memory of a program's own source. */
   read(first: number, count: number, signal?: AbortSignal): Promise<Uint8Array>;
 }
 
@@ -60,22 +63,27 @@ export function swapInPlace(sectors: Uint8Array): void {
   }
 }
 
-/** Drops what follows the first `length` bytes of each stride, in place. */
+/** The first `length` bytes of each stride. */
 export function compact(stored: Uint8Array, stride: number, length: number): Uint8Array {
   if (stride === length) return stored;
-  const count = stored.length / stride;
-  for (let index = 1; index < count; index++)
-    stored.copyWithin(index * length, index * stride, index * stride + length);
-  return stored.subarray(0, count * length);
+  const bytes = new Uint8Array((stored.length / stride) * length);
+  for (let from = 0, to = 0; to < bytes.length; from += stride, to += length) {
+    bytes.set(stored.subarray(from, from + length), to);
+  }
+  return bytes;
 }
 
-/** Whole raw sectors, from the stored form of those at `address` and after. It may reuse `stored`. */
+/** Whole raw sectors, from the stored form of those at `address` and after. `stored` is never changed. */
 export function expandToRaw(stored: Uint8Array, storage: SectorStorage, address: number): Uint8Array {
-  const { layout } = storage;
+  const { layout, bigEndian, isScrambled } = storage;
   const stride = strideOf(storage);
   if (layout === "raw") {
-    const raw = compact(stored, stride, RAW_SECTOR_BYTES);
-    if (storage.bigEndian) swapInPlace(raw);
+    if (!bigEndian && !isScrambled) return compact(stored, stride, RAW_SECTOR_BYTES);
+    const raw = stride === RAW_SECTOR_BYTES ? new Uint8Array(stored) : compact(stored, stride, RAW_SECTOR_BYTES);
+    if (bigEndian) swapInPlace(raw);
+    for (let at = 0; isScrambled && at < raw.length; at += RAW_SECTOR_BYTES) {
+      if (hasSync(raw, at)) scrambleSector(raw.subarray(at));
+    }
     return raw;
   }
   const count = stored.length / stride;

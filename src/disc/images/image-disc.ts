@@ -1,7 +1,7 @@
 import { checkInteger, concatBytes, DiscwireError } from "../../../protocol/index.js";
 import { type AbortOptions, Resource, type WorkOptions } from "../../core/index.js";
 import { DATA_SECTOR_BYTES, type Lba, lba, RAW_SECTOR_BYTES, SUBCODE_Q_BYTES } from "../address.js";
-import type { CdTextBlock, ContainerCheck, Disc, StoredRun, Toc, Track } from "../disc.js";
+import type { CdTextBlock, ContainerCheck, Disc, DiscCorrection, StoredRun, Toc, Track } from "../disc.js";
 import { fillSector, sectorAt } from "../sector.js";
 import { isZeroFrom } from "../sector-check.js";
 import { subcodeQAt } from "../subcode.js";
@@ -11,7 +11,7 @@ import type { OpenDiscOptions } from "./options.js";
 import { UserDataReader, wrongKind } from "./user-data.js";
 
 /** What an image format makes of its files. */
-export interface ImageParts {
+export interface ImageParts extends Pick<Disc, "imageSha1" | "remarks"> {
   readonly name: string;
   readonly format: string;
   readonly toc: Toc;
@@ -23,6 +23,7 @@ export interface ImageParts {
   readonly checkContainer?: (options: WorkOptions) => Promise<readonly ContainerCheck[]>;
   /** What the files hold that a {@link Disc} does not offer. */
   readonly extras?: readonly string[];
+  readonly corrections?: readonly DiscCorrection[];
   readonly release?: () => void | Promise<void>;
 }
 
@@ -55,6 +56,10 @@ export class ImageDisc extends Resource implements Disc {
   readonly toc: Toc;
   readonly extras: readonly string[];
   readonly stored: readonly StoredRun[];
+  readonly corrections: readonly DiscCorrection[];
+  readonly imageSha1: Disc["imageSha1"];
+  readonly remarks: Disc["remarks"];
+  readonly ignoresEdc: boolean;
   readonly #userData: UserDataReader;
   #closing: Promise<void> | undefined;
 
@@ -63,7 +68,9 @@ export class ImageDisc extends Resource implements Disc {
     options: OpenDiscOptions = {},
   ) {
     super();
-    ({ name: this.name, format: this.format, toc: this.toc } = parts);
+    ({ name: this.name, format: this.format, toc: this.toc, imageSha1: this.imageSha1, remarks: this.remarks } = parts);
+    this.corrections = parts.corrections ?? [];
+    this.ignoresEdc = options.ignoreEdc ?? false;
     const hasSubcode = parts.readSubcodeQ !== undefined || parts.extents.some((extent) => extent.subcode);
     this.extras = [...(hasSubcode ? ["stored subcode"] : []), ...(parts.extras ?? [])];
     this.stored = parts.extents.map(({ start, count, layout }) => ({

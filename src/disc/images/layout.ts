@@ -8,12 +8,19 @@ import type { OpenDiscOptions } from "./options.js";
 
 /** 10 GB, so that the image of a two-layer DVD still opens. */
 const MOST_SECTORS = 5_000_000;
+export const LARGEST_IMAGE_BYTES = 12_000_000_000;
 
 /** A track as a format describes it, in plain numbers that are yet to be checked. */
 export type TrackDraft = Omit<Track, "start" | "indexes"> & { readonly start: number; readonly indexes: number[] };
 
 export function damagedImage(name: string, cause: string): DiscwireError {
   return new DiscwireError("image-damaged", `${name} is damaged: ${cause}.`, { hint: "Copy or dump it again." });
+}
+
+export function overLimit(name: string, cause: string): DiscwireError {
+  return new DiscwireError("image-over-limit", `${name} passes a limit of Discwire: ${cause}.`, {
+    hint: "Discwire reads discs up to the size of a two-layer DVD.",
+  });
 }
 
 export function shortFile(source: ByteSource, needed: number, what: string): DiscwireError {
@@ -70,7 +77,6 @@ function faultOf(draft: TrackDraft, previous: Track | undefined): string | undef
   if (number < 1 || number > MOST_TRACKS || number <= (previous?.number ?? 0)) return "is out of order";
   if (session < (previous?.session ?? 1)) return "is in a session that has ended";
   if (sectors < 1 || pregap < 0) return "has no length";
-  if (start + sectors > MOST_SECTORS) return `ends beyond sector ${MOST_SECTORS}`;
   if (start - pregap < (previous ? trackEnd(previous) : 0)) return "starts too early";
   const isOrdered = indexes.every((index, at) => index > (indexes[at - 1] ?? start) && index < start + sectors);
   return isOrdered && indexes.length < MOST_INDEXES ? undefined : "has an index out of place";
@@ -80,13 +86,16 @@ function faultOf(draft: TrackDraft, previous: Track | undefined): string | undef
 export function finishToc(
   name: string,
   drafts: readonly TrackDraft[],
-  { mcn, discType }: Partial<Pick<Toc, "mcn" | "discType">> = {},
+  { mcn, discType, medium }: Partial<Pick<Toc, "mcn" | "discType" | "medium">> = {},
 ): Toc {
   const tracks: Track[] = [];
   for (const draft of drafts) {
     const previous = tracks.at(-1);
     const fault = faultOf(draft, previous);
     if (fault) throw damagedImage(name, `track ${draft.number} ${fault}`);
+    if (draft.start + draft.sectors > MOST_SECTORS) {
+      throw overLimit(name, `track ${draft.number} ends beyond sector ${MOST_SECTORS}`);
+    }
     const { number, session, type, sectors, flags, isrc } = draft;
     const [start, indexes] = [lba(draft.start), draft.indexes.map(lba)];
     const track = {
@@ -106,5 +115,11 @@ export function finishToc(
   const last = tracks.at(-1);
   if (!last) throw damagedImage(name, "it has no tracks");
   const impliedType = tracks.some((track) => track.type === "mode2") ? "xa" : "cd";
-  return { tracks, leadOut: trackEnd(last), discType: discType ?? impliedType, ...(mcn && { mcn }) };
+  return {
+    tracks,
+    leadOut: trackEnd(last),
+    discType: discType ?? impliedType,
+    ...(mcn && { mcn }),
+    ...(medium && { medium }),
+  };
 }

@@ -1,5 +1,5 @@
-import { readdir, realpath } from "node:fs/promises";
-import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { readdir, realpath, stat } from "node:fs/promises";
+import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { DiscwireError } from "../../../protocol/index.js";
 import type { ByteSource } from "../../core/index.js";
 import { fileSource, onFile } from "../../core/index.node.js";
@@ -12,6 +12,8 @@ import type { DiscFolder, OpenDiscOptions } from "./options.js";
 export interface OpenDiscFileOptions extends Omit<OpenDiscOptions, "folder"> {
   /** Lets a sheet use symbolic links in its folder that lead out of it. */
   readonly followLinks?: boolean;
+  /** `false` unpacks a CHD on the calling thread, for a program that already keeps every core busy. */
+  readonly threads?: boolean;
 }
 
 function isWithin(folder: string, path: string): boolean {
@@ -26,33 +28,59 @@ async function checkStaysInside(path: string, given: string): Promise<void> {
   );
   if (homes.some((home) => isWithin(home, real))) return;
   throw new DiscwireError("file-outside-folder", `${path} is a link that leads out of the sheet's folder.`, {
-    hint: "If you made that link, add --follow-links.",
+    hint: "If you made that link, set `followLinks`.",
     details: { path },
   });
 }
 
-function folderAround(given: string, followLinks: boolean, opened: string[]): DiscFolder {
+function folderOnDisk(given: string, followLinks: boolean, open: (path: string) => Promise<ByteSource>): DiscFolder {
   return {
     list: (parts: readonly string[]) => readdir(join(dirname(given), ...parts)).catch(() => []),
     async open(parts: readonly string[]): Promise<ByteSource> {
       const path = join(dirname(given), ...parts);
       if (!followLinks) await checkStaysInside(path, given);
-      opened.push(resolve(path));
-      return fileSource(path);
+      return open(path);
     },
   };
 }
 
-async function readChdOnThreads(source: ByteSource, options: OpenDiscOptions): Promise<ImageParts> {
+async function readChdInNode(source: ByteSource, options: OpenDiscOptions, threads: boolean): Promise<ImageParts> {
   const [{ readChd }, { HunkPool }] = await Promise.all([import("./chd/chd.js"), import("./chd/pool.node.js")]);
-  const pool = new HunkPool();
+  const pool = new HunkPool(threads);
   return { ...(await readChd(source, options, pool.run)), release: () => pool.close() };
 }
 
-/** Opens an image on disk, which is recognised by its content. A sheet finds its files, and a `.bin` its sheet. */
+/** A path that goes on below a file names a member of that file. */
+async function splitAtFile(path: string): Promise<{ file: string; member?: string }> {
+  const below: string[] = [];
+  for (let file = resolve(path); file !== dirname(file); file = dirname(file)) {
+    const found = await stat(file).catch(() => undefined);
+    if (found?.isFile() && below.length > 0) return { file, member: below.join("/") };
+    if (found) break;
+    below.unshift(basename(file));
+  }
+  return { file: path };
+}
+
+/**
+ * Opens an image on disk, which is recognised by its content. A sheet finds its files, a `.bin` its sheet and a CHD its
+ * parent. A zip opens as its only disc; one of several is named as in `games.zip/Game.cue`.
+ */
 export async function openDiscFile(path: string, options: OpenDiscFileOptions = {}): Promise<Disc> {
-  const sourceFiles = [resolve(path)];
-  const folder = folderAround(path, options.followLinks ?? false, sourceFiles);
-  const disc = await openSources([await fileSource(path)], { ...options, folder }, readChdOnThreads);
-  return Object.assign(disc, { sourceFiles });
+  const paths = new Map<ByteSource, string>();
+  const open = async (name: string): Promise<ByteSource> => {
+    const source = await fileSource(name);
+    paths.set(source, resolve(name));
+    return source;
+  };
+  const { file, member = options.member } = await splitAtFile(path);
+  const folder = folderOnDisk(file, options.followLinks ?? false, open);
+  return openSources(
+    [await open(file)],
+    { ...options, folder, member },
+    {
+      readChd: (source, inner) => readChdInNode(source, inner, options.threads ?? true),
+      pathOf: (source) => paths.get(source),
+    },
+  );
 }

@@ -12,8 +12,10 @@ export interface DiscFolder {
 export interface OpenDiscOptions extends WorkOptions {
   /** Where the files that a sheet names, or the sheet of a `.bin`, are looked for. */
   readonly folder?: DiscFolder;
-  /** The code page of a sheet that is not Unicode, such as `windows-1251` or `shift_jis`. */
+  /** The code page of a sheet or of names in a zip that are not Unicode, such as `windows-1251` or `shift_jis`. */
   readonly encoding?: string;
+  /** The path within a zip of the disc to open. It is needed only if the zip holds several. */
+  readonly member?: string;
   /** The byte order of audio in headerless files, whatever the sheet says. */
   readonly audioByteOrder?: "little" | "big";
   /** Adds the 2-second pregap that old dumps lost to each audio track of a cue sheet that has none. */

@@ -47,14 +47,18 @@ export class UserDataReader {
     const mended = repairSector(sector) ?? repairSector(sector, { address });
     if (!mended) {
       throw new DiscwireError("sector-damaged", `Sector ${address} of ${this.name} is damaged beyond repair.`, {
-        hint: "Dump the disc again. If the image was patched on purpose, add --ignore-edc.",
-        details: { address },
+        hint: "Dump the disc again. If the image was patched on purpose, set `ignoreEdc`.",
+        details: { address, ignoreEdcHelps: true },
       });
     }
     if (sectorKind(mended) === "form2") throw wrongKind(this.name, address, "form2");
-    const advice = "`disc verify` lists all such sectors; if the image was patched on purpose, add --ignore-edc.";
-    const message = `Sector ${address} of ${this.name} was repaired from its parity. ${advice}`;
-    this.#warn({ code: "sector-repaired", message });
+    const warning = {
+      code: "sector-repaired",
+      message: `Sector ${address} of ${this.name} was repaired from its parity.`,
+      hint: "Verifying lists all such sectors. If the image was patched on purpose, set `ignoreEdc`.",
+      details: { address, ignoreEdcHelps: true },
+    };
+    this.#warn(warning);
     return sectorUserData(mended);
   }
 }

@@ -158,7 +158,7 @@ describe("an image without a sheet", () => {
   test.each<[string, Uint8Array, string]>([
     ["a.iso", noise(30, 1, 2048), "image-unknown"],
     ["a.iso", new Uint8Array(0), "image-unknown"],
-    ["a.zip", concatBytes([utf8("PK\x03\x04"), iso]), "image-unsupported"],
+    ["a.rar", concatBytes([utf8("Rar!"), iso]), "image-unsupported"],
   ])("refuses %s", async (name, bytes, code) => {
     expect((await failureOf(openFiles({ [name]: bytes }))).code).toBe(code);
   });

@@ -1,10 +1,12 @@
 import { swapBytePairs } from "../../../../protocol/index.js";
 import { type ByteSource, closable } from "../../../core/index.js";
+import type { DiscCorrection } from "../../disc.js";
 import { type Extent, strideOf } from "../extent.js";
 import type { ImageParts } from "../image-disc.js";
 import { fileExtent, finishToc, Shortfalls, type TrackDraft } from "../layout.js";
+import { otherStorageShown, sizeCorrection } from "../sector-size.js";
 import type { SheetFiles } from "../sheet/files.js";
-import { sheetError } from "../sheet/text.js";
+import { type SheetPlace, sheetError } from "../sheet/text.js";
 import { openTrackFile, type TrackFile } from "../sheet/track-file.js";
 import { parseTocSheet, type TocPiece, type TocSheet, type TocTrack } from "./parse.js";
 
@@ -73,6 +75,7 @@ function draftOf(track: TocTrack, spans: readonly Span[], begin: number): TrackD
 
 class SpanOpener {
   readonly shortfalls: Shortfalls;
+  readonly corrections: DiscCorrection[] = [];
   readonly #opened = new Map<string, TrackFile>();
 
   constructor(
@@ -82,12 +85,21 @@ class SpanOpener {
     this.shortfalls = new Shortfalls(files.options);
   }
 
+  /** Only for a track that is all the rest of one file, since any stated length is in the wrong size too. */
+  async withTrueSectorSize(track: TocTrack): Promise<TocTrack> {
+    const [piece, other] = track.pieces;
+    if (piece?.file === undefined || piece.length > 0 || other) return track;
+    const { content } = await this.#file(piece.file, piece.place);
+    const place = { offset: piece.offset, pregap: track.start?.time ?? 0, fillsFile: true };
+    const storage = await otherStorageShown(content, { ...track, ...place });
+    if (storage)
+      this.corrections.push(sizeCorrection(content.name, track.number, strideOf(track.storage), strideOf(storage)));
+    return { ...track, storage: storage ?? track.storage };
+  }
+
   async open({ file, place, offset, length, swap = false }: TocPiece, track: TocTrack): Promise<Span> {
     if (file === undefined) return { offset, length, bigEndian: false };
-    const opened =
-      this.#opened.get(file) ?? (await openTrackFile(await this.files.openNamed(file, place, this.isOnlyFile)));
-    this.#opened.set(file, opened);
-    const { content, kind } = opened;
+    const { content, kind } = await this.#file(file, place);
     if (offset + Math.max(length, 1) > content.size) {
       const needs = length > 0 ? `needs ${offset + length} bytes of` : `starts at byte ${offset} of`;
       const cause = `track ${track.number} ${needs} ${content.name}, which has ${content.size}`;
@@ -100,6 +112,13 @@ class SpanOpener {
     const bigEndian = order ? order === "big" : (kind === "binary" || kind === "aiff") !== swap;
     return { content, offset, length: length || content.size - offset, bigEndian: bigEndian && !isData };
   }
+
+  async #file(name: string, place: SheetPlace): Promise<TrackFile> {
+    const opened =
+      this.#opened.get(name) ?? (await openTrackFile(await this.files.openNamed(name, place, this.isOnlyFile)));
+    this.#opened.set(name, opened);
+    return opened;
+  }
 }
 
 export async function read(text: string, files: SheetFiles): Promise<ImageParts> {
@@ -109,7 +128,8 @@ export async function read(text: string, files: SheetFiles): Promise<ImageParts>
   const drafts: TrackDraft[] = [];
   const extents: Extent[] = [];
   let begin = 0;
-  for (const track of sheet.tracks) {
+  for (const stated of sheet.tracks) {
+    const track = await opener.withTrueSectorSize(stated);
     const spans: Span[] = [];
     for (const piece of track.pieces) spans.push(await opener.open(piece, track));
     const draft = draftOf(track, spans, begin);
@@ -118,7 +138,16 @@ export async function read(text: string, files: SheetFiles): Promise<ImageParts>
     begin = draft.start + draft.sectors;
   }
   const toc = finishToc(name, drafts, sheet);
-  return { name, format: "toc", toc, extents, text: sheet.text.blocks(), checkContainer: opener.shortfalls.check };
+  const { corrections, shortfalls } = opener;
+  return {
+    name,
+    format: "toc",
+    toc,
+    extents,
+    corrections,
+    text: sheet.text.blocks(),
+    checkContainer: shortfalls.check,
+  };
 }
 
 export function fileNames(text: string): string[] {

@@ -9,15 +9,19 @@ interface Token {
   readonly line: number;
 }
 
-const TOKEN = /\/\/.*|"((?:\\.|[^"\\])*)(")?|\d+:\d+:\d+(?![^\s/])|[{},#]|(?:[^\s{},#"/]|\/(?!\/))+/g;
+/** Older cdrdao does not escape a backslash, so one before the last quote of a line is the end of the text. */
+const TOKEN =
+  /\/\/.*|"((?:\\(?!"[^"]*$)(?:.|$)|\\(?=")|[^"\\])*)(")?|\d+:\d+:\d+(?![^\s/])|[{},#]|(?:[^\s{},#"/]|\/(?!\/))+/g;
+
+/** The second byte of an MS-JIS character may be printable, and is then not escaped. A backslash may or may not be. */
+const JAPANESE_ESCAPES = /\\["\\]|(?:\\[0-3][0-7]{2}(?:\\\\(?![23][0-7]{2})|\\(?![0-3][0-7]{2}|")|[@-[\]-~])?)+/g;
 
 /** Undoes cdrdao's escapes. A run of octal ones is UTF-8 from cdrdao 1.2.5, and Latin-1 or MS-JIS before it. */
 function unescapeString(text: string, isJapanese: boolean): string {
-  // The second byte of an MS-JIS character may be printable, and is then not escaped.
-  const run = isJapanese ? /\\["\\]|(?:\\[0-3][0-7]{2}(?:\\\\|[@-[\]-~])?)+/g : /\\["\\]|(?:\\[0-3][0-7]{2})+/g;
+  const run = isJapanese ? JAPANESE_ESCAPES : /\\["\\]|(?:\\[0-3][0-7]{2})+/g;
   return text.replace(run, (escaped) => {
     if (escaped.length === 2) return escaped.charAt(1);
-    const bytes = Uint8Array.from(escaped.match(/\\\d{3}|\\?./g)!, (unit) =>
+    const bytes = Uint8Array.from(escaped.match(/\\\d{3}|\\\\(?![23][0-7]{2})|./g)!, (unit) =>
       unit.length === 4 ? Number.parseInt(unit.slice(1), 8) : unit.charCodeAt(unit.length - 1),
     );
     return decodeStrictUtf8(bytes) ?? (isJapanese ? decodeWith("shift_jis", bytes) : decodeLatin1(bytes));

@@ -1,5 +1,5 @@
 import { equalBytes, u16be, u24be } from "../../../../protocol/index.js";
-import { RAW_SECTOR_BYTES, SAMPLES_PER_SECTOR } from "../../address.js";
+import { RAW_SECTOR_BYTES } from "../../address.js";
 import { writeEcc } from "../../ecc.js";
 import { decodeFlacFrame } from "../../flac/frame.js";
 import { SECTOR_SYNC, sectorAt } from "../../sector.js";
@@ -7,6 +7,7 @@ import { RAW_SUBCODE_BYTES } from "../../subcode.js";
 import { swapInPlace } from "../extent.js";
 import { chdCrc } from "./crc.js";
 import { FRAME_BYTES } from "./header.js";
+import { decodeHuffmanHunk } from "./huffman.js";
 import { decodeLzma } from "./lzma.js";
 import type { HunkPlace } from "./map.js";
 
@@ -28,7 +29,9 @@ export type HunkRunner = (job: HunkJob) => Promise<HunkResult>;
 /** Gives at most `size` bytes, or throws. */
 export type Unpack = (input: Uint8Array, size: number) => Uint8Array;
 
-export const CHD_CODECS: readonly string[] = ["cdlz", "cdzl", "cdfl", "cdzs", "lzma", "zlib", "zstd"];
+export const CHD_CODECS: readonly string[] = ["cdlz", "cdzl", "cdfl", "cdzs", "lzma", "zlib", "zstd", "huff", "flac"];
+const SAMPLE_BYTES = 4;
+const BIG_ENDIAN_MARK = 0x42;
 const WIDE_LENGTH_FROM = 65536;
 
 async function loadInflate(): Promise<Unpack> {
@@ -40,6 +43,18 @@ async function loadZstandard(): Promise<Unpack> {
   const decoder = new (await import("zstddec")).ZSTDDecoder();
   await decoder.init();
   return (input, size) => decoder.decode(input, size);
+}
+
+/** Fills `output` with little-endian sound from bare FLAC frames, and gives the offset after the last of them. */
+function decodeFlacFrames(input: Uint8Array, offset: number, output: Uint8Array<ArrayBuffer>): number {
+  const samples = new Int16Array(output.buffer);
+  let at = offset;
+  for (let done = 0; done < output.length / SAMPLE_BYTES; ) {
+    const frame = decodeFlacFrame(input, at, samples, done, { checkCrc: false });
+    at = frame.end;
+    done += frame.samples;
+  }
+  return at;
 }
 
 /** Unpacks hunks on the thread that it is made in. */
@@ -76,6 +91,8 @@ export class HunkDecoder {
     try {
       if (codec === "") output.set(input);
       else if (codec === "cdfl") this.#decodeSound(input, output);
+      else if (codec === "flac") this.#decodeFlac(input, output);
+      else if (codec === "huff") decodeHuffmanHunk(input, output);
       else if (codec.startsWith("cd")) this.#decodeData(codec, input, output);
       else output.set(this.#unpack(codec, input, output.length));
     } catch {
@@ -117,15 +134,17 @@ export class HunkDecoder {
   #decodeSound(input: Uint8Array, output: Uint8Array): void {
     const frames = output.length / FRAME_BYTES;
     const sectors = this.#room(frames * RAW_SECTOR_BYTES);
-    const samples = new Int16Array(sectors.buffer);
-    let at = 0;
-    for (let done = 0; done < frames * SAMPLES_PER_SECTOR; ) {
-      const frame = decodeFlacFrame(input, at, samples, done, { checkCrc: false });
-      at = frame.end;
-      done += frame.samples;
-    }
+    const end = decodeFlacFrames(input, 0, sectors);
     swapInPlace(sectors);
-    this.#weave(sectors, "zlib", input.subarray(at), output);
+    this.#weave(sectors, "zlib", input.subarray(end), output);
+  }
+
+  /** The whole hunk as sound, after a letter that gives its byte order. */
+  #decodeFlac(input: Uint8Array, output: Uint8Array): void {
+    const sound = this.#room(output.length);
+    decodeFlacFrames(input, 1, sound);
+    if (input[0] === BIG_ENDIAN_MARK) swapInPlace(sound);
+    output.set(sound);
   }
 
   /** Puts each sector's subcode after it. */

@@ -1,26 +1,39 @@
-import { type DiscwireError, u16be, u32be, viewOf } from "../../../../protocol/index.js";
+import { u16be, u32be, viewOf } from "../../../../protocol/index.js";
 import type { ByteSource } from "../../../core/index.js";
 import { BitReader } from "../../flac/bits.js";
 import { damagedImage, shortFile } from "../layout.js";
 import { chdCrc } from "./crc.js";
 import type { ChdHeader } from "./header.js";
+import { type Refuse, symbolReader } from "./huffman.js";
 
 /** Where a hunk's bytes are. A hunk that copies another has that one's place. */
 export interface HunkPlace {
   /** A codec's tag, or empty for bytes that are stored as they are. */
   readonly codec: string;
   readonly offset: number;
-  /** 0 for a hunk of zeros. */
+  /** 0 for a hunk of zeros or of the parent's. */
   readonly length: number;
   /** An uncompressed CHD has none. */
   readonly crc?: number;
+  /** The byte of the parent's content from which the hunk is taken. */
+  readonly inParent?: number;
 }
 
 export type HunkMap = (hunk: number) => HunkPlace;
-type Refuse = (cause: string) => DiscwireError;
 
 /** Types 0 to 3 are the header's codecs. */
-const Type = { stored: 4, copy: 5, shortRun: 7, longRun: 8, sameCopy: 9, nextCopy: 10 } as const;
+const Type = {
+  stored: 4,
+  copy: 5,
+  parent: 6,
+  shortRun: 7,
+  longRun: 8,
+  sameCopy: 9,
+  nextCopy: 10,
+  parentHere: 11,
+  sameParent: 12,
+  nextParent: 13,
+} as const;
 const SYMBOLS = 16;
 const LONGEST_CODE = 8;
 const MAP_HEADER_BYTES = 16;
@@ -35,28 +48,11 @@ function readCodeLengths(bits: BitReader): number[] {
     const repeats = first === 1 && length !== 1 ? bits.unsigned(4) + 3 : 1;
     for (let count = 0; count < repeats; count++) lengths.push(length);
   }
-  return lengths;
-}
-
-/** Reads the Huffman table, whose codes are handed out from the longest down, and gives a reader of its symbols. */
-function symbolReader(bits: BitReader, refuse: Refuse): () => number {
-  const lengths = readCodeLengths(bits);
-  // A leading one keeps codes of different lengths apart.
-  const symbols = new Int8Array(2 << LONGEST_CODE).fill(-1);
-  for (let length = LONGEST_CODE, code = 0; length > 0; length--, code >>= 1) {
-    for (let symbol = 0; symbol < SYMBOLS; symbol++)
-      if (lengths[symbol] === length) symbols[(1 << length) | code++] = symbol;
-  }
-  return () => {
-    for (let code = 2 | bits.unsigned(1); code < symbols.length; code = code * 2 + bits.unsigned(1)) {
-      if (symbols[code]! >= 0) return symbols[code]!;
-    }
-    throw refuse("has an unknown code");
-  };
+  return lengths.slice(0, SYMBOLS);
 }
 
 function readTypes(bits: BitReader, count: number, refuse: Refuse): Uint8Array {
-  const next = symbolReader(bits, refuse);
+  const next = symbolReader(bits, readCodeLengths(bits), LONGEST_CODE, refuse);
   const types = new Uint8Array(count);
   for (let hunk = 0; hunk < count; ) {
     const symbol = next();
@@ -68,15 +64,16 @@ function readTypes(bits: BitReader, count: number, refuse: Refuse): Uint8Array {
   return types;
 }
 
-/** The map as its CRC is taken: a type, a 24-bit length, a 48-bit offset or hunk number, and the hunk's CRC. */
+/** The map as its CRC is taken: a type, a 24-bit length, a 48-bit offset, hunk number or parent's unit, and the hunk's CRC. */
 function expandMap(head: Uint8Array, bits: BitReader, header: ChdHeader, refuse: Refuse): [Uint8Array, end: number] {
-  const [lengthBits, copyBits] = [head[12]!, head[13]!];
-  if (Math.max(lengthBits, copyBits) > WIDEST_FIELD) throw refuse("has fields that are too wide");
+  const [lengthBits, copyBits, parentBits] = [head[12]!, head[13]!, head[14]!];
+  if (Math.max(lengthBits, copyBits, parentBits) > WIDEST_FIELD) throw refuse("has fields that are too wide");
   const types = readTypes(bits, header.hunkCount, refuse);
   const entries = new Uint8Array(header.hunkCount * ENTRY_BYTES);
   const view = viewOf(entries);
   let offset = u16be(head, 4) * 2 ** 32 + u32be(head, 6);
-  let copied = 0;
+  let [copied, parentUnit] = [0, 0];
+  const unitsAHunk = header.hunkBytes / header.unitBytes;
   for (let hunk = 0, at = 0; hunk < types.length; hunk++, at += ENTRY_BYTES) {
     const type = types[hunk]!;
     if (type <= Type.stored) {
@@ -89,9 +86,18 @@ function expandMap(head: Uint8Array, bits: BitReader, header: ChdHeader, refuse:
       offset += length;
       continue;
     }
+    if (type === Type.parent || (type >= Type.parentHere && type <= Type.nextParent)) {
+      if (header.parentSha1 === undefined) throw refuse("refers to a parent, and there is none");
+      if (type === Type.parent) parentUnit = bits.unsigned(parentBits);
+      else if (type === Type.parentHere) parentUnit = hunk * unitsAHunk;
+      else if (type === Type.nextParent) parentUnit += unitsAHunk;
+      entries[at] = Type.parent;
+      view.setUint32(at + 6, parentUnit);
+      continue;
+    }
     if (type === Type.copy) copied = bits.unsigned(copyBits);
     else if (type === Type.nextCopy) copied++;
-    else if (type !== Type.sameCopy) throw refuse("refers to a parent, and there is none");
+    else if (type !== Type.sameCopy) throw refuse("has an unknown type of hunk");
     if (copied >= hunk) throw refuse(`makes hunk ${hunk} a copy of a later one`);
     entries[at] = Type.copy;
     view.setUint32(at + 6, copied);
@@ -116,18 +122,23 @@ async function readPackedMap(source: ByteSource, header: ChdHeader): Promise<Hun
   return (hunk) => {
     const at = hunk * ENTRY_BYTES;
     const offset = u16be(entries, at + 4) * 2 ** 32 + u32be(entries, at + 6);
+    if (entries[at] === Type.parent) return { codec: "", offset: 0, length: 0, inParent: offset * header.unitBytes };
     const codec = header.codecs[entries[at]!] ?? "";
     return { codec, offset, length: u32be(entries, at) & 0xffffff, crc: u16be(entries, at + 10) };
   };
 }
 
-async function readPlainMap(source: ByteSource, { mapAt, hunkCount, hunkBytes }: ChdHeader): Promise<HunkMap> {
+async function readPlainMap(source: ByteSource, header: ChdHeader): Promise<HunkMap> {
+  const { mapAt, hunkCount, hunkBytes, parentSha1 } = header;
   const entries = await source.read(mapAt, hunkCount * 4);
   const offsetOf = (hunk: number): number => u32be(entries, hunk * 4) * hunkBytes;
   let end = 0;
   for (let hunk = 0; hunk < hunkCount; hunk++) if (offsetOf(hunk) > 0) end = Math.max(end, offsetOf(hunk) + hunkBytes);
   if (end > source.size) throw shortFile(source, end, "its map");
-  return (hunk) => ({ codec: "", offset: offsetOf(hunk), length: offsetOf(hunk) === 0 ? 0 : hunkBytes });
+  return (hunk) =>
+    offsetOf(hunk) > 0
+      ? { codec: "", offset: offsetOf(hunk), length: hunkBytes }
+      : { codec: "", offset: 0, length: 0, inParent: parentSha1 === undefined ? undefined : hunk * hunkBytes };
 }
 
 export function readHunkMap(source: ByteSource, header: ChdHeader): Promise<HunkMap> {

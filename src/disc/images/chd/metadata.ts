@@ -21,14 +21,22 @@ export interface ChdTrack {
   readonly pregap: number;
   readonly isPregapStored: boolean;
   readonly postgap: number;
+  /** On a GD-ROM, the last of `frames` that only fill the way to the next track. */
+  readonly filler: number;
+  readonly isGdRom: boolean;
+  readonly isAudioSwapped: boolean;
+  /** Whether a tag says that it is the first of a later session. */
+  readonly opensSession: boolean;
 }
 
 const ENTRY_HEADER_BYTES = 16;
 const MOST_ENTRIES = 1000;
 const MOST_METADATA_BYTES = 16 * 1024 * 1024;
 const LONGEST_TRACK_TEXT = 256;
+/** `CHGT` is the older GD-ROM tag, from when chdman did not swap its audio. */
+const TRACK_TAGS = ["CHT2", "CHTR", "CHGD", "CHGT"];
 const TRACK_TEXT =
-  /^TRACK:(\d+) TYPE:(\S+) SUBTYPE:(\S+) FRAMES:(\d+)(?: PREGAP:(\d+) PGTYPE:(\S+) PGSUB:\S+ POSTGAP:(\d+))?\0*$/;
+  /^TRACK:(\d+) TYPE:(\S+) SUBTYPE:(\S+) FRAMES:(\d+)(?: PAD:(\d+))?(?: PREGAP:(\d+) PGTYPE:(\S+) PGSUB:\S+ POSTGAP:(\d+))?\0*$/;
 
 export async function readMetadata(source: ByteSource, { metadataAt }: ChdHeader): Promise<MetadataEntry[]> {
   const entries: MetadataEntry[] = [];
@@ -45,23 +53,43 @@ export async function readMetadata(source: ByteSource, { metadataAt }: ChdHeader
   return entries;
 }
 
-function parseTrack(name: string, content: Uint8Array): ChdTrack {
-  const match = TRACK_TEXT.exec(decodeLatin1(content.subarray(0, LONGEST_TRACK_TEXT))) ?? [];
-  const [, number, typeName = "", subcode = "", frames, pregap = 0, pregapType = "", postgap = 0] = match;
+function parseTrack(name: string, tag: string, text: string, opensSession: boolean): ChdTrack {
+  const match = TRACK_TEXT.exec(text) ?? [];
+  const [, number, typeName = "", subcode = "", frames, filler = 0, pregap = 0, pregapType = "", postgap = 0] = match;
   const [type, layout] = NAMED_MODES.get(typeName) ?? [];
   if (!type || !layout) throw damagedImage(name, "a track's description cannot be read");
   const counts = { number: Number(number), frames: Number(frames), pregap: Number(pregap), postgap: Number(postgap) };
-  return { ...counts, type, layout, subcode, isPregapStored: pregapType.startsWith("V") };
+  const kind = { isGdRom: tag.startsWith("CHG"), isAudioSwapped: tag !== "CHGT", opensSession };
+  return {
+    ...counts,
+    ...kind,
+    filler: Number(filler),
+    type,
+    layout,
+    subcode,
+    isPregapStored: pregapType.startsWith("V"),
+  };
+}
+
+export function hasTag(entries: readonly MetadataEntry[], wanted: string): boolean {
+  return entries.some(({ tag }) => decodeLatin1(tag) === wanted);
 }
 
 export function tracksOf(name: string, entries: readonly MetadataEntry[]): ChdTrack[] {
-  const tagged = (...tags: string[]): MetadataEntry[] => entries.filter(({ tag }) => tags.includes(decodeLatin1(tag)));
-  if (tagged("CHGD", "CHGT").length > 0)
-    throw unsupportedChd(name, "of a GD-ROM, not of a CD", "Unpack it with chdman.");
-  if (tagged("CHCD").length > 0) {
+  if (hasTag(entries, "CHCD")) {
     throw unsupportedChd(name, "with the oldest kind of track list", "Rewrite it with: chdman copy -i OLD -o NEW");
   }
-  return tagged("CHT2", "CHTR").map(({ content }) => parseTrack(name, content));
+  const tracks: ChdTrack[] = [];
+  let [session, opensSession] = [1, false];
+  for (const { tag, content } of entries) {
+    const text = decodeLatin1(content.subarray(0, LONGEST_TRACK_TEXT));
+    const stated = decodeLatin1(tag) === "CHSE" ? Number(/^SESSION:(\d+)/.exec(text)?.[1]) : 0;
+    if (stated > session) [session, opensSession] = [stated, tracks.length > 0];
+    if (!TRACK_TAGS.includes(decodeLatin1(tag))) continue;
+    tracks.push(parseTrack(name, decodeLatin1(tag), text, opensSession));
+    opensSession = false;
+  }
+  return tracks;
 }
 
 /** The hash that ties the track list to the data's own hash. */

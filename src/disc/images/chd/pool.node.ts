@@ -52,7 +52,11 @@ class Thread {
 export class HunkPool {
   readonly #here = new HunkDecoder(inflateAtMost);
   readonly #threads: Thread[] = [];
-  #most = availableParallelism() > 1 ? Math.min(MOST_THREADS, availableParallelism()) : 0;
+  #most: number;
+
+  constructor(usesThreads = true) {
+    this.#most = usesThreads && availableParallelism() > 1 ? Math.min(MOST_THREADS, availableParallelism()) : 0;
+  }
 
   readonly run: HunkRunner = async (job) => {
     const isLarge = job.hunks.length * job.hunkBytes >= SMALLEST_SENT_BYTES;

@@ -3,10 +3,18 @@ import type { ByteSource } from "../../../core/index.js";
 import { LBA_OFFSET, msfToLba, RAW_SECTOR_BYTES, SUBCODE_Q_BYTES } from "../../address.js";
 import { decodeCdText } from "../../cd-text.js";
 import type { Toc, Track } from "../../disc.js";
-import { scrambleSector } from "../../scramble.js";
-import { hasSync, MODE_AT, sectorAt } from "../../sector.js";
+import { MODE_AT } from "../../sector.js";
 import { decodeSubcodeQ, isMcn, RAW_SUBCODE_BYTES } from "../../subcode.js";
-import { Control, flagsOfControl, MOST_INDEXES, MOST_TRACKS, trackBegin, trackEnd } from "../../toc.js";
+import {
+  Control,
+  DISC_TYPE_CODES,
+  FIRST_TRACK_POINT,
+  flagsOfControl,
+  MOST_INDEXES,
+  MOST_TRACKS,
+  trackBegin,
+  trackEnd,
+} from "../../toc.js";
 import type { Extent } from "../extent.js";
 import type { ImageParts } from "../image-disc.js";
 import { damagedImage, fileExtent, finishToc, shortFile, type TrackDraft } from "../layout.js";
@@ -21,9 +29,7 @@ interface StoredSession {
   readonly stored: number;
 }
 
-const FIRST_TRACK_POINT = 0xa0;
 const LEAD_OUT_POINT = 0xa2;
-const DISC_TYPES: Readonly<Record<number, Toc["discType"]>> = { 16: "cd-i", 32: "xa" };
 const LONGEST_PREGAP_SOUGHT = 4500;
 
 function addressOf(entry: CcdSection): number {
@@ -59,7 +65,7 @@ class CcdReader {
     for (const [number, entry] of this.#tracks.toReversed())
       drafts.unshift(await this.#draft(number, entry, drafts[0]));
     const mcn = this.sections.get("DISC")?.text("CATALOG") ?? "";
-    const discType = DISC_TYPES[this.#point(FIRST_TRACK_POINT, 1)?.optionalNumber("PSEC") ?? 0];
+    const discType = DISC_TYPE_CODES[this.#point(FIRST_TRACK_POINT, 1)?.optionalNumber("PSEC") ?? 0];
     return finishToc(this.files.sheet, drafts, { discType, mcn: isMcn(mcn) && Number(mcn) !== 0 ? mcn : undefined });
   }
 
@@ -68,19 +74,9 @@ class CcdReader {
     const start = Math.max(session.start, trackBegin(track));
     const offset = (session.stored + start - session.start) * RAW_SECTOR_BYTES;
     const bigEndian = track.type === "audio" && this.files.options.audioByteOrder === "big";
-    const extent = fileExtent(
-      this.image,
-      offset,
-      { start, count: trackEnd(track) - start },
-      { layout: "raw", bigEndian },
-    );
-    if (!this.#isScrambled || track.type === "audio") return extent;
-    const read = async (first: number, count: number): Promise<Uint8Array> => {
-      const sectors = await extent.read(first, count);
-      for (let at = 0; at < count; at++) if (hasSync(sectorAt(sectors, at))) scrambleSector(sectorAt(sectors, at));
-      return sectors;
-    };
-    return { ...extent, read };
+    const isScrambled = this.#isScrambled && track.type !== "audio";
+    const place = { start, count: trackEnd(track) - start };
+    return fileExtent(this.image, offset, place, { layout: "raw", bigEndian, isScrambled });
   }
 
   /** The `.sub` file has the channels one after another, so Q is the second 12 bytes of each 96. */
@@ -146,7 +142,7 @@ class CcdReader {
   /** The oldest control files have no track sections, so the sector itself is asked. */
   async #dataType(storedSector: number): Promise<"mode1" | "mode2"> {
     const head = await this.image.read(storedSector * RAW_SECTOR_BYTES, MODE_AT + 1);
-    if (this.#isScrambled) scrambleSector(head);
+    // Scrambling leaves the lowest bits of the mode as they are.
     return (head[MODE_AT]! & 3) === 2 ? "mode2" : "mode1";
   }
 

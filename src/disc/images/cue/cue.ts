@@ -5,9 +5,10 @@ import type { ImageParts } from "../image-disc.js";
 import { finishToc, Shortfalls } from "../layout.js";
 import type { SheetFiles } from "../sheet/files.js";
 import { LARGEST_SHEET_BYTES } from "../sheet/text.js";
-import { type CueSheet, parseCue } from "./parse.js";
+import { parseCue } from "./parse.js";
 import { CuePlacer } from "./place.js";
 import { cutIntoRuns } from "./runs.js";
+import type { CueSheet } from "./sheet.js";
 
 /** The packs of a CDTEXTFILE say more than the sheet's own lines can, so they come first. */
 async function textOf({ textFile, titles }: CueSheet, { tracks }: Toc, files: SheetFiles): Promise<CdTextBlock[]> {
@@ -30,17 +31,28 @@ export async function read(text: string, files: SheetFiles): Promise<ImageParts>
   const sheet = parseCue(name, text, options.onWarning);
   const shortfalls = new Shortfalls(options);
   const runs = await cutIntoRuns(sheet, files, shortfalls);
-  const placer = new CuePlacer(options);
-  for (const track of sheet.tracks) {
-    const own = runs.filter((run) => run.track === track);
-    await placer.place(track, own);
-  }
-  const discType = sheet.tracks.some((track) => track.mode.startsWith("CDI")) ? "cd-i" : undefined;
-  const toc = finishToc(name, placer.drafts, { mcn: sheet.mcn, discType });
+  const placer = new CuePlacer(sheet, options);
+  await placer.placeAll(runs);
+  const discType = sheet.tracks.some((track) => track.number > 0 && track.mode.startsWith("CDI")) ? "cd-i" : undefined;
+  const toc = finishToc(name, placer.drafts, {
+    mcn: sheet.mcn,
+    discType,
+    medium: placer.isGdRom ? "gd-rom" : undefined,
+  });
   if (runs.length === 1 && toc.tracks[0]!.type !== "audio")
     await warnOfShortVolume(runs[0]!.content, toc.leadOut, options);
-  const { extents } = placer;
-  return { name, format: "cue", toc, extents, text: await textOf(sheet, toc, files), checkContainer: shortfalls.check };
+  const { corrections, extras, remarks } = sheet;
+  return {
+    name,
+    format: "cue",
+    toc,
+    extents: placer.extents,
+    corrections,
+    extras: [...extras],
+    remarks: Object.fromEntries(remarks),
+    text: await textOf(sheet, toc, files),
+    checkContainer: shortfalls.check,
+  };
 }
 
 export function fileNames(text: string): string[] {

@@ -1,65 +1,12 @@
 import type { DiscwireError, ErrorCode } from "../../../../protocol/index.js";
-import type { TrackFlags, TrackType } from "../../disc.js";
 import { MOST_INDEXES, MOST_TRACKS, NO_FLAGS } from "../../toc.js";
-import type { SectorStorage } from "../extent.js";
 import { parseTime, quoted, type SheetPlace, sheetError, splitLines } from "../sheet/text.js";
 import { parseCatalog, parseIsrc, TITLE_KEYWORDS, TitleCollector, type Warn } from "../sheet/titles.js";
+import { type CueSheet, type CueTrack, MODES } from "./sheet.js";
 
-export interface CueFile {
-  readonly name: string;
-  readonly type: string;
-  readonly place: SheetPlace;
-}
-
-export interface CueIndex {
-  readonly number: number;
-  readonly file: CueFile;
-  /** Sectors from the start of the file. */
-  readonly time: number;
-  readonly place: SheetPlace;
-}
-
-export interface CueTrack {
-  readonly number: number;
-  readonly session: number;
-  readonly mode: string;
-  readonly type: TrackType;
-  readonly storage: SectorStorage;
-  readonly place: SheetPlace;
-  readonly indexes: CueIndex[];
-  flags: TrackFlags;
-  isrc?: string;
-  pregap?: number;
-  postgap?: number;
-  /** From `REM LEAD-OUT`: where in the file the session that this track closes ends. */
-  leadOut?: number;
-}
-
-export interface CueSheet {
-  readonly files: CueFile[];
-  readonly tracks: CueTrack[];
-  readonly titles: TitleCollector;
-  mcn?: string;
-  textFile?: string;
-}
-
-const WITH_SUBCODE: SectorStorage = { layout: "raw", stride: 2448, subcode: "raw" };
-const MODES = new Map<string, [TrackType, SectorStorage]>([
-  ["AUDIO", ["audio", { layout: "raw" }]],
-  ["CDG", ["audio", WITH_SUBCODE]],
-  ["MODE1/2048", ["mode1", { layout: "mode1" }]],
-  ["MODE1/2352", ["mode1", { layout: "raw" }]],
-  ["MODE1/2448", ["mode1", WITH_SUBCODE]],
-  ["MODE2/2048", ["mode2", { layout: "form1" }]],
-  ["MODE2/2324", ["mode2", { layout: "form2" }]],
-  ["MODE2/2336", ["mode2", { layout: "mode2" }]],
-  ["MODE2/2352", ["mode2", { layout: "raw" }]],
-  ["MODE2/2448", ["mode2", WITH_SUBCODE]],
-  ["CDI/2336", ["mode2", { layout: "mode2" }]],
-  ["CDI/2352", ["mode2", { layout: "raw" }]],
-]);
 const FILE_TYPE = /\s(BINARY|MOTOROLA|WAVE|WAV|AIFF|FLAC|MP3|OGG|APE)$/i;
 const MOST_FILES = 200;
+const OTHER_REMARKS = "some of the sheet's remarks";
 
 /** Sheets have no escapes: whatever lies between the outer quotes is the value, other quotes included. */
 function unquote(text: string): string {
@@ -73,9 +20,19 @@ function splitWord(text: string): [word: string, rest: string] {
 }
 
 class CueParser {
-  readonly sheet: CueSheet = { files: [], tracks: [], titles: new TitleCollector() };
+  readonly sheet: CueSheet = {
+    files: [],
+    tracks: [],
+    titles: new TitleCollector(),
+    remarks: new Map(),
+    extras: new Set(),
+    corrections: [],
+  };
   #place: SheetPlace;
   #opensSession = false;
+  #opensHighDensity = false;
+  /** What is added to the stated track numbers, in a sheet that counts each session from 1. */
+  #renumbering = 0;
 
   constructor(
     name: string,
@@ -85,7 +42,9 @@ class CueParser {
   }
 
   readLine(text: string, line: number): void {
-    if (text === "" || /^(;|#|\/\/)/.test(text)) return;
+    const isComment = /^(;|#|\/\/)/.test(text);
+    if (isComment) this.sheet.extras.add(OTHER_REMARKS);
+    if (text === "" || isComment) return;
     this.#place = { sheet: this.#place.sheet, line };
     const [keyword, rest] = splitWord(text);
     if (this.#readLayout(keyword, rest) || this.#readDescription(keyword, rest)) return;
@@ -94,7 +53,7 @@ class CueParser {
   }
 
   finish(): CueSheet {
-    if (this.sheet.tracks.length === 0) throw this.#error("sheet-no-tracks", "the sheet ends without a TRACK");
+    if (!this.sheet.tracks.at(-1)?.number) throw this.#error("sheet-no-tracks", "the sheet ends without a TRACK");
     this.#closeTrack();
     return this.sheet;
   }
@@ -135,7 +94,9 @@ class CueParser {
   #track(numberText: string, modeText: string): void {
     if (this.sheet.files.length === 0) throw this.#error("sheet-syntax", "TRACK comes before any FILE");
     const previous = this.sheet.tracks.at(-1);
-    const number = this.#number("TRACK", numberText, 1, MOST_TRACKS);
+    const stated = this.#number("TRACK", numberText, 0, MOST_TRACKS);
+    if (previous && this.#opensSession && stated === 1) this.#renumberAfter(previous.number);
+    const number = stated + this.#renumbering;
     if (previous && number !== previous.number + 1) {
       const fault = number === previous.number ? "is repeated" : `follows track ${previous.number}`;
       throw this.#error("sheet-bad-order", `TRACK ${number} ${fault}`);
@@ -147,14 +108,33 @@ class CueParser {
       const hint = `The modes are ${[...MODES.keys()].join(", ")}.`;
       throw sheetError(this.#place, "sheet-bad-mode", `${quoted(modeText)} is not a track mode`, hint);
     }
-    const session = previous ? previous.session + Number(this.#opensSession) : 1;
-    this.#opensSession = false;
-    this.sheet.tracks.push({ number, session, mode, type, storage, place: this.#place, indexes: [], flags: NO_FLAGS });
+    const opensHighDensity = this.#opensHighDensity;
+    const session = previous ? previous.session + Number(this.#opensSession && previous.number > 0) : 1;
+    [this.#opensSession, this.#opensHighDensity] = [false, false];
+    const place = this.#place;
+    this.sheet.tracks.push({
+      number,
+      session,
+      opensHighDensity,
+      mode,
+      type,
+      storage,
+      place,
+      indexes: [],
+      flags: NO_FLAGS,
+    });
+  }
+
+  #renumberAfter(last: number): void {
+    this.#renumbering = last;
+    const cause = `this session counts its tracks from 1 again, so they are renumbered from ${last + 1}`;
+    const { message } = this.#error("sheet-bad-order", cause);
+    if (last > 0) this.sheet.corrections.push({ code: "tracks-renumbered", track: last + 1, message });
   }
 
   #closeTrack(): void {
     const track = this.sheet.tracks.at(-1);
-    if (!track || track.indexes.some((index) => index.number === 1)) return;
+    if (!track || track.indexes.some((index) => index.number === 1 || track.number === 0)) return;
     throw sheetError(track.place, "sheet-no-index", `track ${track.number} has no INDEX 01`);
   }
 
@@ -183,18 +163,29 @@ class CueParser {
   #flags(words: readonly string[]): void {
     const unknown = words.find((word) => !["DCP", "PRE", "4CH", "SCMS", "DATA", ""].includes(word));
     if (unknown) throw this.#error("sheet-syntax", `${quoted(unknown)} is not a flag (DCP, PRE, 4CH or SCMS)`);
+    if (words.includes("SCMS")) this.sheet.extras.add("the SCMS flag");
     const [copyPermitted, preEmphasis] = [words.includes("DCP"), words.includes("PRE")];
     this.#current("FLAGS").flags = { copyPermitted, preEmphasis, fourChannel: words.includes("4CH") };
   }
 
   #remark(word: string, rest: string): void {
     const track = this.sheet.tracks.at(-1);
-    if (word === "SESSION" && /^\d{1,2}$/.test(rest)) this.#opensSession = Number(rest) > (track?.session ?? 1);
-    if (word === "LEAD-OUT" && track && /^\d\d:[0-5]\d:([0-6]\d|7[0-4])$/.test(rest)) {
-      track.leadOut = parseTime(rest, this.#place);
-    }
     const field = ["COMPOSER", "ARRANGER", "MESSAGE"].includes(word) && TITLE_KEYWORDS.get(word);
-    if (field) this.sheet.titles.set(track?.number ?? 0, field, unquote(rest));
+    if (word === "SESSION" && /^\d{1,2}$/.test(rest)) this.#opensSession = Number(rest) > (track?.session ?? 1);
+    else if (/^(SINGLE|HIGH)-DENSITY$/.test(word)) this.#opensHighDensity = word.startsWith("HIGH");
+    else if (word === "LEAD-OUT" && track && /^\d\d:[0-5]\d:([0-6]\d|7[0-4])$/.test(rest)) {
+      track.leadOut = parseTime(rest, this.#place);
+    } else if (field) this.sheet.titles.set(track?.number ?? 0, field, unquote(rest));
+    else if (word !== "" || rest !== "") this.#keepRemark(word, unquote(rest));
+  }
+
+  #keepRemark(word: string, value: string): void {
+    const { tracks, remarks, extras } = this.sheet;
+    // Redump states the gap between sessions in remarks, and a new sheet has the same gap.
+    if (tracks.length > 0 && (word === "LEAD-IN" || word === "PREGAP")) return;
+    if (tracks.length > 0 || remarks.has(word) || !/^[A-Z][\w-]*$/.test(word) || /["\p{Cc}]/u.test(value))
+      extras.add(OTHER_REMARKS);
+    else remarks.set(word, value);
   }
 
   #number(keyword: string, text: string, least: number, most: number): number {

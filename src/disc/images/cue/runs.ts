@@ -1,11 +1,13 @@
 import type { ByteSource } from "../../../core/index.js";
+import { unsupportedSound } from "../../sound-format.js";
 import { type SectorStorage, strideOf } from "../extent.js";
 import type { Shortfalls } from "../layout.js";
 import type { OpenDiscOptions } from "../options.js";
+import { otherStorageShown, sizeCorrection } from "../sector-size.js";
 import type { SheetFiles } from "../sheet/files.js";
 import { sheetError } from "../sheet/text.js";
-import { openTrackFile, type TrackFile, unsupportedSound } from "../sheet/track-file.js";
-import type { CueFile, CueIndex, CueSheet, CueTrack } from "./parse.js";
+import { openTrackFile, type TrackFile } from "../sheet/track-file.js";
+import type { CueFile, CueIndex, CueSheet, CueTrack } from "./sheet.js";
 
 /** The sectors of one file that belong to one index of one track. */
 export interface CueRun {
@@ -30,23 +32,52 @@ function leadOwner(first: Point | undefined, before: Point | undefined): Owner |
   return continues ? before : { track: first.track, number: 0 };
 }
 
-function storageIn(track: CueTrack, file: CueFile, { kind }: TrackFile, options: OpenDiscOptions): SectorStorage {
-  if (track.type !== "audio") return track.storage;
-  const order = options.audioByteOrder ?? (file.type === "MOTOROLA" ? "big" : "little");
-  return { ...track.storage, bigEndian: kind === "binary" ? order === "big" : kind === "aiff" };
+/** How each track is stored in one file. If the first has another sector size than stated, so have those like it. */
+async function storagesIn(
+  { content, kind }: TrackFile,
+  points: readonly Point[],
+  sheet: CueSheet,
+): Promise<(track: CueTrack) => SectorStorage> {
+  const first = points.find(({ number }) => number === 1);
+  const opensFile =
+    first && first.track === points[0]!.track && (points[0]!.time === 0 || first.track === sheet.tracks[0]);
+  if (!opensFile || kind !== "binary") return (track) => track.storage;
+  const fillsFile = points.every(({ track }) => track === first.track);
+  const shown = await otherStorageShown(content, { ...first.track, offset: 0, pregap: first.time, fillsFile });
+  if (!shown) return (track) => track.storage;
+  const stated = strideOf(first.track.storage);
+  sheet.corrections.push(sizeCorrection(content.name, first.track.number, stated, strideOf(shown)));
+  return ({ type, storage }) =>
+    strideOf(storage) === stated && (type !== "audio" || shown.layout === "raw") ? shown : storage;
 }
 
-function checkReach(point: Point, offset: number, { content, kind }: TrackFile): void {
+function withByteOrder(
+  storage: SectorStorage,
+  file: CueFile,
+  { kind }: TrackFile,
+  options: OpenDiscOptions,
+): SectorStorage {
+  const order = options.audioByteOrder ?? (file.type === "MOTOROLA" ? "big" : "little");
+  return { ...storage, bigEndian: kind === "binary" ? order === "big" : kind === "aiff" };
+}
+
+function checkReach(point: Point, offset: number, stride: number, { content, kind }: TrackFile): void {
   // A pregap may be empty; anything else needs a sector, or for sound at least the start of one.
-  const needed = offset + (point.number === 0 ? 0 : kind === "binary" ? strideOf(point.track.storage) : 1);
+  const needed = offset + (point.number === 0 ? 0 : kind === "binary" ? stride : 1);
   if (needed <= content.size) return;
   const has = `${content.name} has ${content.size} bytes${kind === "binary" ? "" : " of sound"}`;
   const cause = `INDEX ${point.number} of track ${point.track.number} lies at byte ${offset}, but ${has}`;
   throw sheetError(point.place, "file-short", cause, "The file is cut short, or belongs to another sheet.");
 }
 
-function sectorsLeft({ content, kind }: TrackFile, offset: number, track: CueTrack, shortfalls: Shortfalls): number {
-  const [bytes, stride] = [content.size - offset, strideOf(track.storage)];
+function sectorsLeft(
+  { content, kind }: TrackFile,
+  offset: number,
+  stride: number,
+  track: CueTrack,
+  shortfalls: Shortfalls,
+): number {
+  const bytes = content.size - offset;
   if (kind === "binary") shortfalls.checkWhole(content, bytes, stride);
   return track.type === "audio" ? Math.ceil(bytes / stride) : Math.floor(bytes / stride);
 }
@@ -71,15 +102,19 @@ export async function cutIntoRuns(sheet: CueSheet, files: SheetFiles, shortfalls
       throw sheetError(file.place, "sheet-no-index", "this FILE has no INDEX");
     }
     const opened = await openCueFile(file, sheet, files);
+    const storageOf = await storagesIn(opened, own, sheet);
     let [time, offset]: [number, number] = [0, 0];
     for (const point of [...own, undefined]) {
       const { track, number: index }: Owner = owner;
-      const count: number = point ? point.time - time : sectorsLeft(opened, offset, track, shortfalls);
-      const storage = storageIn(track, file, opened, files.options);
+      const storage: SectorStorage =
+        track.type === "audio" ? withByteOrder(storageOf(track), file, opened, files.options) : storageOf(track);
+      const count: number = point
+        ? point.time - time
+        : sectorsLeft(opened, offset, strideOf(storage), track, shortfalls);
       if (count > 0) runs.push({ track, index, file, content: opened.content, storage, time, offset, count });
       if (!point) break;
       [time, offset, owner, before] = [point.time, offset + count * strideOf(storage), point, point];
-      checkReach(point, offset, opened);
+      checkReach(point, offset, strideOf(storageOf(point.track)), opened);
     }
   }
   return runs;

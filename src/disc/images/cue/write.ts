@@ -1,14 +1,17 @@
 import { DiscwireError } from "../../../../protocol/index.js";
 import { formatMsf, type Lba, sectorsToMsf } from "../../address.js";
 import type { CdTextBlock, CdTextFields, Toc, Track } from "../../disc.js";
-import { trackBegin, trackEnd } from "../../toc.js";
+import { HIGH_DENSITY_START, trackBegin, trackEnd } from "../../toc.js";
 
 /** A file of a cue sheet and the sectors that it holds. */
 export interface CueSheetFile {
+  /** As the sheet names it. */
   readonly name: string;
   /** `BINARY` unless given. FLAC files are `WAVE` too. */
   readonly type?: "BINARY" | "WAVE" | "AIFF" | "MOTOROLA";
+  /** The address of the first sector that this entry covers. */
   readonly start: Lba;
+  /** How many sectors it covers. */
   readonly sectors: number;
 }
 
@@ -19,9 +22,12 @@ export interface CueSheetOptions {
    * and a track whose start none holds is left out.
    */
   readonly files: readonly CueSheetFile[];
+  /** Titles and names for the disc and its tracks. */
   readonly text?: CdTextBlock;
   /** The name of a file of CD-Text packs. */
   readonly textFile?: string;
+  /** By track number: how many of its last sectors no file holds. They become `POSTGAP`. */
+  readonly postgaps?: Readonly<Record<number, number>>;
   /** Written first, each as `REM NAME value`. */
   readonly remarks?: Readonly<Record<string, string>>;
 }
@@ -95,7 +101,10 @@ export function formatCueSheet(toc: Toc, options: CueSheetOptions): string {
     const previous = tracks[at - 1];
     const firstFile = options.files.find(({ start, sectors }) => start + sectors > trackBegin(track))!;
     const stored = Math.max(trackBegin(track), firstFile.start);
-    if (track.session !== previous?.session && tracks[0]!.session !== tracks.at(-1)!.session) {
+    if (toc.medium === "gd-rom") {
+      const area = track.start < HIGH_DENSITY_START ? "SINGLE" : "HIGH";
+      if (track.session !== previous?.session) lines.push(`REM ${area}-DENSITY AREA`);
+    } else if (track.session !== previous?.session && tracks[0]!.session !== tracks.at(-1)!.session) {
       if (previous && firstFile === open) lines.push(`REM LEAD-OUT ${timeIn(firstFile, trackEnd(previous))}`);
       lines.push(`REM SESSION ${twoDigits(track.session)}`);
     }
@@ -108,6 +117,8 @@ export function formatCueSheet(toc: Toc, options: CueSheetOptions): string {
       enter(file);
       lines.push(`    INDEX ${twoDigits(number)} ${timeIn(file, address)}`);
     }
+    const postgap = options.postgaps?.[track.number];
+    if (postgap) lines.push(`    POSTGAP ${time(postgap)}`);
   }
   return lines.map((line) => `${line}\r\n`).join("");
 }

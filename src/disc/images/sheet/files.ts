@@ -1,10 +1,11 @@
 import { DiscwireError } from "../../../../protocol/index.js";
-import { type ByteSource, foldName, Resource } from "../../../core/index.js";
+import { type ByteSource, foldName } from "../../../core/index.js";
 import type { OpenDiscOptions } from "../options.js";
 import { type SheetPlace, sheetError } from "./text.js";
 
 const SOUND_EXTENSIONS = [".flac", ".wav"];
-const IMAGE_EXTENSIONS = [".bin", ".img", ".iso", ...SOUND_EXTENSIONS];
+const IMAGE_EXTENSIONS = [".bin", ".img", ".iso", ".mdf", ...SOUND_EXTENSIONS];
+const ECM = ".ecm";
 const DEEPEST_PATH = 8;
 
 export const extensionOf = (name: string): string => /\.[^.\\/]*$/.exec(name)?.[0].toLowerCase() ?? "";
@@ -20,24 +21,24 @@ function matchName(names: readonly string[], wanted: string): string | undefined
   });
 }
 
-/** Finds and opens the files that one sheet names, never above the sheet's folder, and closes them all. */
-export class SheetFiles extends Resource {
+/** Finds and opens the files that one sheet names, never above the sheet's folder. */
+export class SheetFiles {
   readonly #opened = new Map<string, ByteSource>();
   readonly #listings = new Map<string, readonly string[]>();
 
   constructor(
     readonly sheet: string,
     readonly options: OpenDiscOptions,
-  ) {
-    super();
-  }
+  ) {}
 
-  /** Where `name` really is. The name may be an absolute path of another machine, so its last part is tried too. */
+  /** Where `name`, or the ECM file made from it, really is. Of a path on another machine, the last part is tried. */
   async find(name: string): Promise<string[] | undefined> {
     const parts = name.split(/[\\/]/).filter((part) => part !== "" && part !== ".");
     const staysBelow = !/^([\\/]|[a-z]:)/i.test(name) && !parts.includes("..") && parts.length <= DEEPEST_PATH;
     const below = staysBelow && parts.length > 1 ? await this.#walk(parts) : undefined;
-    return below ?? this.#walk([(parts.at(-1) ?? "").replace(/^[a-z]:/i, "")]);
+    const found = below ?? (await this.#walk([(parts.at(-1) ?? "").replace(/^[a-z]:/i, "")]));
+    if (found || extensionOf(name) === ECM) return found;
+    return (await this.find(name + ECM)) ?? (extensionOf(name) === ".bin" ? this.find(stemOf(name) + ECM) : undefined);
   }
 
   /** Like `find`, but it allows for a sound file that was compressed and, if `isOnlyFile`, for one that was renamed. */
@@ -76,10 +77,6 @@ export class SheetFiles extends Resource {
     const source = this.#opened.get(path.join("/")) ?? (await this.options.folder!.open(path));
     this.#opened.set(path.join("/"), source);
     return source;
-  }
-
-  async close(): Promise<void> {
-    await Promise.all([...this.#opened.values()].map((source) => source.close()));
   }
 
   async #walk(parts: readonly string[]): Promise<string[] | undefined> {

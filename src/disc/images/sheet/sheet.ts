@@ -1,4 +1,4 @@
-import { isDiscwireError } from "../../../../protocol/index.js";
+import { decodeLatin1, isDiscwireError } from "../../../../protocol/index.js";
 import { type ByteSource, foldName } from "../../../core/index.js";
 import type { ImageParts } from "../image-disc.js";
 import type { OpenDiscOptions } from "../options.js";
@@ -6,17 +6,19 @@ import { extensionOf, SheetFiles, stemOf } from "./files.js";
 import { decodeSheet, LARGEST_SHEET_BYTES, previewText } from "./text.js";
 
 interface SheetReader {
-  read(text: string, files: SheetFiles): Promise<ImageParts>;
-  fileNames(text: string, sheet: string): string[];
+  /** A descriptor that is not text comes as `bytes` alone. */
+  read(text: string, files: SheetFiles, bytes: Uint8Array): Promise<ImageParts>;
+  fileNames(text: string, sheet: string, bytes: Uint8Array): string[];
 }
 
 interface SheetFormat {
   readonly extension: string;
   readonly mark: RegExp;
+  readonly isBinary?: boolean;
   load(): Promise<SheetReader>;
 }
 
-/** A text file that describes a disc. */
+/** A file that describes a disc. */
 export interface Sheet {
   readonly name: string;
   readonly format: SheetFormat;
@@ -27,6 +29,12 @@ const FORMATS: readonly SheetFormat[] = [
   { extension: ".cue", mark: /^[^\S\r\n]*TRACK[^\S\r\n]+\d/im, load: () => import("../cue/cue.js") },
   { extension: ".ccd", mark: /^[^\S\r\n]*\[CloneCD\]/im, load: () => import("../clonecd/clonecd.js") },
   { extension: ".toc", mark: /^[^\S\r\n]*TRACK[^\S\r\n]+(AUDIO|MODE)/im, load: () => import("../cdrdao/cdrdao.js") },
+  {
+    extension: ".gdi",
+    mark: /^\s{0,9}\d\d?\s{1,9}\d\d?[ \t]+\d+[ \t]+[04][ \t]+2\d{3}\s/,
+    load: () => import("../gdi.js"),
+  },
+  { extension: ".mds", mark: /^MEDIA DESCRIPTOR/, isBinary: true, load: () => import("../mds/mds.js") },
 ];
 export const SHEET_EXTENSIONS: readonly string[] = FORMATS.map((format) => format.extension);
 const MOST_SHEETS_TRIED = 500;
@@ -35,6 +43,8 @@ const MOST_SHEETS_TRIED = 500;
 export async function asSheet(source: ByteSource): Promise<Sheet | undefined> {
   if (source.size > LARGEST_SHEET_BYTES) return undefined;
   const bytes = await source.read(0, source.size);
+  const binary = FORMATS.find(({ isBinary, mark }) => isBinary && mark.test(decodeLatin1(bytes.subarray(0, 16))));
+  if (binary) return { name: source.name, format: binary, bytes };
   const text = previewText(bytes);
   // A small image may hold a sheet among its files.
   if (/\0[^\0]/.test(text)) return undefined;
@@ -44,26 +54,30 @@ export async function asSheet(source: ByteSource): Promise<Sheet | undefined> {
   return format && { name: source.name, format, bytes };
 }
 
-export async function readSheet({ name, format, bytes }: Sheet, options: OpenDiscOptions): Promise<ImageParts> {
-  const files = new SheetFiles(name, options);
-  try {
-    const { read } = await format.load();
-    return { ...(await read(await decodeSheet(name, bytes, options), files)), release: () => files.close() };
-  } catch (error) {
-    await files.close();
-    throw error;
+async function textOf({ name, format, bytes }: Sheet, options: OpenDiscOptions): Promise<string> {
+  return format.isBinary ? "" : decodeSheet(name, bytes, options);
+}
+
+/** The files that it opens stay open; whoever gave `options.folder` closes them. */
+export async function readSheet(sheet: Sheet, options: OpenDiscOptions): Promise<ImageParts> {
+  const { read } = await sheet.format.load();
+  return read(await textOf(sheet, options), new SheetFiles(sheet.name, options), sheet.bytes);
+}
+
+/** The paths, from the sheet's folder, of those of its files that are there. */
+export async function filesUsedBy(sheet: Sheet, options: OpenDiscOptions): Promise<string[]> {
+  const { fileNames } = await sheet.format.load();
+  const names = fileNames(await textOf(sheet, { ...options, onWarning: undefined }), sheet.name, sheet.bytes);
+  const files = new SheetFiles(sheet.name, options);
+  const paths: string[] = [];
+  for (const name of names) {
+    const found = await files.locate(name, names.length === 1);
+    if (found) paths.push(found.path.join("/"));
   }
+  return paths;
 }
 
-async function usesFile({ name, format, bytes }: Sheet, file: string, options: OpenDiscOptions): Promise<boolean> {
-  const { fileNames } = await format.load();
-  const names = fileNames(await decodeSheet(name, bytes, { ...options, onWarning: undefined }), name);
-  const files = new SheetFiles(name, options);
-  for (const named of names) if ((await files.locate(named, names.length === 1))?.path.join("/") === file) return true;
-  return false;
-}
-
-/** The sheet beside `file` that uses it; one of the same name is tried first. */
+/** The sheet beside `file` that uses it; one of the same name is tried first. Only that sheet is left open. */
 export async function findSheetOf(file: string, options: OpenDiscOptions): Promise<Sheet | undefined> {
   const neighbours = (await options.folder?.list([])) ?? [];
   const sheets = SHEET_EXTENSIONS.flatMap((wanted) => neighbours.filter((name) => extensionOf(name) === wanted).sort());
@@ -73,16 +87,17 @@ export async function findSheetOf(file: string, options: OpenDiscOptions): Promi
   const ordered = new Set([...sheets.filter(isNamesake), ...sheets.filter(isPrefix), ...sheets]);
   for (const name of [...ordered].slice(0, MOST_SHEETS_TRIED)) {
     options.signal?.throwIfAborted();
-    let sheet: Sheet | undefined;
+    let [source, sheet]: [ByteSource?, Sheet?] = [];
     try {
-      await using source = await options.folder!.open([name]);
+      source = await options.folder!.open([name]);
       sheet = await asSheet(source);
-      if (sheet && (await usesFile(sheet, file, options))) return sheet;
+      if (sheet && (await filesUsedBy(sheet, options)).includes(file)) return sheet;
     } catch (error) {
       if (!isDiscwireError(error)) throw error;
       // Without its own sheet a .bin would lose its tracks, so that sheet's fault is worth hearing of.
-      if (sheet && isNamesake(name) && [".bin", ".img"].includes(extensionOf(file))) return sheet;
+      if (sheet && isNamesake(name) && [".bin", ".img", ".mdf"].includes(extensionOf(file))) return sheet;
     }
+    await source?.close();
   }
   return undefined;
 }

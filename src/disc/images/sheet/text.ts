@@ -76,9 +76,9 @@ function codePageByNames(bytes: Uint8Array, neighbours: readonly string[]): stri
 async function decodeLegacy(name: string, bytes: Uint8Array, options: OpenDiscOptions): Promise<string> {
   const encoding = options.encoding ?? codePageByNames(bytes, (await options.folder?.list([])) ?? []);
   if (encoding === undefined) {
-    const advice = "If its titles look wrong, name its code page with --encoding.";
-    const message = `${name} is not Unicode and was read as ${DEFAULT_CODE_PAGE}. ${advice}`;
-    options.onWarning?.({ code: "sheet-encoding-assumed", message });
+    const message = `${name} is not Unicode and was read as ${DEFAULT_CODE_PAGE}.`;
+    const hint = "If its titles look wrong, set `encoding` to its code page.";
+    options.onWarning?.({ code: "sheet-encoding-assumed", message, hint });
   }
   return decodeWith(encoding ?? DEFAULT_CODE_PAGE, bytes);
 }

@@ -1,5 +1,6 @@
 import { DiscwireError, decodeLatin1, u16be, u16le, u32be, u32le } from "../../../../protocol/index.js";
 import { type ByteSource, closable } from "../../../core/index.js";
+import { checkCdAudio, unsupportedSound } from "../../sound-format.js";
 
 /** The sectors or samples in a file, without its header. */
 export interface TrackFile {
@@ -7,27 +8,11 @@ export interface TrackFile {
   readonly kind: "binary" | "wave" | "aiff" | "flac";
 }
 
-export interface SoundFormat {
-  readonly rate: number;
-  readonly bits: number;
-  readonly channels: number;
-}
-
 const MOST_CHUNKS = 1000;
 const WAVE_PCM = 1;
 const WAVE_EXTENSIBLE = 0xfffe;
 /** What a program that streams its output leaves in the length of `data`. */
 const UNKNOWN_LENGTHS = [0, 0x7fffffff, 0xffffffff];
-const CONVERT_HINT = "Convert it to WAVE or FLAC at 44100 Hz, 16 bits, stereo.";
-
-export function unsupportedSound(name: string, what: string): DiscwireError {
-  return new DiscwireError("sound-unsupported", `${name} is ${what}.`, { hint: CONVERT_HINT });
-}
-
-export function checkCdAudio(name: string, { rate, bits, channels }: SoundFormat): void {
-  if (rate === 44100 && bits === 16 && channels === 2) return;
-  throw unsupportedSound(name, `${rate} Hz, ${bits} bits, ${channels} channel(s), which is not CD audio`);
-}
 
 function slice(source: ByteSource, start: number, size: number): ByteSource {
   if (start + size > source.size) {
@@ -85,7 +70,7 @@ export async function openTrackFile(source: ByteSource): Promise<TrackFile> {
     const { openFlac } = await import("../../flac/file.js");
     return { kind: "flac", content: await openFlac(source, start) };
   }
-  if (/^(OggS|MAC |wvpk|TTA1|ECM\0|FORM.{4}AIFC|.{4}ftyp)/s.test(magic) || /\.(mp3|ogg|ape|m4a)$/i.test(source.name)) {
+  if (/^(OggS|MAC |wvpk|TTA1|FORM.{4}AIFC|.{4}ftyp)/s.test(magic) || /\.(mp3|ogg|ape|m4a)$/i.test(source.name)) {
     throw unsupportedSound(source.name, "compressed in a form that Discwire does not read");
   }
   return { kind: "binary", content: source };

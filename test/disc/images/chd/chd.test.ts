@@ -33,10 +33,9 @@ test("padding has no address, and only a V pregap is stored", async () => {
 
 test.each<[string, Uint8Array, string, RegExp]>([
   ["version 4", patched(15, 4), "image-unsupported", /version 4/],
-  ["a parent", patched(110, 1), "image-unsupported", /parent/],
-  ["a DVD", patched(62, 8, 0), "image-unsupported", /DVD/],
-  ["another codec", patched(16, ...utf8("huff")), "image-unsupported", /huff/],
-  ["a huge size", patched(33, 1), "image-damaged", /claims/],
+  ["a lost parent", patched(110, 1), "parent-missing", /SHA-1 0{12}01/],
+  ["another codec", patched(16, ...utf8("avhu")), "image-unsupported", /avhu/],
+  ["a huge size", patched(33, 1), "image-over-limit", /limit.*claims/],
   ["huge hunks", patched(56, 0x7f), "image-damaged", /hunks/],
   ["metadata in a loop", patched(139, 124), "image-damaged", /no end/],
   ["a changed track list", patched(140 + TRACKS[0].length - 1, 0x35), "image-damaged", /SHA-1/],

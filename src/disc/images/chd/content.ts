@@ -1,6 +1,6 @@
 import { concatBytes, DiscwireError } from "../../../../protocol/index.js";
 import type { ByteSource } from "../../../core/index.js";
-import { FRAME_BYTES } from "./header.js";
+import type { ChdHeader } from "./header.js";
 import type { HunkJob, HunkRunner } from "./hunks.js";
 import type { HunkMap } from "./map.js";
 
@@ -9,20 +9,28 @@ const MOST_CACHED_HUNKS_A_READ = 2;
 const CACHE_BYTES = 2 * 1024 * 1024;
 const JOB_BYTES = 2 * 1024 * 1024;
 
-/** The unpacked frames of a CHD. */
-export class FrameReader {
+/** The unpacked bytes of a CHD. */
+export class ChdContent {
+  readonly name: string;
+  readonly size: number;
+  private readonly hunkBytes: number;
   /** By hunk, the most recently used last. */
   readonly #cache = new Map<number, Uint8Array>();
 
   constructor(
     private readonly source: ByteSource,
-    private readonly hunkBytes: number,
+    readonly header: ChdHeader,
     private readonly map: HunkMap,
     private readonly run: HunkRunner,
-  ) {}
+    private readonly parent: ChdContent | undefined,
+  ) {
+    this.name = source.name;
+    ({ logicalBytes: this.size, hunkBytes: this.hunkBytes } = header);
+  }
 
-  async read(firstFrame: number, count: number, signal?: AbortSignal): Promise<Uint8Array> {
-    const [from, to] = [firstFrame * FRAME_BYTES, (firstFrame + count) * FRAME_BYTES];
+  /** The bytes must lie within the hunks. */
+  async read(from: number, length: number, signal?: AbortSignal): Promise<Uint8Array> {
+    const to = from + length;
     const [first, end] = [Math.floor(from / this.hunkBytes), Math.ceil(to / this.hunkBytes)];
     const isSmall = end - first <= MOST_CACHED_HUNKS_A_READ;
     const step = isSmall ? 1 : Math.floor(JOB_BYTES / this.hunkBytes);
@@ -33,7 +41,7 @@ export class FrameReader {
       parts.push(bytes.subarray(Math.max(0, from - hunk * this.hunkBytes), to - hunk * this.hunkBytes));
     }
     // The caller may change what it gets, so it never gets the cache's own bytes.
-    return isSmall || parts.length > 1 ? concatBytes(parts) : parts[0]!;
+    return isSmall || parts.length !== 1 ? concatBytes(parts) : parts[0]!;
   }
 
   async #cached(hunk: number): Promise<Uint8Array> {
@@ -46,10 +54,25 @@ export class FrameReader {
 
   async #unpack(first: number, end: number): Promise<Uint8Array> {
     const { bytes, damaged } = await this.run(await this.#jobFor(first, end));
-    if (damaged === undefined) return bytes;
+    if (damaged === undefined) return this.parent ? this.#withInherited(this.parent, bytes, first, end) : bytes;
     const hunk = first + damaged;
     const message = `${this.source.name} is damaged: hunk ${hunk}, at byte ${this.map(hunk).offset}, fails its check.`;
     throw new DiscwireError("image-damaged", message, { hint: "Copy or dump it again.", details: { hunk } });
+  }
+
+  /** Fills in the hunks that are the parent's, reading neighbours in one go. */
+  async #withInherited(parent: ChdContent, bytes: Uint8Array, first: number, end: number): Promise<Uint8Array> {
+    const parentEnd = parent.header.hunkCount * parent.hunkBytes;
+    for (let hunk = first, count = 1; hunk < end; hunk += count, count = 1) {
+      const from = this.map(hunk).inParent;
+      if (from === undefined || from >= parentEnd) continue;
+      while (hunk + count < end && this.map(hunk + count).inParent === from + count * this.hunkBytes) count++;
+      bytes.set(
+        await parent.read(from, Math.min(count * this.hunkBytes, parentEnd - from)),
+        (hunk - first) * this.hunkBytes,
+      );
+    }
+    return bytes;
   }
 
   /** Reads each stored hunk once, and neighbours in one go. */
