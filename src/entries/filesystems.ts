@@ -12,5 +12,7 @@ export {
   identifyDisc,
   openFileSystem,
   translateIsoName,
+  type UnlistedFiles,
+  type WalkOptions,
   type XaAttributes,
 } from "../disc/filesystems/index.js";

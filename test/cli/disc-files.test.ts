@@ -6,6 +6,7 @@ import { buildIsoImage, type FileSystemPlan } from "../../sim/disc/build-files.j
 import { lba } from "../../src/disc/address.js";
 import { discwire } from "../support/cli.js";
 import { scratchFolder } from "../support/files.js";
+import { buildUdfImage } from "../support/udf.js";
 
 function withImage(files: FileSystemPlan["files"]) {
   const cwd = scratchFolder();
@@ -80,4 +81,41 @@ test("a ruined sector costs only its own file", async () => {
     ["A", "C"],
   ]);
   expect(existsSync(join(cwd, "out/B"))).toBe(false);
+});
+
+test("extract takes its folder from --out too, and needs one", async () => {
+  const { cwd, disc } = withImage({ "DOC/A.TXT": "alpha" });
+  expect((await disc("extract a.iso --out one /DOC")).status).toBe(0);
+  expect(readdirSync(join(cwd, "one"))).toEqual(["A.TXT"]);
+  expect([(await disc("extract a.iso")).status, (await disc("extract a.iso x /DOC -o y")).status]).toEqual([2, 2]);
+});
+
+test("--encoding reaches the names, and without it the advice names the flag", async () => {
+  const { cwd, disc } = withImage({ "\x95\x5c\x8e\xa6.TXT": "x" });
+  expect((await disc("extract a.iso out --encoding shift_jis")).stderr).toBe("");
+  expect(readdirSync(join(cwd, "out"))).toEqual(["表示.TXT"]);
+  expect((await disc("ls a.iso")).stderr).toContain("--encoding shift_jis");
+});
+
+test("ls and extract say how to reach files that only other names list", async () => {
+  const { cwd, disc } = withImage({});
+  writeFileSync(
+    join(cwd, "b.iso"),
+    buildUdfImage({ files: { real: "x" }, iso: buildIsoImage({ files: { NOTE: "y" } }) }),
+  );
+  for (const line of ["ls b.iso", "extract b.iso out"])
+    expect((await disc(line)).stderr).toContain("1 more file, such as /NOTE. Add --track 1 --names iso");
+  expect((await disc("cat b.iso /NOTE --track 1 --names iso")).stdout).toBe("y");
+});
+
+test("a long listing is one JSON value, even when it fails half way", async () => {
+  const many = Object.fromEntries(Array.from({ length: 400 }, (_, index) => [`A${index}`, ""]));
+  const { disc } = withImage({ ...many, [`${"D/".repeat(70)}F`]: "" });
+  const whole = await disc("ls a.iso --json");
+  expect(whole.stdout).toBe(`${JSON.stringify(whole.json(), null, 2)}\n`);
+  expect(whole.json().entries).toHaveLength(401);
+  const cut = await disc("ls -R a.iso --json");
+  expect([cut.status, cut.json().entries.length, cut.json().error.code]).toEqual([1, 464, "filesystem-limit"]);
+  expect(Object.keys((await disc("ls -R a.iso /D --json")).json())).toEqual(["error"]);
+  expect((await withImage({}).disc("ls a.iso --json")).json()).toEqual({ names: "iso", entries: [] });
 });

@@ -5,19 +5,22 @@ import {
   type DiscReadOptions,
   type FileSystemOptions,
   openFileSystem,
+  type UnlistedFiles,
 } from "../../disc/filesystems/index.js";
 import { extractFiles } from "../../disc/filesystems/index.node.js";
 import { lba } from "../../disc/index.js";
 import { integerArgument } from "../arguments.js";
-import type { Cli } from "../cli.js";
-import { formatSize, plural, table } from "../format.js";
+import { type Cli, usageError } from "../cli.js";
+import { formatSize, plural } from "../format.js";
 import { addSourceOptions, openCliSource, SOURCE_HELP, type SourceOptions } from "../source.js";
+import { printJson, printTable } from "./listing.js";
 
 interface Flags extends SourceOptions, FileSystemOptions, Pick<DiscReadOptions, "sectors"> {
   readonly json?: boolean;
   readonly force?: boolean;
   readonly recursive?: boolean;
   readonly sector?: number;
+  readonly out?: string;
 }
 
 async function withFiles(
@@ -27,41 +30,30 @@ async function withFiles(
   job: (files: DiscFileSystem) => Promise<void>,
 ): Promise<void> {
   await using disc = await openCliSource(cli, source, { ...flags, scan: false });
-  await job(await openFileSystem(disc, { ...flags, signal: cli.signal }));
+  await job(await openFileSystem(disc, { ...flags, ...cli.work }));
 }
 
-function row(
-  { type, size, start, modified, path, name, target, hidden, form, interleave }: DiscFile,
-  wholePath: boolean,
-): (string | number)[] {
-  const notes = [
-    hidden && "hidden",
-    form === "form2" && "Form 2",
-    interleave && "interleaved",
-    (type === "audio" || type === "special") && type,
-  ].filter(Boolean);
-  const label = `${wholePath ? path : name}${type === "directory" && path !== "/" ? "/" : ""}${target === undefined ? "" : ` -> ${target}`}`;
-  const date = modified?.toISOString().slice(0, 16).replace("T", " ") ?? "-";
-  return [start, size, date, notes.length > 0 ? `${label}  (${notes.join(", ")})` : label];
+function warnOfUnlisted(cli: Cli, unlisted: readonly UnlistedFiles[] = []): void {
+  for (const { names, track, session, files, example } of unlisted) {
+    const flags = `--track ${track}${names === "cd-i" ? "" : ` --names ${names}`}`;
+    const what = `${plural(files, "more file")}${example ? `, such as ${example}` : " without content"}`;
+    cli.warn(`The ${names} names of track ${track} (session ${session}) list ${what}. Add ${flags} to read those.`);
+  }
+}
+
+async function holderOf(cli: Cli, files: DiscFileSystem, sector: number): Promise<DiscFile[]> {
+  const holder = await files.fileAt(lba(sector), cli.work);
+  if (!holder) cli.note(`No file holds sector ${sector}.`);
+  return holder ? [holder] : [];
 }
 
 async function list(cli: Cli, files: DiscFileSystem, path: string, flags: Flags): Promise<void> {
-  const entries: DiscFile[] = [];
+  const { json, sector, recursive = false } = flags;
   const top = await files.stat(path, cli.work);
-  if (flags.sector !== undefined) {
-    const holder = await files.fileAt(lba(flags.sector), cli.work);
-    if (holder) entries.push(holder);
-    else cli.note(`No file holds sector ${flags.sector}.`);
-  } else if (top.type !== "directory") {
-    entries.push(top);
-  } else {
-    for await (const entry of flags.recursive ? files.walk(top, cli.work) : await files.readdir(top, cli.work))
-      entries.push(entry);
-  }
-  const wholePaths = flags.recursive === true || flags.sector !== undefined;
-  cli.report(flags, { names: files.names, entries }, () =>
-    table([["Sector", "Size", "Modified (UTC)", "Name"], ...entries.map((entry) => row(entry, wholePaths))]),
-  );
+  const below = top.type === "directory" ? files.walk(top, { signal: cli.signal, recursive }) : [top];
+  const entries = sector === undefined ? below : await holderOf(cli, files, sector);
+  await (json ? printJson(cli, files.names, entries) : printTable(cli, entries, recursive || sector !== undefined));
+  if (top.path === "/" && sector === undefined) warnOfUnlisted(cli, await files.unlisted(cli.work));
 }
 
 async function extract(
@@ -71,46 +63,54 @@ async function extract(
   path: string | undefined,
   flags: Flags,
 ): Promise<void> {
-  const result = await extractFiles(files, cli.path(folder), {
-    ...cli.work,
-    path,
-    force: flags.force,
-    sectors: flags.sectors,
-  });
+  const result = await extractFiles(files, cli.path(folder), { ...cli.writing(flags), path, sectors: flags.sectors });
   for (const entry of result.renamed) cli.warn(`${entry.path} was written as ${entry.to}.`);
   for (const entry of result.skipped) cli.warn(`${entry.path} was left out: ${entry.reason}.`);
+  warnOfUnlisted(cli, result.unlisted);
   for (const entry of result.failed) cli.note(`Error: ${entry.path} was not written. ${entry.message}`);
   const failures = result.failed.length > 0 ? `; ${result.failed.length} could not be read` : "";
   cli.report(flags, result, () => [`${plural(result.files, "file")}, ${formatSize(result.bytes)}${failures}`]);
   if (result.failed.length > 0) cli.exitStatus = 1;
 }
 
+/** With --out, the argument after the source is the path on the disc. */
+function folderAndPath(first?: string, second?: string, out?: string): [folder: string, path: string | undefined] {
+  if (out !== undefined && second !== undefined)
+    throw usageError("Give the folder as an argument or with --out, not both.");
+  if (out !== undefined) return [out, first];
+  if (first !== undefined) return [first, second];
+  throw usageError("No folder was given to write to.", "Name one after the source, or with --out.");
+}
+
 export function define(parent: Command, cli: Cli): void {
-  const command = (name: string, summary: string): Command =>
+  const names = (): Option =>
+    new Option("--names <set>", "read this set of names (default: the richest)").choices([
+      "rock-ridge",
+      "udf",
+      "joliet",
+      "iso",
+    ]);
+  const command = (name: string, summary: string, example: string): Command =>
     addSourceOptions(parent.command(name).description(summary).argument("<source>", SOURCE_HELP))
-      .addOption(
-        new Option("--names <set>", "which names to use (default: the richest)").choices([
-          "rock-ridge",
-          "joliet",
-          "iso",
-        ]),
-      )
+      .addOption(names())
       .option("--lower-case", "give plain ISO 9660 names in lower case")
-      .option("--session <number>", "the session to read (default: the last)", integerArgument(1, 99));
+      .option("--session <number>", "read this session (default: the last)", integerArgument(1, 99))
+      .option("--track <number>", "read the file system of this track, where several have one", integerArgument(1, 99))
+      .addHelpText("after", `\nExample:\n  discwire disc ${name} ${example}`);
   const sectors = (): Option =>
-    new Option("--sectors <part>", "what to take of each sector (default: data)").choices(["data", "mode2", "raw"]);
+    new Option("--sectors <part>", "take this part of each sector (default: data)").choices(["data", "mode2", "raw"]);
   const json = ["--json", "print the result as JSON"] as const;
 
-  command("ls", "list files")
+  command("ls", "list files", "-R game.chd")
     .argument("[path]", "a directory or file on the disc", "/")
-    .option("-R, --recursive", "list everything below it")
+    .option("-R, --recursive", "list everything below the directory")
     .option("--sector <lba>", "show the file that holds this sector", integerArgument(0, 2 ** 31 - 1))
     .option(...json)
     .action((source: string, path: string, flags: Flags) =>
       withFiles(cli, source, flags, (files) => list(cli, files, path, flags)),
     );
 
-  command("cat", "write a file to standard output")
+  command("cat", "write a file to standard output", "game.cue /README.TXT")
     .argument("<path>", "a file on the disc")
     .addOption(sectors())
     .action((source: string, path: string, flags: Flags) =>
@@ -121,13 +121,15 @@ export function define(parent: Command, cli: Cli): void {
       }),
     );
 
-  command("extract", "copy the files into a folder")
-    .argument("<dir>", "the folder to write to")
+  command("extract", "copy the files into a folder", "game.cue --out files")
+    .argument("[dir]", "the folder to write to, unless --out gives it")
     .argument("[path]", "only this directory or file of the disc")
+    .option("-o, --out <dir>", "write to this folder")
     .addOption(sectors())
     .option("-f, --force", "replace existing files")
     .option(...json)
-    .action((source: string, folder: string, path: string | undefined, flags: Flags) =>
-      withFiles(cli, source, flags, (files) => extract(cli, files, folder, path, flags)),
-    );
+    .action((source: string, first: string | undefined, second: string | undefined, flags: Flags) => {
+      const [folder, path] = folderAndPath(first, second, flags.out);
+      return withFiles(cli, source, flags, (files) => extract(cli, files, folder, path, flags));
+    });
 }

@@ -5,6 +5,7 @@ import type { Disc } from "../disc.js";
 import { findSync, scrambleSector } from "../scramble.js";
 import { sectorAt, sectorHeader, sectorKind, sectorUserData } from "../sector.js";
 import { edcMatches, repairSector } from "../sector-check.js";
+import { corrupt } from "./faults.js";
 
 /** The sectors that a file system's block numbers refer to. */
 export interface Blocks {
@@ -17,6 +18,13 @@ export interface Blocks {
 /** A rip of a CD-i Ready disc may begin at 00:00:00, which puts the label 150 sectors later. */
 const READY_PROBES: readonly number[] = [16, 166];
 const SHORTEST_READY_PREGAP = 200;
+
+export const sectorsFor = (size: number): number => Math.ceil(size / DATA_SECTOR_BYTES);
+
+export function checkExtent(blocks: Blocks, what: string, start: number, size: number): void {
+  if (size === 0 || start + sectorsFor(size) <= blocks.end) return;
+  throw corrupt(`${what} needs sectors ${start} to ${start + sectorsFor(size) - 1}, but the disc has ${blocks.end}`);
+}
 
 export function blocksOf(disc: Disc): Blocks {
   return {
@@ -41,7 +49,7 @@ function shiftedBlocks(disc: Disc, shift: number, scrambled: boolean): Blocks {
     const from = block * RAW_SECTOR_BYTES + shift;
     const first = Math.floor(from / RAW_SECTOR_BYTES);
     const skip = from - first * RAW_SECTOR_BYTES;
-    const sectors = (await disc.readRaw(lba(first), count + Math.sign(skip), options)).subarray(
+    const sectors = (await disc.readRaw(lba(first), count + Math.sign(skip), options)).slice(
       skip,
       skip + count * RAW_SECTOR_BYTES,
     );

@@ -1,11 +1,11 @@
 import { concatBytes, DiscwireError } from "../../../protocol/index.js";
-import type { WorkOptions } from "../../core/index.js";
+import { breathe, type WorkOptions } from "../../core/index.js";
 import { DATA_SECTOR_BYTES } from "../address.js";
 import { SUBHEADER_AT, sectorAt, sectorKind, sectorSubheader, sectorUserData } from "../sector.js";
 import { edcMatches } from "../sector-check.js";
-import { type Blocks, soundSector } from "./blocks.js";
-import { checkExtent, corrupt, sectorsFor } from "./directories.js";
+import { type Blocks, checkExtent, sectorsFor, soundSector } from "./blocks.js";
 import type { DiscFile, DiscFileExtent } from "./entry.js";
+import { corrupt, overLimit, unsupported } from "./faults.js";
 
 /** Options of reading a file from a disc. */
 export interface DiscReadOptions extends WorkOptions {
@@ -24,6 +24,15 @@ export interface OwnSector {
 const BATCH_SECTORS = 512;
 /** Another file's stream fills at most 255 sectors between ours; far beyond that, ours has ended. */
 const LONGEST_GAP = 2048;
+/** Files may share their sectors or have holes, but not so much that a small image fills a disk. */
+const MOST_GROWTH = 16;
+const SPARE_BYTES = 64 * 1024 * 1024;
+
+/** `what` is the start of a sentence, such as "its files add up to". */
+export function checkGrowth(blocks: Blocks, what: string, bytes: number): void {
+  const limit = blocks.end * DATA_SECTOR_BYTES * MOST_GROWTH + SPARE_BYTES;
+  if (bytes > limit) throw overLimit(`${what} ${bytes} bytes, over ${MOST_GROWTH} times the disc`, limit);
+}
 
 /** A file of 2048-byte sectors in a row, which can be read without looking at each. */
 export function isPlain({ form, interleave, type }: DiscFile, { sectors = "data" }: DiscReadOptions): boolean {
@@ -58,18 +67,24 @@ export async function* ownSectors(
   }
 }
 
-async function* plainChunks(
+/** Whether an extent is whole sectors on the disc, as all but some of UDF's are. */
+export const isInSectors = ({ offset, sparse }: DiscFileExtent): boolean => offset === undefined && !sparse;
+
+/** An extent of 2048-byte sectors in a row. */
+export async function* extentChunks(
   blocks: Blocks,
-  { start, size }: DiscFileExtent,
+  { start, size, offset = 0, sparse }: DiscFileExtent,
   options: WorkOptions,
 ): AsyncGenerator<Uint8Array> {
   for (let done = 0; done < size; done += BATCH_SECTORS * DATA_SECTOR_BYTES) {
-    const bytes = await blocks.data(
-      start + done / DATA_SECTOR_BYTES,
-      Math.min(BATCH_SECTORS, sectorsFor(size - done)),
-      options,
-    );
-    yield bytes.subarray(0, size - done);
+    const length = Math.min(BATCH_SECTORS * DATA_SECTOR_BYTES, size - done);
+    if (sparse) {
+      await breathe(options.signal);
+      yield new Uint8Array(length);
+    } else {
+      const bytes = await blocks.data(start + done / DATA_SECTOR_BYTES, sectorsFor(length), options);
+      yield bytes.subarray(offset, offset + length);
+    }
   }
 }
 
@@ -91,8 +106,9 @@ async function* sectorChunks(
       pieces.push(soundSector(raw, block).subarray(sectors === "raw" ? 0 : SUBHEADER_AT));
     } else if (sectorKind(raw) === "form2") {
       pieces.push(sectorUserData(soundSector(raw, block)));
-      const message = `${file.path} has Form 2 sectors, whose channels cannot be told apart without --sectors mode2 or raw.`;
-      if (!warned) onWarning?.({ code: "form2-file", message });
+      const message = `${file.path} has Form 2 sectors, whose channels cannot be told apart in their data alone.`;
+      if (!warned)
+        onWarning?.({ code: "form2-file", message, hint: "Set `sectors` to `mode2` or `raw` to keep them." });
       warned = true;
     } else {
       // The disc decides what becomes of a damaged sector: it may mend it, or have been told to take it as it is.
@@ -110,16 +126,14 @@ export function checkReadable(blocks: Blocks, file: DiscFile): void {
       `${file.path} is ${file.type === "special" ? "a device or pipe" : `a ${file.type}`}, not a file.`,
     );
   }
-  if (file.compressed) {
-    throw new DiscwireError(
-      "filesystem-unsupported",
+  if (file.damage) throw new DiscwireError("filesystem-corrupt", `${file.path} has a damaged entry. ${file.damage}`);
+  if (file.compressed)
+    throw unsupported(
       `${file.path} is compressed with zisofs, which Discwire does not unpack.`,
-      {
-        hint: "xorriso and bsdtar do.",
-      },
+      "xorriso and bsdtar do.",
     );
-  }
-  for (const { start, size } of file.extents) checkExtent(blocks, file.path, start, size);
+  for (const { start, size, sparse } of file.extents) if (!sparse) checkExtent(blocks, file.path, start, size);
+  checkGrowth(blocks, `${file.path} has`, file.size);
 }
 
 export async function* fileChunks(
@@ -129,10 +143,12 @@ export async function* fileChunks(
   options: DiscReadOptions,
 ): AsyncGenerator<Uint8Array> {
   checkReadable(blocks, file);
+  if (!isPlain(file, options) && !file.extents.every(isInSectors))
+    throw unsupported(`${file.path} has no sectors of its own for all of its bytes.`, "Read its data alone.");
   let done = 0;
   for (const extent of file.extents) {
     const chunks = isPlain(file, options)
-      ? plainChunks(blocks, extent, options)
+      ? extentChunks(blocks, extent, options)
       : sectorChunks(blocks, file, extent, isCdi, options);
     for await (const chunk of chunks) {
       done += chunk.length;

@@ -1,63 +1,59 @@
-import { DiscwireError, decodeLatin1, u32be } from "../../../protocol/index.js";
-import type { AbortOptions } from "../../core/index.js";
-import { DATA_SECTOR_BYTES, type Lba } from "../address.js";
-import type { Blocks } from "./blocks.js";
+import { u32be } from "../../../protocol/index.js";
+import type { AbortOptions, Warning } from "../../core/index.js";
+import type { Lba } from "../address.js";
+import { type Blocks, checkExtent, sectorsFor } from "./blocks.js";
 import { type DiscFile, translateIsoName } from "./entry.js";
+import { corrupt } from "./faults.js";
+import { decodeUtf16, type NameDecoder } from "./name-text.js";
 import { type DirectoryRecord, isSelfOrParent, parseRecord, parseRecords, RecordFlag, XaBit } from "./records.js";
 import { type RockRidge, readRockRidge } from "./rock-ridge.js";
-import { type Descriptor, decodeJoliet } from "./volume.js";
+import { checkDirectorySize, childPath, type Directories } from "./tree.js";
+import type { Descriptor } from "./volume.js";
 
-export interface TreeOptions {
+export interface IsoTreeOptions {
   readonly descriptor: Descriptor;
+  /** The sector that the volume's block numbers count from. */
+  readonly origin: number;
   /** Where Rock Ridge is used, the bytes to skip before each record's fields. */
   readonly rockRidgeOffset?: number;
   readonly lowerCase?: boolean;
   /** Whether the sectors have subheaders, without which no file can be Form 2. */
   readonly hasForms: boolean;
+  readonly text: NameDecoder;
+  readonly warn: (warning: Warning) => void;
 }
 
-const MOST_DIRECTORY_BYTES = 16 << 20;
+const BATCH_SECTORS = 16;
 const FORM_2_BYTES = 2324;
 const ROOT_RECORD_AT = 156;
 const FILE_TYPE_BITS = 0o170000;
 const REGULAR_FILE = 0o100000;
 const MOVED_FOLDER = /^\.?rr_moved$/i;
 
-export const sectorsFor = (size: number): number => Math.ceil(size / DATA_SECTOR_BYTES);
-
-export function corrupt(reason: string): DiscwireError {
-  return new DiscwireError("filesystem-corrupt", `The file system is damaged: ${reason}.`, {
-    hint: "`discwire disc verify` shows whether the image itself is whole.",
-  });
-}
-
-export function checkExtent(blocks: Blocks, what: string, start: number, size: number): void {
-  if (size === 0 || start + sectorsFor(size) <= blocks.end) return;
-  throw corrupt(`${what} needs sectors ${start} to ${start + sectorsFor(size) - 1}, but the disc has ${blocks.end}`);
-}
-
-/** Turns one tree's directory records into entries. */
-export class DirectoryReader {
+/** The directories of an ISO 9660 or CD-i volume, under one set of its names. */
+export class IsoDirectories implements Directories {
   readonly isCdi: boolean;
   /** Neighbouring records share their continuation block. */
   #lastBlock: { readonly block: number; readonly bytes: Uint8Array } | undefined;
 
   constructor(
     private readonly blocks: Blocks,
-    private readonly tree: TreeOptions,
+    private readonly tree: IsoTreeOptions,
   ) {
     this.isCdi = tree.descriptor.volume.type === "cd-i";
   }
 
-  /** A CD-i label has no root record, so the root is found through the path table. */
-  async rootRecord(options: AbortOptions): Promise<DirectoryRecord> {
+  /** The block that the descriptor points to: the root, or for CD-i, whose label has no root record, the path table. */
+  get firstBlock(): number {
     const { bytes } = this.tree.descriptor;
-    if (!this.isCdi)
-      return await this.#ownRecord(
-        parseRecord(bytes.subarray(ROOT_RECORD_AT, ROOT_RECORD_AT + 34), false).block,
-        options,
-      );
-    const pathTable = await this.#block(u32be(bytes, 148), options);
+    return this.isCdi
+      ? u32be(bytes, 148)
+      : parseRecord(bytes.subarray(ROOT_RECORD_AT, ROOT_RECORD_AT + 34), false).block;
+  }
+
+  async rootRecord(options: AbortOptions): Promise<DirectoryRecord> {
+    if (!this.isCdi) return await this.#ownRecord(this.firstBlock, options);
+    const pathTable = await this.#block(this.firstBlock, options);
     return await this.#ownRecord(u32be(pathTable, 2) + pathTable[1]!, options);
   }
 
@@ -71,45 +67,68 @@ export class DirectoryReader {
     };
   }
 
-  async records({ path, start, size }: DiscFile, options: AbortOptions): Promise<Uint8Array> {
-    if (size > MOST_DIRECTORY_BYTES)
-      throw corrupt(`the directory ${path} claims ${size} bytes, and the limit is ${MOST_DIRECTORY_BYTES}`);
-    checkExtent(this.blocks, `the directory ${path}`, start, size);
-    return await this.blocks.data(start, sectorsFor(size), options);
+  async records(directory: DiscFile, options: AbortOptions): Promise<Uint8Array> {
+    this.#check(directory);
+    return await this.blocks.data(directory.start, sectorsFor(directory.size), options);
   }
 
-  async children(directory: DiscFile, options: AbortOptions): Promise<DiscFile[]> {
-    const { rockRidgeOffset } = this.tree;
-    const entries: DiscFile[] = [];
+  async *children(directory: DiscFile, options: AbortOptions): AsyncGenerator<DiscFile[]> {
+    this.#check(directory);
+    const sectors = sectorsFor(directory.size);
     let parts: DirectoryRecord[] = [];
-    for (const record of parseRecords(await this.records(directory, options), this.isCdi)) {
-      // An associated file is a Macintosh resource fork, which has the name of the real file.
-      if (isSelfOrParent(record) || (!this.isCdi && record.flags & RecordFlag.associated)) continue;
-      parts.push(record);
-      if (!this.isCdi && record.flags & RecordFlag.continues) continue;
-      const extras =
-        rockRidgeOffset === undefined
-          ? {}
-          : await readRockRidge(record.systemUse.subarray(rockRidgeOffset), (block) => this.#block(block, options));
-      if (extras.movedTo !== undefined)
-        parts = [{ ...(await this.#ownRecord(extras.movedTo, options)), name: record.name }];
-      const entry = this.#entry(parts, extras, directory.path);
-      if (!extras.moved && !(await this.#holdsOnlyMoved(directory, entry, options))) entries.push(entry);
-      parts = [];
+    for (let done = 0; done < sectors; done += BATCH_SECTORS) {
+      const bytes = await this.blocks.data(directory.start + done, Math.min(BATCH_SECTORS, sectors - done), options);
+      const entries: DiscFile[] = [];
+      for (const record of parseRecords(bytes, this.isCdi)) {
+        if (isSelfOrParent(record) || this.#isResourceFork(record)) continue;
+        parts.push(record);
+        if (!this.isCdi && record.flags & RecordFlag.continues) continue;
+        const entry =
+          this.tree.rockRidgeOffset === undefined
+            ? this.#entry(parts, {}, directory.path)
+            : await this.#rockRidgeEntry(parts, directory, options);
+        if (entry) entries.push(entry);
+        parts = [];
+      }
+      yield entries;
     }
     if (parts.length > 0) throw corrupt(`the last file of ${directory.path} lacks its final extent`);
-    return entries;
   }
 
-  async #holdsOnlyMoved(parent: DiscFile, entry: DiscFile, options: AbortOptions): Promise<boolean> {
-    const candidate = this.tree.rockRidgeOffset !== undefined && parent.path === "/" && entry.type === "directory";
-    return candidate && MOVED_FOLDER.test(entry.name) && (await this.children(entry, options)).length === 0;
+  #check(directory: DiscFile): void {
+    checkExtent(this.blocks, `the directory ${directory.path}`, directory.start, directory.size);
+    checkDirectorySize(directory);
+  }
+
+  /** A Macintosh resource fork is an associated file, which has the name of the real one. */
+  #isResourceFork({ flags, size }: DirectoryRecord): boolean {
+    if (this.isCdi || !(flags & RecordFlag.associated)) return false;
+    const message = "The disc has Macintosh resource forks, which are neither listed nor extracted.";
+    if (size > 0) this.tree.warn({ code: "resource-forks", message });
+    return true;
+  }
+
+  /** Undefined for what exists only because deep directories were moved. */
+  async #rockRidgeEntry(
+    parts: readonly DirectoryRecord[],
+    parent: DiscFile,
+    options: AbortOptions,
+  ): Promise<DiscFile | undefined> {
+    const { name, systemUse } = parts.at(-1)!;
+    const fields = systemUse.subarray(this.tree.rockRidgeOffset);
+    const extras = await readRockRidge(fields, (block) => this.#block(block, options), this.tree.text.unix);
+    if (extras.moved) return undefined;
+    const moved = extras.movedTo === undefined ? undefined : await this.#ownRecord(extras.movedTo, options);
+    const entry = this.#entry(moved ? [{ ...moved, name }] : parts, extras, parent.path);
+    if (parent.path !== "/" || entry.type !== "directory" || !MOVED_FOLDER.test(entry.name)) return entry;
+    for await (const batch of this.children(entry, options)) if (batch.length > 0) return entry;
+    return undefined;
   }
 
   async #block(block: number, options: AbortOptions): Promise<Uint8Array> {
     if (this.#lastBlock?.block === block) return this.#lastBlock.bytes;
-    checkExtent(this.blocks, "a directory", block, 1);
-    const bytes = await this.blocks.data(block, 1, options);
+    checkExtent(this.blocks, "a directory", this.tree.origin + block, 1);
+    const bytes = await this.blocks.data(this.tree.origin + block, 1, options);
     this.#lastBlock = { block, bytes };
     return bytes;
   }
@@ -123,7 +142,10 @@ export class DirectoryReader {
   #entry(parts: readonly DirectoryRecord[], extras: RockRidge, parentPath: string): DiscFile {
     const record = parts[0]!;
     const isJoliet = this.tree.descriptor.volume.type === "joliet";
-    const recordedName = isJoliet ? decodeJoliet(record.name) : decodeLatin1(record.name);
+    const { origin, text } = this.tree;
+    // Under Rock Ridge the plain name is often cut within a character, which is no reason for a warning.
+    const decode = isJoliet ? decodeUtf16 : this.isCdi || extras.name ? text.orLatin1 : text.plain;
+    const recordedName = decode(record.name);
     const name =
       extras.name ??
       (this.isCdi ? recordedName : translateIsoName(recordedName, { lowerCase: this.tree.lowerCase && !isJoliet }));
@@ -133,13 +155,13 @@ export class DirectoryReader {
     const { mode, user, group, target, compressed } = extras;
     return {
       name,
-      path: `${parentPath === "/" ? "" : parentPath}/${name}`,
+      path: childPath(parentPath, name),
       recordedName,
       type,
       size: form === "form2" ? sectors * FORM_2_BYTES : parts.reduce((total, { size }) => total + size, 0),
-      start: record.block as Lba,
+      start: (origin + record.block) as Lba,
       sectors,
-      extents: parts.map(({ block, size }) => ({ start: block as Lba, size })),
+      extents: parts.map(({ block, size }) => ({ start: (origin + block) as Lba, size })),
       modified: extras.modified ?? record.modified,
       hidden: (record.flags & RecordFlag.hidden) !== 0,
       form,

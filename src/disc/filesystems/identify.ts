@@ -2,8 +2,9 @@ import { decodeLatin1, isDiscwireError } from "../../../protocol/index.js";
 import type { AbortOptions } from "../../core/index.js";
 import { lba } from "../address.js";
 import type { Disc } from "../disc.js";
-import { type DiscFileSystem, type DiscNames, mount } from "./filesystem.js";
-import { type DiscVolume, findVolumeSet, type VolumeSet } from "./volume.js";
+import { DiscFileSystem } from "./filesystem.js";
+import { type DiscNames, type FileSystemOptions, mount } from "./mount.js";
+import { type DiscVolume, findVolumeSet, hasHfs, hasUdf, type VolumeSet } from "./volume.js";
 
 const DESCRIPTIONS = {
   audio: "Audio CD",
@@ -29,13 +30,19 @@ export type DiscKind = keyof typeof DESCRIPTIONS;
 
 /** What a disc is. */
 export interface DiscIdentity {
+  /** The kind of disc, for programs. */
   readonly kind: DiscKind;
+  /** The same in words. */
   readonly description: string;
-  /** Only `iso9660` and `cd-i` can be read. */
+  /** Its main file system. `high-sierra` cannot be read. */
   readonly fileSystem?: "iso9660" | "cd-i" | "udf" | "high-sierra";
+  /** The file systems that it has besides that one, if any. `hfs` cannot be read. */
+  readonly otherFileSystems?: readonly ("udf" | "hfs")[];
   /** The richest names that the file system has. */
   readonly names?: DiscNames;
+  /** The ids of the main file system. */
   readonly volume?: DiscVolume;
+  /** 1 to 3, if it has Joliet names. */
   readonly jolietLevel?: number;
 }
 
@@ -88,18 +95,27 @@ async function kindOf(
 }
 
 /** Says what a disc is, from its tracks, its volume descriptors and a few files. */
-export async function identifyDisc(disc: Disc, options: AbortOptions = {}): Promise<DiscIdentity> {
+export async function identifyDisc(
+  disc: Disc,
+  { signal, encoding }: Pick<FileSystemOptions, "signal" | "encoding"> = {},
+): Promise<DiscIdentity> {
+  const options = { signal, encoding };
   const set = await orUndefined(findVolumeSet(disc, options));
-  const files = await orUndefined(mount(disc, set, options));
-  const kind = await kindOf(disc, set, files, options);
-  const volume = set?.descriptors.find((descriptor) => descriptor.volume.type !== "joliet")?.volume;
-  const unread = set?.marks.has("BEA01") ? "udf" : set?.marks.has("CDROM") ? "high-sierra" : undefined;
+  const mounted = await orUndefined(mount(disc, set, options));
+  const kind = await kindOf(disc, set, mounted && new DiscFileSystem(disc, mounted, options), options);
+  const primary = set?.descriptors.find(({ volume }) => volume.type !== "joliet")?.volume;
+  const other = set?.marks.has("BEA01") ? "udf" : set?.marks.has("CDROM") ? "high-sierra" : undefined;
+  const otherFileSystems = [
+    ...(primary && set && hasUdf(set) ? (["udf"] as const) : []),
+    ...(set && (await orUndefined(hasHfs(set, options))) ? (["hfs"] as const) : []),
+  ];
   return {
     kind,
     description: DESCRIPTIONS[kind],
-    fileSystem: volume ? (volume.type === "cd-i" ? "cd-i" : "iso9660") : unread,
-    names: files?.names,
-    volume,
-    jolietLevel: files?.volumes[1]?.jolietLevel,
+    fileSystem: primary ? (primary.type === "cd-i" ? "cd-i" : "iso9660") : other,
+    ...(otherFileSystems.length > 0 && { otherFileSystems }),
+    names: mounted?.names,
+    volume: primary ?? mounted?.volumes[0],
+    jolietLevel: mounted?.volumes[1]?.jolietLevel,
   };
 }

@@ -1,1 +1,1 @@
-export { type ExtractOptions, type ExtractResult, extractFiles } from "./extract.node.js";
+export { type ExtractOptions, type ExtractResult, extractFiles } from "./extract/extract.node.js";

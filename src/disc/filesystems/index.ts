@@ -1,7 +1,10 @@
+export { sectorsFor } from "./blocks.js";
 export { type DiscReadOptions, ownSectors } from "./content.js";
-export { sectorsFor } from "./directories.js";
 export { type DiscFile, type DiscFileExtent, translateIsoName } from "./entry.js";
-export { DiscFileSystem, type DiscNames, type FileSystemOptions, openFileSystem } from "./filesystem.js";
+export { DiscFileSystem, openFileSystem } from "./filesystem.js";
 export { type DiscIdentity, type DiscKind, identifyDisc } from "./identify.js";
+export type { DiscNames, FileSystemOptions } from "./mount.js";
+export type { UnlistedFiles } from "./other-volumes.js";
 export { isSelfOrParent, parseRecords, RecordFlag, type XaAttributes, XaBit } from "./records.js";
+export type { WalkOptions } from "./tree.js";
 export type { DiscVolume } from "./volume.js";

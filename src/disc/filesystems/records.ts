@@ -3,7 +3,9 @@ import { DATA_SECTOR_BYTES } from "../address.js";
 
 /** The owner and attributes that CD-i and CD-ROM XA add to a directory record. */
 export interface XaAttributes {
+  /** The number of the owner's group. */
   readonly group: number;
+  /** The number of the owner. */
   readonly user: number;
   /** Bits 0 to 10 are permissions; 11 Form 1, 12 Form 2, 13 interleaved, 14 CD audio, 15 directory. */
   readonly attributes: number;

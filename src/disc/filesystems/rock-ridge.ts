@@ -1,5 +1,4 @@
 import { concatBytes, u8, u32le } from "../../../protocol/index.js";
-import { decodeUtf8OrLatin1 } from "../../core/index.js";
 import { DATA_SECTOR_BYTES } from "../address.js";
 import { recordDate } from "./records.js";
 import { digitsDate } from "./volume.js";
@@ -25,8 +24,10 @@ interface Field {
   readonly body: Uint8Array;
 }
 
+type Decode = (bytes: Uint8Array) => string;
+
 const MOST_CONTINUATIONS = 16;
-const LEAST_BODY_BYTES = new Map(Object.entries({ NM: 2, SL: 0, PX: 32, TF: 1, CL: 4, RE: 0, ZF: 0 }));
+const LEAST_BODY_BYTES: Readonly<Record<string, number>> = { NM: 2, SL: 0, PX: 32, TF: 1, CL: 4, RE: 0, ZF: 0 };
 
 /** A length under 4 is padding, and ends the list. */
 function fieldsOf(area: Uint8Array): Field[] {
@@ -49,7 +50,7 @@ export function sharingOffset(rootSystemUse: Uint8Array): number | undefined {
   return first?.tag === "SP" && first.body[0] === 0xbe && first.body[1] === 0xef ? (first.body[2] ?? 0) : undefined;
 }
 
-function linkTarget(bodies: readonly Uint8Array[]): string {
+function linkTarget(bodies: readonly Uint8Array[], decode: Decode): string {
   const parts: ArrayLike<number>[] = [];
   let joins = true;
   for (const body of bodies) {
@@ -61,7 +62,7 @@ function linkTarget(bodies: readonly Uint8Array[]): string {
       joins = continues! || isRoot!;
     }
   }
-  return decodeUtf8OrLatin1(concatBytes(parts));
+  return decode(concatBytes(parts));
 }
 
 function modifiedTime(body: Uint8Array): Date | undefined {
@@ -74,6 +75,7 @@ function modifiedTime(body: Uint8Array): Date | undefined {
 export async function readRockRidge(
   systemUse: Uint8Array,
   readBlock: (block: number) => Promise<Uint8Array>,
+  decode: Decode,
 ): Promise<RockRidge> {
   const fields: Field[] = [];
   for (let area = systemUse, hops = 0; hops <= MOST_CONTINUATIONS; hops++) {
@@ -85,28 +87,28 @@ export async function readRockRidge(
     const block = u32le(next, 0) + Math.floor(u32le(next, 8) / DATA_SECTOR_BYTES);
     area = (await readBlock(block)).subarray(offset, offset + u32le(next, 16));
   }
-  return meaningOf(fields);
+  return meaningOf(fields, decode);
 }
 
 /** One pass and one shape of object, since this runs for every entry of a disc. */
-function meaningOf(fields: readonly Field[]): RockRidge {
+function meaningOf(fields: readonly Field[], decode: Decode): RockRidge {
   const names: Uint8Array[] = [];
   const links: Uint8Array[] = [];
   const first: Record<string, Uint8Array | undefined> = {};
   for (const { tag, body } of fields) {
-    if (body.length < (LEAST_BODY_BYTES.get(tag) ?? Infinity)) continue;
+    if (body.length < (LEAST_BODY_BYTES[tag] ?? Infinity)) continue;
     if (tag === "NM") names.push(body.subarray(1));
     else if (tag === "SL") links.push(body);
     else first[tag] ??= body;
   }
   const { PX: posix, TF: times, CL: child } = first;
   return {
-    name: names[0] && decodeUtf8OrLatin1(names.length > 1 ? concatBytes(names) : names[0]),
+    name: names[0] && decode(names.length > 1 ? concatBytes(names) : names[0]),
     mode: posix && u32le(posix, 0),
     user: posix && u32le(posix, 16),
     group: posix && u32le(posix, 24),
     modified: times && modifiedTime(times),
-    target: links.length > 0 ? linkTarget(links) : undefined,
+    target: links.length > 0 ? linkTarget(links, decode) : undefined,
     movedTo: child && u32le(child, 0),
     moved: first.RE !== undefined,
     compressed: first.ZF !== undefined,

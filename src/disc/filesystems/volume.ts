@@ -1,25 +1,39 @@
-import { DiscwireError, decodeLatin1, isDiscwireError, u16be, u16le, u32be, u32le } from "../../../protocol/index.js";
+import { decodeLatin1, isDiscwireError, u16be, u16le, u32be, u32le } from "../../../protocol/index.js";
 import type { AbortOptions } from "../../core/index.js";
 import { DATA_SECTOR_BYTES } from "../address.js";
-import type { Disc } from "../disc.js";
+import type { Disc, Track } from "../disc.js";
+import { trackEnd } from "../toc.js";
 import { type Blocks, blocksOf, hiddenBlocks } from "./blocks.js";
+import { isLocalFault, unlessDamaged, unsupported } from "./faults.js";
+import { decodeUtf16, NameDecoder } from "./name-text.js";
 
 /** The ids of a volume descriptor, or of a CD-i disc label. One that is blank is an empty string. */
 export interface DiscVolume {
-  readonly type: "primary" | "joliet" | "cd-i";
+  /** Which descriptor it is. `primary` is that of plain ISO 9660. */
+  readonly type: "primary" | "joliet" | "cd-i" | "udf";
+  /** The system that can start from the disc, such as `PLAYSTATION`. */
   readonly systemId: string;
+  /** The disc's name. */
   readonly volumeId: string;
+  /** The name of the set of discs that it belongs to. */
   readonly volumeSetId: string;
+  /** Who published it. */
   readonly publisher: string;
+  /** The person or program that mastered it. */
   readonly preparer: string;
   /** On a CD-i disc, the program that the player starts. */
   readonly application: string;
+  /** The name of the file that holds its copyright notice. */
   readonly copyrightFile: string;
+  /** The name of the file that sums it up. */
   readonly abstractFile: string;
+  /** The name of the file that holds its bibliographic record. */
   readonly bibliographyFile: string;
   /** The volume's size, in blocks of 2048 bytes. */
   readonly blocks: number;
+  /** When it was mastered, if it says. */
   readonly created?: Date;
+  /** When it was last changed, if it says. */
   readonly modified?: Date;
   /** 1 to 3. */
   readonly jolietLevel?: number;
@@ -33,6 +47,10 @@ export interface Descriptor {
 /** What the blocks from 16 on declare. */
 export interface VolumeSet {
   readonly blocks: Blocks;
+  readonly track: Track;
+  /** The volume's first sector, and the one after the last of its track. */
+  readonly start: number;
+  readonly end: number;
   readonly descriptors: readonly Descriptor[];
   /** Each descriptor's five-letter mark, such as `CD001`, `NSR02` or High Sierra's `CDROM`. */
   readonly marks: ReadonlySet<string>;
@@ -44,11 +62,16 @@ const FIRST_DESCRIPTOR = 16;
 const MOST_DESCRIPTORS = 64;
 const KNOWN_MARKS = /^(CD001|CD-I |BEA01|NSR0[23]|TEA01|BOOT2|CDW02)$/;
 const JOLIET_ESCAPES: readonly string[] = ["%/@", "%/C", "%/E"];
-const utf16 = new TextDecoder("utf-16be");
+/** Where the high-density area of a GD-ROM begins, which holds the game. */
+const HIGH_DENSITY_START = 45_000;
 
-export function decodeJoliet(bytes: Uint8Array): string {
-  return utf16.decode(bytes.subarray(0, bytes.length & ~1));
+export interface VolumeChoice extends AbortOptions {
+  readonly session?: number;
+  readonly track?: number;
+  readonly encoding?: string;
 }
+
+export const hasUdf = ({ marks }: VolumeSet): boolean => ["BEA01", "NSR02", "NSR03"].some((mark) => marks.has(mark));
 
 /** Sixteen digits and a zone. Zeros mean "not given". */
 export function digitsDate(bytes: Uint8Array): Date | undefined {
@@ -58,12 +81,12 @@ export function digitsDate(bytes: Uint8Array): Date | undefined {
   return new Date(Date.UTC(year, month - 1, day, hour, minute - 15 * (((bytes[16] ?? 0) << 24) >> 24), second));
 }
 
-function parseDescriptor(bytes: Uint8Array, mark: string): DiscVolume | undefined {
+function parseDescriptor(bytes: Uint8Array, mark: string, names: NameDecoder): DiscVolume | undefined {
   const isCdi = mark === "CD-I ";
   const jolietLevel = bytes[0] === 2 && !isCdi ? JOLIET_ESCAPES.indexOf(decodeLatin1(bytes.subarray(88, 91))) + 1 : 0;
   if ((!isCdi && mark !== "CD001") || (bytes[0] !== 1 && jolietLevel === 0)) return undefined;
   const text = (offset: number, length: number): string =>
-    (jolietLevel ? decodeJoliet : decodeLatin1)(bytes.subarray(offset, offset + length))
+    (jolietLevel ? decodeUtf16 : names.orLatin1)(bytes.subarray(offset, offset + length))
       .split("\0")[0]!
       .trimEnd();
   const [fileBytes, dateBytes] = isCdi ? [32, 16] : [37, 17];
@@ -87,28 +110,23 @@ function parseDescriptor(bytes: Uint8Array, mark: string): DiscVolume | undefine
 
 export function checkBlockSize({ volume, bytes }: Descriptor): void {
   const size = volume.type === "cd-i" ? u16be(bytes, 130) : u16le(bytes, 128);
-  if (size !== DATA_SECTOR_BYTES) {
-    throw new DiscwireError(
-      "filesystem-unsupported",
-      `The file system has blocks of ${size} bytes; only 2048 can be read.`,
-    );
-  }
+  if (size === DATA_SECTOR_BYTES) return;
+  throw unsupported(`The file system has blocks of ${size} bytes; only 2048 can be read.`, "Linux's own mount may.");
 }
 
 async function readSet(
-  blocks: Blocks,
-  start: number,
-  hidden: boolean,
-  options: AbortOptions,
+  place: Omit<VolumeSet, "descriptors" | "marks">,
+  options: VolumeChoice,
 ): Promise<VolumeSet | undefined> {
+  const { blocks, start, end } = place;
+  const names = new NameDecoder(options.encoding);
   const descriptors: Descriptor[] = [];
   const marks = new Set<string>();
-  const last = Math.min(blocks.end, start + FIRST_DESCRIPTOR + MOST_DESCRIPTORS);
+  const last = Math.min(end, start + FIRST_DESCRIPTOR + MOST_DESCRIPTORS);
   for (let block = start + FIRST_DESCRIPTOR; block < last; block++) {
     const bytes = await blocks.data(block, 1, options).catch((error: unknown) => {
       // Damage to a descriptor that is not needed must not keep the files from being read.
-      if (isDiscwireError(error, "sector-wrong-kind") || (descriptors.length > 0 && isDiscwireError(error)))
-        return undefined;
+      if (isDiscwireError(error, "sector-wrong-kind") || (marks.size > 0 && isLocalFault(error))) return undefined;
       throw error;
     });
     if (!bytes) break;
@@ -116,25 +134,43 @@ async function readSet(
     if (decodeLatin1(bytes.subarray(9, 14)) === "CDROM") marks.add("CDROM");
     if (!KNOWN_MARKS.test(mark)) break;
     marks.add(mark);
-    const volume = parseDescriptor(bytes, mark);
+    const volume = parseDescriptor(bytes, mark, names);
     if (volume) descriptors.push({ volume, bytes });
   }
-  return marks.size > 0 ? { blocks, descriptors, marks, hidden } : undefined;
+  return marks.size > 0 ? { ...place, descriptors, marks } : undefined;
 }
 
-/** The volume of one session or, by default, of the last that has one, which lists the earlier sessions' files too. */
-export async function findVolumeSet(
-  disc: Disc,
-  options: AbortOptions & { readonly session?: number },
-): Promise<VolumeSet | undefined> {
-  const tracks = disc.toc.tracks.filter(
-    ({ type, session }) => type !== "audio" && session === (options.session ?? session),
-  );
-  const firstOfEachSession = tracks.filter(({ session }, index) => session !== tracks[index - 1]?.session);
-  for (const { start } of firstOfEachSession.reverse()) {
-    const set = await readSet(blocksOf(disc), start, false, options);
-    if (set) return set;
+/** Every volume of a disc, the likeliest first. The last session leads, since it lists the earlier ones' files too. */
+export async function* volumeSets(disc: Disc, options: VolumeChoice): AsyncGenerator<VolumeSet> {
+  const isWanted = ({ number, session }: Track): boolean =>
+    session === (options.session ?? session) && number === (options.track ?? number);
+  const isGame = ({ start }: Track): number => Number(start === HIGH_DENSITY_START);
+  const tracks = disc.toc.tracks
+    .filter((track) => track.type !== "audio" && isWanted(track))
+    .sort((left, right) => right.session - left.session || isGame(right) - isGame(left));
+  for (const [index, track] of tracks.entries()) {
+    const place = { blocks: blocksOf(disc), track, start: track.start, end: trackEnd(track), hidden: false };
+    // Only a session's first track is expected to hold a volume, so damage in another says nothing.
+    const isExpected = track.session !== tracks[index - 1]?.session;
+    const set = await (isExpected ? readSet(place, options) : unlessDamaged(readSet(place, options)));
+    if (set) yield set;
   }
-  const blocks = await hiddenBlocks(disc, options);
-  return blocks && (await readSet(blocks, 0, true, options));
+  const track = disc.toc.tracks[0]!;
+  const blocks = isWanted(track) ? await hiddenBlocks(disc, options) : undefined;
+  const set = blocks && (await readSet({ blocks, track, start: 0, end: blocks.end, hidden: true }, options));
+  if (set) yield set;
+}
+
+export async function findVolumeSet(disc: Disc, options: VolumeChoice): Promise<VolumeSet | undefined> {
+  for await (const set of volumeSets(disc, options)) return set;
+  return undefined;
+}
+
+/** Whether the system area before a volume holds a Macintosh file system, as on a hybrid disc. */
+export async function hasHfs(
+  { blocks, start }: Pick<VolumeSet, "blocks" | "start">,
+  options: AbortOptions,
+): Promise<boolean> {
+  const head = decodeLatin1((await unlessDamaged(blocks.data(start, 4, options))) ?? new Uint8Array(0));
+  return head.startsWith("BD", 1024) || head.startsWith("H+", 1024) || /PM\0\0.{44}Apple_HFS/s.test(head);
 }

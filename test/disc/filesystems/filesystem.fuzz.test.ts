@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { concatBytes, encodeLatin1 } from "../../../protocol/bytes.js";
+import { concatBytes, decodeLatin1, encodeLatin1 } from "../../../protocol/bytes.js";
 import { buildDisc } from "../../../sim/disc/build-disc.js";
 import { buildCdiDisc, buildIsoImage } from "../../../sim/disc/build-files.js";
 import { lba } from "../../../src/disc/address.js";
@@ -38,5 +38,5 @@ test("mutated Rock Ridge fields, whose continuation is themselves, give a result
     field("PX", ...new Uint8Array(32)),
     continuation,
   ]);
-  expect(await fuzz([sample], (input) => readRockRidge(input, async () => input))).toEqual([]);
+  expect(await fuzz([sample], (input) => readRockRidge(input, async () => input, decodeLatin1))).toEqual([]);
 });

@@ -89,19 +89,29 @@ test("a CD-i file's Form 2 sectors come whole, and a ruined one is an error", as
 
 test.each([
   ["a directory that holds itself", () => patched("B", (record) => record.setUint32(2, 20, true)), "already entered"],
-  ["a huge directory", () => patched("B", (record) => record.setUint32(10, 0xfffff000, true)), "the limit is"],
+  ["a huge directory", () => patched("B", (record) => record.setUint32(10, 0xfffff000, true)), "but the disc has"],
   [
     "a file beyond the disc",
     () => patched("README.TXT;1", (record) => record.setUint32(10, 2 ** 29, true)),
     "but the disc has",
   ],
   ["a last extent that never comes", () => patched("SECRET;1", (record) => record.setUint8(25, 0x80)), "final extent"],
-  ["nesting without end", () => isoDisc(buildIsoImage({ files: { [`${"D/".repeat(70)}F`]: "" } })), "nested more than"],
 ])("%s is refused", async (_name, build, reason) => {
   expect(await failureOf(everything(await openFileSystem(build())))).toMatchObject({
     code: "filesystem-corrupt",
     message: expect.stringContaining(reason),
   });
+});
+
+test("depth and size beyond the limits are called that, and not damage", async () => {
+  const nested = (depth: number) => isoDisc(buildIsoImage({ files: { [`${"D/".repeat(depth)}F`]: "" } }));
+  expect(Object.keys(await everything(await openFileSystem(nested(63))))).toHaveLength(64);
+  const image = buildIsoImage({ files });
+  viewOf(image).setUint32(20 * 2048 + 10, 65 << 20, true);
+  for (const disc of [nested(64), buildDisc({ tracks: [{ type: "mode1", data: image, sectors: 40_000 }] })]) {
+    const { code, message } = await failureOf(everything(await openFileSystem(disc)));
+    expect([code, /limit/.test(message), /damage/.test(message)]).toEqual(["filesystem-limit", true, false]);
+  }
 });
 
 test("a directory of many sectors is read past each sector's padding, and a zero date is not given", async () => {

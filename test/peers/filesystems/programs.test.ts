@@ -1,17 +1,6 @@
-import { execFileSync } from "node:child_process";
-import {
-  lstatSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  readlinkSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from "node:fs";
-import { dirname, join } from "node:path";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { crc32 } from "../../../protocol/crc.js";
 import { buildDisc } from "../../../sim/disc/build-disc.js";
 import { buildIsoImage } from "../../../sim/disc/build-files.js";
 import { Random } from "../../../sim/random.js";
@@ -19,31 +8,8 @@ import { openFileSystem } from "../../../src/index.js";
 import { discwire } from "../../support/cli.js";
 import { scratchFolder } from "../../support/files.js";
 import { hasPrograms } from "../../support/peers.js";
+import { contents, makeTree, run } from "./trees.js";
 
-function makeTree(cwd: string, paths: string[], links: Record<string, string> = {}) {
-  for (const [index, path] of paths.entries()) {
-    mkdirSync(dirname(join(cwd, "tree", path)), { recursive: true });
-    writeFileSync(join(cwd, "tree", path), new Random(index).bytes([0, 1, 2048, 2049, 70_000][index % 5]));
-  }
-  for (const [path, target] of Object.entries(links)) symlinkSync(target, join(cwd, "tree", path));
-}
-
-function contents(folder: string, prefix = ""): string[] {
-  return readdirSync(folder)
-    .sort()
-    .flatMap((name) => {
-      const path = join(folder, name);
-      if (lstatSync(path).isDirectory()) return contents(path, `${prefix}${name}/`);
-      return `${prefix}${name} ${lstatSync(path).isSymbolicLink() ? readlinkSync(path) : crc32(readFileSync(path))}`;
-    });
-}
-
-const run = (cwd: string, line: string) =>
-  execFileSync(line.split(" ")[0], line.split(" ").slice(1), {
-    cwd,
-    stdio: "pipe",
-    env: { ...process.env, LC_ALL: "C.UTF-8" },
-  });
 const PLAIN = ["A.TXT", "NOEXT", "DIR/B.DAT", ...Array.from({ length: 120 }, (_, index) => `DIR/SUB/F${index}.BIN`)];
 const JOLIET = [...PLAIN, "Mixed Case.tar.gz", "日本語/Ünï.txt"];
 const ROCK_RIDGE = [...JOLIET, `${"long".repeat(50)}.txt`, "1/2/3/4/5/6/7/8/9/10/11/deep.txt"];
@@ -55,7 +21,9 @@ describe.runIf(hasPrograms("xorriso", "genisoimage", "bsdtar"))("images from oth
     ["genisoimage -J -input-charset utf-8", JOLIET, {}],
     ["genisoimage -R -input-charset utf-8", ROCK_RIDGE, LINKS],
     ["genisoimage -R -XA -input-charset utf-8", ROCK_RIDGE, LINKS],
-    ["genisoimage -R -J -udf -input-charset utf-8", PLAIN, {}],
+    ["genisoimage -R -J -udf -input-charset utf-8", JOLIET, LINKS],
+    ["genisoimage -udf -input-charset utf-8", JOLIET, {}],
+    ["genisoimage -udf -R -hide A.TXT -input-charset utf-8", JOLIET, {}],
     ["xorriso -as mkisofs -R -J -joliet-long", ROCK_RIDGE, LINKS],
     ["xorriso -as mkisofs -R -rr_reloc_dir RR_MOVED", ROCK_RIDGE, LINKS],
     ["xorriso -as mkisofs --norock -J -b DIR/B.DAT -no-emul-boot -hide-joliet boot.catalog", JOLIET, {}],
@@ -83,6 +51,23 @@ describe.runIf(hasPrograms("xorriso", "genisoimage", "bsdtar"))("images from oth
     expect(contents(join(cwd, "out"))).toEqual(["d/f 0", "d/fine ../d/f", "here ."]);
   });
 
+  test("a file that Joliet hides is named", async () => {
+    const cwd = scratchFolder();
+    makeTree(cwd, ["a", "b", "c"]);
+    run(cwd, "genisoimage -J -T -hide-joliet b -o a.iso tree");
+    const { unlisted } = (await discwire(["disc", "extract", "a.iso", "out", "--json"], { cwd })).json();
+    expect(unlisted).toMatchObject([{ names: "iso", files: 1, example: "/B" }]);
+  });
+
+  test("a hybrid disc's HFS side is named", async () => {
+    const cwd = scratchFolder();
+    makeTree(cwd, ["a", "b"]);
+    for (const flags of ["-hfs", "-hfs -part"]) {
+      run(cwd, `genisoimage ${flags} -o a.iso tree`);
+      expect((await discwire(["disc", "ls", "a.iso"], { cwd })).stderr).toContain("HFS");
+    }
+  });
+
   test("a later session lists the earlier one's files too", async () => {
     const cwd = scratchFolder();
     makeTree(cwd, ["x", "old"]);
@@ -101,6 +86,7 @@ describe.runIf(hasPrograms("xorriso", "genisoimage", "bsdtar"))("images from oth
       ["new", "old", "x"],
       ["old", "x"],
     ]);
+    expect(await (await openFileSystem(disc)).unlisted()).toEqual([]);
     expect(await (await openFileSystem(disc)).readFile("old")).toEqual(new Random(1).bytes(1));
   });
 

@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { type DiscFile, type FileSystemOptions, identifyDisc, openFileSystem } from "../../../src/index.js";
@@ -69,6 +70,14 @@ describe.runIf(hasSamples())("libcdio's sample discs", () => {
     await using disc = await openDiscFile(samplePath("discs/multi_extent_8k.iso"));
     const bytes = await (await openFileSystem(disc)).readFile("multi_extent_file");
     expect(readFileSync(samplePath("discs/multi_extent_file")).equals(bytes)).toBe(true);
+  });
+
+  test("ImgBurn's UDF gives the name, date and bytes that 7-Zip finds", async () => {
+    const { entries } = await walked("udf102.iso");
+    expect(entries).toMatchObject([{ path: "/FéжΘvrier", size: 10, modified: new Date("2014-02-20T01:25:12Z") }]);
+    await using disc = await openDiscFile(samplePath("discs/udf102.iso"));
+    const ours = await (await openFileSystem(disc)).readFile(entries[0]);
+    expect(execFileSync("7z", ["x", "-so", samplePath("discs/udf102.iso")]).equals(ours)).toBe(true);
   });
 
   test("a Form 2 file is an MPEG stream of 2324-byte packs", async () => {

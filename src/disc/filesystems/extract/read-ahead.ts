@@ -1,8 +1,7 @@
-import type { AbortOptions } from "../../core/index.js";
-import { DATA_SECTOR_BYTES } from "../address.js";
-import type { Blocks } from "./blocks.js";
-import { sectorsFor } from "./directories.js";
-import type { DiscFileExtent } from "./entry.js";
+import type { AbortOptions } from "../../../core/index.js";
+import { DATA_SECTOR_BYTES } from "../../address.js";
+import { type Blocks, sectorsFor } from "../blocks.js";
+import type { DiscFileExtent } from "../entry.js";
 
 interface Window {
   readonly start: number;

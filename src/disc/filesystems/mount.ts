@@ -1,0 +1,153 @@
+// Chooses which of a disc's volumes, and which of that volume's sets of names, is read.
+import { DiscwireError } from "../../../protocol/index.js";
+import { type AbortOptions, oncePerCode, type Warning, type WorkOptions } from "../../core/index.js";
+import type { Disc } from "../disc.js";
+import { IsoDirectories, type IsoTreeOptions } from "./directories.js";
+import { isLocalFault, unlessDamaged, unsupported } from "./faults.js";
+import { NameDecoder } from "./name-text.js";
+import { sharingOffset } from "./rock-ridge.js";
+import type { Directories, Tree } from "./tree.js";
+import { UdfDirectories } from "./udf/directories.js";
+import { filesListedBy, filesMissingFrom } from "./unlisted.js";
+import { checkBlockSize, type Descriptor, type DiscVolume, hasUdf, type VolumeSet } from "./volume.js";
+
+/** Which of a disc's sets of names is used. */
+export type DiscNames = "rock-ridge" | "joliet" | "iso" | "cd-i" | "udf";
+
+/** Options of {@link openFileSystem}. */
+export interface FileSystemOptions extends AbortOptions, Pick<WorkOptions, "onWarning"> {
+  /**
+   * Unless given, the richest that the disc has: Rock Ridge, UDF, Joliet, then plain ISO 9660. UDF goes before Rock
+   * Ridge if it has files that Rock Ridge lacks.
+   */
+  readonly names?: Exclude<DiscNames, "cd-i">;
+  /** Unless given, the last session that has a file system. */
+  readonly session?: number;
+  /** The number of the track to read, where several hold a file system. */
+  readonly track?: number;
+  /** Give plain ISO 9660 names in lower case, as libcdio does. */
+  readonly lowerCase?: boolean;
+  /** The code page of names that are not Unicode, such as `shift_jis`. */
+  readonly encoding?: string;
+}
+
+/** A volume, with the set of names that was chosen. */
+export interface Mounted extends Tree {
+  readonly set: VolumeSet;
+  readonly names: DiscNames;
+  readonly volumes: readonly DiscVolume[];
+  /** Its other sets of names, which may list other files. */
+  readonly others: ReadonlyMap<DiscNames, Directories>;
+}
+
+function noFileSystem(disc: Disc, set: VolumeSet | undefined, { session, track }: FileSystemOptions): DiscwireError {
+  if (set?.marks.has("CDROM")) {
+    const message = `${disc.name} has a High Sierra file system, which Discwire does not read.`;
+    return unsupported(message, "Linux's own mount reads it.");
+  }
+  const isAudio = disc.toc.tracks.every(({ type }) => type === "audio");
+  const where = track ? ` in track ${track}` : session ? ` in session ${session}` : "";
+  return new DiscwireError("filesystem-missing", `${disc.name} has no ISO 9660, UDF or CD-i file system${where}.`, {
+    hint: isAudio ? "It is an audio disc; `ripDisc` copies its tracks." : "`identifyDisc` says what the disc is.",
+    details: { isAudio },
+  });
+}
+
+/** A volume that was mastered by itself, and then put in a later track, counts its blocks from that track. */
+async function originOf(set: VolumeSet, tree: IsoTreeOptions, options: AbortOptions): Promise<number> {
+  if (set.start === 0) return 0;
+  const fromTrack = new IsoDirectories(set.blocks, { ...tree, origin: set.start });
+  const isBeforeTrack = new IsoDirectories(set.blocks, tree).firstBlock < set.start;
+  return isBeforeTrack && (await unlessDamaged(fromTrack.rootRecord(options))) ? set.start : 0;
+}
+
+async function isoNames(
+  disc: Disc,
+  set: VolumeSet,
+  primary: Descriptor,
+  options: FileSystemOptions,
+  warnerOf: (names: DiscNames) => (warning: Warning) => void,
+): Promise<Map<DiscNames, Directories>> {
+  checkBlockSize(primary);
+  const { lowerCase, encoding } = options;
+  const hasForms = set.hidden || disc.toc.tracks.some(({ type }) => type === "mode2");
+  const plain = {
+    descriptor: primary,
+    lowerCase,
+    hasForms,
+    text: new NameDecoder(encoding),
+    warn: () => {},
+    origin: 0,
+  };
+  const origin = await originOf(set, plain, options);
+  const all = new Map<DiscNames, Directories>();
+  const add = (names: DiscNames, differences: Partial<IsoTreeOptions> = {}): typeof all => {
+    const warn = warnerOf(names);
+    const tree = { ...plain, origin, warn, text: new NameDecoder(encoding, warn), ...differences };
+    return all.set(names, new IsoDirectories(set.blocks, tree));
+  };
+  if (primary.volume.type === "cd-i") return add("cd-i");
+  const { systemUse, xa } = await new IsoDirectories(set.blocks, { ...plain, origin }).rootRecord(options);
+  const skip = sharingOffset(systemUse);
+  const joliet = set.descriptors.find(({ volume }) => volume.type === "joliet");
+  // On an XA disc the bytes to skip are the XA field, which is already gone.
+  if (skip !== undefined) add("rock-ridge", { rockRidgeOffset: xa ? 0 : skip });
+  if (joliet) add("joliet", { descriptor: joliet });
+  return add("iso");
+}
+
+/** Where a disc has two file systems, one that cannot be read leaves the other. */
+async function unlessOtherServes<Result>(
+  work: Promise<Result>,
+  name: string,
+  hasOther: boolean,
+  { onWarning }: FileSystemOptions,
+): Promise<Result | undefined> {
+  try {
+    return await work;
+  } catch (error) {
+    if (!hasOther || !isLocalFault(error)) throw error;
+    const message = `The disc's ${name} file system cannot be read, so files that only it lists are left out.`;
+    onWarning?.({ code: "filesystem-unread", message: `${message} ${error.message}` });
+    return undefined;
+  }
+}
+
+async function openUdf(set: VolumeSet, options: AbortOptions): Promise<UdfDirectories> {
+  const udf = await UdfDirectories.open(set, options);
+  await udf.root(options);
+  return udf;
+}
+
+/** Rock Ridge has links and owners, but some discs put only a note there and the real files in UDF. */
+async function richest(set: VolumeSet, all: Mounted["others"], options: AbortOptions): Promise<DiscNames> {
+  const [rockRidge, udf] = [all.get("rock-ridge"), all.get("udf")];
+  if (!rockRidge || !udf) return udf ? "udf" : [...all.keys()][0]!;
+  const listed = await filesListedBy({ blocks: set.blocks, directories: rockRidge }, options);
+  const missing = await filesMissingFrom(listed, { blocks: set.blocks, directories: udf }, options);
+  return missing.files > 0 ? "udf" : "rock-ridge";
+}
+
+export async function mount(disc: Disc, set: VolumeSet | undefined, options: FileSystemOptions): Promise<Mounted> {
+  const primary = set?.descriptors.find(({ volume }) => volume.type !== "joliet");
+  if (!set || (!primary && !hasUdf(set))) throw noFileSystem(disc, set, options);
+  const wanted = primary?.volume.type === "cd-i" ? undefined : options.names;
+  const udf =
+    hasUdf(set) && (wanted ?? "udf") === "udf"
+      ? await unlessOtherServes(openUdf(set, options), "UDF", primary !== undefined && !wanted, options)
+      : undefined;
+  let names: DiscNames | undefined;
+  const warn = oncePerCode(options);
+  // The other sets are read only to be compared, so what is odd about them is no news.
+  const warnerOf = (own: DiscNames) => (warning: Warning) => (own === names ? warn(warning) : undefined);
+  const iso = primary && isoNames(disc, set, primary, options, warnerOf);
+  const all = new Map(iso && (await unlessOtherServes(iso, "ISO 9660", udf !== undefined, options)));
+  if (udf) all.set("udf", udf);
+  names = wanted ?? (await richest(set, all, options));
+  const directories = all.get(names);
+  if (!directories) throw new DiscwireError("filesystem-missing", `${disc.name} has no ${names} names.`);
+  all.delete(names);
+  const joliet = set.descriptors.find(({ volume }) => volume.type === "joliet");
+  const volumes = [primary, joliet, udf].flatMap((each) => each?.volume ?? []);
+  return { set, names, volumes, others: all, blocks: set.blocks, directories, root: await directories.root(options) };
+}
