@@ -19,7 +19,7 @@ const linkTo = (name: string) =>
 const LINK = /\{@link ([\w.]+)\}/g;
 
 function describe({ name, comment, code }) {
-  const prose = comment.replace(/^\/\*\*|\*\/$|^ *\* ?|@public/gm, "").replace(LINK, (_, target) => linkTo(target));
+  const prose = comment.replace(/^\/\*\*| *\*\/$|^ *\* ?|@public/gm, "").replace(LINK, (_, target) => linkTo(target));
   const declaration = code
     .replace(/^export (declare )?/gm, "")
     .replace(/^ *(#private;|private .*)\n/gm, "")

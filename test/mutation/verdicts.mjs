@@ -2,7 +2,7 @@
 export const VERDICTS = {
   writing: {
     files: ["permission", "places", "exchange", "journal"].map((name) => `src/core/output/${name}.node.ts`),
-    tests: ["test/writing/guards.test.ts", "test/writing/other-runs.test.ts"],
+    tests: ["exchange", "guards", "other-runs"].map((name) => `test/writing/${name}.test.ts`),
   },
 };
 

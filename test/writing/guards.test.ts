@@ -13,6 +13,7 @@ import { syncBuiltinESMExports } from "node:module";
 import { join } from "node:path";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { FileSet } from "../../src/core/output/file-set.node.js";
+import { isInnerName } from "../../src/core/output/journal.node.js";
 import { checkRoom, ensureFolder, identityOf } from "../../src/core/output/places.node.js";
 import { createOutputFile, writeOutputFile } from "../../src/core/output/single-file.node.js";
 import { failureOf } from "../support/failure.js";
@@ -100,9 +101,9 @@ describe("an input", () => {
     const { at } = folderWith({ a: "", b: "" });
     symlinkSync("loop", at("loop"));
     expect([identityOf(at("a/b")), identityOf(at("loop"))]).toEqual([undefined, undefined]);
-    replaceCall("statSync", (_real, path) => {
+    replaceCall("statSync", (_real, path, { bigint }) => {
       if (path === at("broken")) throw refusal("EIO");
-      return { dev: 1n, ino: 0n };
+      return bigint ? { dev: 1n, ino: 0n } : { dev: 1, ino: 0 };
     });
     expect(identityOf(at("a"))).not.toBe(identityOf(at("b")));
     expect((await failureOf(() => identityOf(at("broken")))).code).toBe("file-failed");
@@ -283,6 +284,22 @@ describe("a set", () => {
 });
 
 describe("on Windows", () => {
+  test("a backslash or a colon could lead out of the folder, which elsewhere they cannot", () => {
+    const names = ["..\\a", "c:..", "a/b"];
+    vi.spyOn(process, "platform", "get").mockReturnValue("linux");
+    expect(names.map(isInnerName)).toEqual([true, true, true]);
+    pretendWindows();
+    expect(names.map(isInnerName)).toEqual([false, false, true]);
+  });
+
+  test("only there does a refused rename mean that the file is held", async () => {
+    vi.spyOn(process, "platform", "get").mockReturnValue("linux");
+    replaceCall("renameSync", () => {
+      throw refusal("EPERM");
+    });
+    expect((await failureOf(writeOutputFile(folderWith().at("a"), ""))).code).toBe("file-denied");
+  });
+
   test("the root of a drive is not created again", () => {
     replaceCall("mkdirSync", () => {
       throw refusal("EPERM");
@@ -293,7 +310,7 @@ describe("on Windows", () => {
   test("a file that another program holds is named before the work", async () => {
     const { at } = folderWith({ a: "old", "read-only": "old" });
     replaceCall("openSync", (open, path, ...rest) => {
-      if (path === at("a")) throw refusal("EBUSY");
+      if (path === at("a") && rest[0] === "r+") throw refusal("EBUSY");
       if (path === at("read-only")) throw refusal("EPERM");
       return open(path, ...rest);
     });
@@ -307,7 +324,8 @@ describe("on Windows", () => {
   test.each([
     ["EPERM", 1, "new"],
     ["EACCES", 2, "new"],
-    ["EBUSY", Infinity, "old"],
+    ["EBUSY", 1, "new"],
+    ["EPERM", Infinity, "old"],
   ])("a file that is held (%s) for %d tries ends up %s", async (code, tries, outcome) => {
     const { folder, at, contents } = folderWith({ a: "old", b: "old" });
     pretendWindows();
