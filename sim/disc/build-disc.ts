@@ -26,6 +26,7 @@ import { Random } from "../random.js";
 
 /** One track for {@link buildDisc}. */
 export interface TrackPlan {
+  /** What its sectors hold. */
   readonly type: TrackType;
   /**
    * From index 1 on: little-endian PCM, or for a data track either 2048 bytes a sector or whole raw sectors, which are
@@ -42,7 +43,9 @@ export interface TrackPlan {
   readonly pregapData?: Uint8Array;
   /** Index 2 and up, in sectors after index 1. */
   readonly indexes?: readonly number[];
+  /** Those that are left out are off. */
   readonly flags?: Partial<TrackFlags>;
+  /** Five capitals or digits, then seven digits. */
   readonly isrc?: string;
   /** The default is the previous track's. */
   readonly session?: number;
@@ -50,12 +53,17 @@ export interface TrackPlan {
 
 /** A disc for {@link buildDisc}. */
 export interface DiscPlan {
+  /** In order; at least one. */
   readonly tracks: readonly TrackPlan[];
+  /** What messages call the disc. */
   readonly name?: string;
+  /** The number of the first track; 1 unless given. */
   readonly firstTrack?: number;
+  /** The 13-digit media catalogue number. */
   readonly mcn?: string;
   /** The default is `xa` if a track is Mode 2. */
   readonly discType?: Toc["discType"];
+  /** CD-Text, a block for each language. */
   readonly text?: readonly CdTextBlock[];
 }
 

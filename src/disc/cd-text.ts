@@ -19,8 +19,9 @@ import type { CdTextBlock, CdTextFields } from "./disc.js";
 
 /** Options of {@link decodeCdText}. */
 export interface DecodeCdTextOptions extends Pick<WorkOptions, "onWarning"> {
-  /** The disc's first and last track, for text whose size packs are missing. */
+  /** The disc's first track, for text whose size packs are missing. */
   readonly firstTrack?: number;
+  /** Its last track, for the same case. */
   readonly lastTrack?: number;
 }
 

@@ -11,8 +11,13 @@ export interface WholeChecksum {
   mismatch(): DiscwireError;
 }
 
+/** A source in which one read can take long, as far into a deflated file. Any other source fits, and ignores `signal`. */
+export interface AbortableSource extends ByteSource {
+  read(offset: number, length: number, signal?: AbortSignal): Promise<Uint8Array>;
+}
+
 /** A file whose bytes are known to be right only once all of them have been read. */
-export interface CheckedSource extends ByteSource {
+export interface CheckedSource extends AbortableSource {
   readonly checksumName: string;
   /** Reads what has not yet been checked, and rejects if the checksum is wrong. */
   confirm(options?: WorkOptions): Promise<void>;
@@ -23,23 +28,23 @@ const CONFIRM_STEP_BYTES = 1024 * 1024;
 export const isChecked = (source: ByteSource): source is CheckedSource => "checksumName" in source;
 
 /** Sums the bytes as they are read in order, so that a job which reads everything pays for no second pass. */
-export function withChecksum(source: Omit<ByteSource, symbol>, checksum: WholeChecksum): CheckedSource {
+export function withChecksum(source: Omit<AbortableSource, symbol>, checksum: WholeChecksum): CheckedSource {
   const { name, size } = source;
   const queue = new JobQueue();
   let [summed, sum] = [0, 0];
   const refuseIfWrong = (): void => {
     if (summed === size && sum !== checksum.expected) throw checksum.mismatch();
   };
-  const read = (offset: number, length: number): Promise<Uint8Array> =>
+  const read = (offset: number, length: number, signal?: AbortSignal): Promise<Uint8Array> =>
     queue.run(async () => {
-      const bytes = await source.read(offset, length);
+      const bytes = await source.read(offset, length, signal);
       if (offset <= summed && offset + length > summed) {
         sum = checksum.step(bytes.subarray(summed - offset), sum);
         summed = offset + length;
       }
       refuseIfWrong();
       return bytes;
-    });
+    }, signal);
   const confirm = async ({ signal, onProgress }: WorkOptions = {}): Promise<void> => {
     while (summed < size) {
       await breathe(signal);

@@ -6,29 +6,41 @@ import { controlOf, indexAt, trackAt, trackBegin, trackEnd } from "./toc.js";
 
 /** Subcode Q that tells where a sector is. */
 export interface SubcodePosition {
+  /** Tells the three kinds of subcode Q apart. */
   readonly kind: "position";
+  /** The track's four control bits. */
   readonly control: number;
   /** 0xaa in a lead-out. */
   readonly track: number;
+  /** 0 in a pregap. */
   readonly index: number;
   /** Sectors since index 1; in a pregap, sectors until it. */
   readonly relative: number;
+  /** The sector's own address. */
   readonly address: Lba;
 }
 
 /** Subcode Q that carries the media catalogue number. Of the time, only the frame is left. */
 export interface SubcodeMcn {
+  /** Tells the three kinds of subcode Q apart. */
   readonly kind: "mcn";
+  /** The track's four control bits. */
   readonly control: number;
+  /** 13 digits. */
   readonly mcn: string;
+  /** The frame of the sector's absolute time, 0 to 74. */
   readonly frame: number;
 }
 
 /** Subcode Q that carries the track's ISRC. Of the time, only the frame is left. */
 export interface SubcodeIsrc {
+  /** Tells the three kinds of subcode Q apart. */
   readonly kind: "isrc";
+  /** The track's four control bits. */
   readonly control: number;
+  /** 12 characters, without hyphens. */
   readonly isrc: string;
+  /** The frame of the sector's absolute time, 0 to 74. */
   readonly frame: number;
 }
 

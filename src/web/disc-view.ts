@@ -24,6 +24,7 @@ async function* trackChunks(
 
 /** Each chunk becomes a blob at once, which the browser may keep on disk. */
 function saveButton(
+  disc: Disc,
   status: HTMLElement,
   name: string,
   chunks: (work: WorkOptions) => AsyncIterable<Uint8Array>,
@@ -31,12 +32,19 @@ function saveButton(
   const save = async (work: WorkOptions): Promise<void> => {
     const parts: Blob[] = [];
     for await (const chunk of chunks(work)) parts.push(new Blob([chunk as BlobPart]));
+    await disc.confirmReads?.(work);
     download(name, new Blob(parts));
   };
-  return button("Save", "link", () => runJob(status, save, { labels: { read: "Reading %" } }), `Save ${name}`);
+  return button(
+    "Save",
+    "link",
+    () => runJob(status, save, { labels: { read: "Reading %", check: "Checking %" } }),
+    `Save ${name}`,
+  );
 }
 
 async function showFolder(
+  disc: Disc,
   place: HTMLElement,
   status: HTMLElement,
   files: DiscFileSystem,
@@ -45,7 +53,7 @@ async function showFolder(
   const folder = trail.at(-1)!;
   const enter = (label: string, to: readonly DiscFile[]): HTMLElement =>
     button(label, "link", () =>
-      showFolder(place, status, files, to).then(
+      showFolder(disc, place, status, files, to).then(
         () => place.querySelector("h4")?.focus(),
         (error: unknown) => status.replaceChildren(errorNotice(error)),
       ),
@@ -59,7 +67,7 @@ async function showFolder(
       name,
       entry.size,
       date,
-      entry.type === "file" && saveButton(status, entry.name, (work) => files.read(entry, work)),
+      entry.type === "file" && saveButton(disc, status, entry.name, (work) => files.read(entry, work)),
     ];
   });
   if (trail.length > 1) rows.unshift([enter("Up one folder", trail.slice(0, -1)), "", "", ""]);
@@ -79,7 +87,7 @@ export async function discView(disc: Disc, work: WorkOptions): Promise<Content[]
   const rows = disc.toc.tracks.map((track): Content[] => {
     const name = `Track ${String(track.number).padStart(2, "0")}.${track.type === "audio" ? "wav" : "bin"}`;
     const title = titled ? [text.tracks[track.number]?.title ?? ""] : [];
-    const save = saveButton(status, name, (options) => trackChunks(disc, track, options));
+    const save = saveButton(disc, status, name, (options) => trackChunks(disc, track, options));
     return [
       String(track.number),
       ...title,
@@ -91,7 +99,7 @@ export async function discView(disc: Disc, work: WorkOptions): Promise<Content[]
   });
   if (names) {
     const files = await openFileSystem(disc, work);
-    await showFolder(folder, status, files, [await files.stat("/")]);
+    await showFolder(disc, folder, status, files, [await files.stat("/")]);
   } else if (fileSystem) {
     folder.append(notice("Its file system cannot be read here."));
   }

@@ -103,13 +103,19 @@ async function viewOf(files: readonly File[], work: WorkOptions): Promise<[Disc 
   return [disc, await discView(disc, work)];
 }
 
+function advice(error: unknown): string | undefined {
+  if (isDiscwireError(error, "parent-missing")) return "Choose the two CHDs together.";
+  const hasSeveralDiscs = isDiscwireError(error, "image-ambiguous") && error.details.member !== undefined;
+  return hasSeveralDiscs ? "Unpack the zip, and choose the files of one disc." : undefined;
+}
+
 /** Shows what some dropped files are, in place of the last ones. */
 export async function openFiles(files: readonly File[]): Promise<void> {
   const turn = ++latest;
   const heading = element("h3", { tabIndex: -1 }, files[0]!.name);
   const place = element("div", {}, heading);
   byId("opened").replaceChildren(place);
-  const [disc, view = []] = (await runJob(place, (work) => viewOf(files, work))) ?? [];
+  const [disc, view = []] = (await runJob(place, (work) => viewOf(files, work), { advice })) ?? [];
   if (turn !== latest) return await disc?.close();
   await shownDisc?.close();
   shownDisc = disc;

@@ -1,9 +1,10 @@
 import { basename, dirname, join } from "node:path";
 import { FileSet, type WriteOptions } from "../../core/index.node.js";
 import type { Disc } from "../disc.js";
+import { extensionOf } from "../images/sheet/files.js";
 import { chunksFrom, sizeOf, targetFor } from "./convert.js";
 import { oldMembersOf, unusedByOthers } from "./old-set.node.js";
-import { alreadyHolds, isSourceFile, rewritesOwnSheet } from "./own-source.node.js";
+import { alreadyHolds, isAmong, rewritesOwnSheet } from "./own-source.node.js";
 import { resumeFiles, saveProgress } from "./resume.node.js";
 import type { ConversionOptions, Target, TargetFile } from "./target.js";
 
@@ -30,13 +31,14 @@ async function claimFiles(
   options: ConvertDiscOptions,
 ): Promise<readonly TargetFile[]> {
   const isRewrite = await rewritesOwnSheet(disc, path, target.losses(), options);
-  const mayBeUnchanged = !isRewrite && options.force && !disc.careful && target.losses().length === 0;
+  const mayBeUnchanged = options.force && !disc.careful && target.losses().length === 0;
   const [own, unchanged]: [string[], TargetFile[]] = [[], []];
   for (const file of target.files) {
     const place = join(set.folder, file.name);
-    if (!(await isSourceFile(disc, place))) continue;
-    // A rewrite would leave any other sheet for the same file describing the old bytes.
-    if (isRewrite && (await unusedByOthers(path, [file.name])).length > 0) own.push(file.name);
+    if (!isAmong(place, disc.sourceFiles)) continue;
+    // CD-Text packs can hold more than is read from them, and any other sheet for a file would describe its old bytes.
+    if (isRewrite && extensionOf(file.name) !== ".cdt" && (await unusedByOthers(path, [file.name])).length > 0)
+      own.push(file.name);
     else if (mayBeUnchanged && (await alreadyHolds(place, sizeOf(file), chunksFrom(disc, target, file, 0, options)))) {
       unchanged.push(file);
     }
@@ -56,7 +58,7 @@ async function claimFiles(
 async function leftOverFrom(path: string, target: Target, inputs: readonly string[]): Promise<string[]> {
   const names: string[] = [];
   for (const name of await oldMembersOf(path)) {
-    const isInput = await isSourceFile({ sourceFiles: inputs }, join(dirname(path), name));
+    const isInput = isAmong(join(dirname(path), name), inputs);
     if (!isInput && !target.files.some((file) => file.name === name)) names.push(name);
   }
   return unusedByOthers(path, names);

@@ -1,19 +1,13 @@
 // Decides when a conversion may take the name of a file that its own source uses.
-import { stat } from "node:fs/promises";
 import { equalBytes } from "../../../protocol/index.js";
-import { fileSource } from "../../core/index.node.js";
+import { fileSource, identityOf } from "../../core/index.node.js";
 import type { Disc } from "../disc.js";
 import { extensionOf } from "../images/sheet/files.js";
 import type { ConversionOptions } from "./target.js";
 
-async function identityOf(path: string): Promise<string | undefined> {
-  const found = await stat(path, { bigint: true }).catch(() => undefined);
-  return found && `${found.dev}:${found.ino}`;
-}
-
-export async function isSourceFile({ sourceFiles = [] }: Pick<Disc, "sourceFiles">, path: string): Promise<boolean> {
-  const identity = await identityOf(path);
-  return identity !== undefined && (await Promise.all(sourceFiles.map(identityOf))).includes(identity);
+export function isAmong(path: string, files: readonly string[] = []): boolean {
+  const identity = identityOf(path);
+  return identity !== undefined && files.some((file) => identityOf(file) === identity);
 }
 
 /** Whether `path` is the disc's own cue sheet, and a new one with its files will hold all that the old ones do. */
@@ -24,7 +18,7 @@ export async function rewritesOwnSheet(
   { repair, freshEdc }: ConversionOptions,
 ): Promise<boolean> {
   const sheets = disc.sourceFiles?.filter((file) => extensionOf(file) === ".cue");
-  if (disc.format !== "cue" || !(await isSourceFile({ sourceFiles: sheets }, path))) return false;
+  if (disc.format !== "cue" || !isAmong(path, sheets)) return false;
   if (losses.length > 0 || repair || freshEdc) return false;
   // What a file holds between two sessions is not read, and a track that was relabelled may have been misjudged.
   if (disc.toc.tracks.at(-1)!.session > 1 || (disc.corrections ?? []).length > 0) return false;

@@ -1,6 +1,7 @@
 import { DiscwireError } from "../../../protocol/index.js";
 import type { ByteSource } from "../../core/index.js";
 import { type Lba, lba } from "../address.js";
+import type { AbortableSource } from "../checked-source.js";
 import type { ContainerCheck, Toc, Track } from "../disc.js";
 import { MOST_INDEXES, MOST_TRACKS, trackBegin, trackEnd } from "../toc.js";
 import { type Extent, type SectorStorage, strideOf } from "./extent.js";
@@ -32,15 +33,15 @@ export function shortFile(source: ByteSource, needed: number, what: string): Dis
 
 /** Sectors that lie one after another in a file. What the last one lacks reads as zeros. */
 export function fileExtent(
-  source: ByteSource,
+  source: AbortableSource,
   offset: number,
   place: { readonly start: number; readonly count: number },
   storage: SectorStorage,
 ): Extent {
   const stride = strideOf(storage);
-  const read = async (first: number, count: number): Promise<Uint8Array> => {
+  const read = async (first: number, count: number, signal?: AbortSignal): Promise<Uint8Array> => {
     const from = offset + first * stride;
-    const bytes = await source.read(from, Math.min(count * stride, source.size - from));
+    const bytes = await source.read(from, Math.min(count * stride, source.size - from), signal);
     if (bytes.length === count * stride) return bytes;
     const padded = new Uint8Array(count * stride);
     padded.set(bytes);

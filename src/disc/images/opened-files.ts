@@ -1,6 +1,6 @@
 import { isDiscwireError } from "../../../protocol/index.js";
 import { type AbortOptions, type ByteSource, closable, type WorkOptions } from "../../core/index.js";
-import { type CheckedSource, isChecked } from "../checked-source.js";
+import { type AbortableSource, type CheckedSource, isChecked } from "../checked-source.js";
 import type { ContainerCheck } from "../disc.js";
 import { isEcm, openEcm } from "./ecm.js";
 import type { DiscFolder } from "./options.js";
@@ -26,14 +26,14 @@ export class OpenedFiles {
   }
 
   /** Takes a file over, and gives its content. */
-  async hold(stored: ByteSource): Promise<ByteSource> {
+  async hold(stored: ByteSource): Promise<AbortableSource> {
     try {
-      const content = (await isEcm(stored)) ? await openEcm(stored, this.options) : stored;
+      const content: AbortableSource = (await isEcm(stored)) ? await openEcm(stored, this.options) : stored;
       const held = { stored, content };
       this.#held.add(held);
       const release = (): Promise<void> | undefined => (this.#held.delete(held) ? stored.close() : undefined);
       const { name, size } = content;
-      return { name, size, read: (offset, length) => content.read(offset, length), ...closable(release) };
+      return { name, size, read: (...range) => content.read(...range), ...closable(release) };
     } catch (error) {
       await stored.close();
       throw error;

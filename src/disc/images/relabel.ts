@@ -1,11 +1,12 @@
 // The bytes outrank the label. Every image passes through here once, so that no two jobs can disagree about a track.
-import { isDiscwireError } from "../../../protocol/index.js";
+import { isDiscwireError, swapBytePairs } from "../../../protocol/index.js";
 import { type ByteSource, closable } from "../../core/index.js";
 import { lba } from "../address.js";
 import type { DiscCorrection, Toc, Track } from "../disc.js";
 import { hasSync, sectorKind, sectorUserData } from "../sector.js";
 import { trackBegin, trackEnd } from "../toc.js";
 import { VOLUME_DESCRIPTOR_AT, volumeMark } from "../volume-mark.js";
+import { warnOfShortVolume } from "./bare.js";
 import { compact, type Extent, expandToRaw, LAYOUT_BYTES, strideOf } from "./extent.js";
 import type { ImageParts } from "./image-disc.js";
 import { fileExtent } from "./layout.js";
@@ -54,6 +55,7 @@ class Relabeller {
   }
 
   async check(labelled: Track): Promise<Track> {
+    if (labelled.type === "audio") await this.#unswapData(labelled);
     const first = await this.sector(labelled.start);
     const shown = first && soundDataKind(first);
     const isRaw = this.#extentAt(labelled.start)?.layout === "raw";
@@ -84,12 +86,21 @@ class Relabeller {
   async sector(address: number): Promise<Uint8Array | undefined> {
     this.options.signal?.throwIfAborted();
     const extent = this.#extentAt(address);
-    const stored = extent && (await unlessDamaged(extent.read(address - extent.start, 1)));
+    const stored = extent && (await unlessDamaged(extent.read(address - extent.start, 1, this.options.signal)));
     return extent && stored && expandToRaw(stored, extent, address);
   }
 
   #extentAt(address: number): Extent | undefined {
     return this.extents.find(({ start, count }) => address >= start && address < start + count);
+  }
+
+  /** A sheet may call its audio big-endian, and data that it takes for audio is still in its own order. */
+  async #unswapData(track: Track): Promise<void> {
+    const swapped = this.#extentAt(track.start)?.bigEndian ? await this.sector(track.start) : undefined;
+    if (!swapped || !soundDataKind(swapBytePairs(swapped))) return;
+    const { extents } = this;
+    this.#restore(track, { bigEndian: false });
+    if ((await this.#kindOf(track)).type === "audio") this.extents = extents;
   }
 
   async #kindOf(track: Track): Promise<TrackKind> {
@@ -127,6 +138,7 @@ class Relabeller {
     const recut = fileExtent(content, 0, { start: track.start, count: sectors }, shown);
     this.extents = this.extents.map((each) => (each === extent ? recut : each));
     this.corrections.push(sizeCorrection(name, track.number, strideOf(storage), strideOf(shown)));
+    await warnOfShortVolume(content, sectors, this.options);
     return { ...track, sectors };
   }
 

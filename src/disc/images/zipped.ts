@@ -47,6 +47,8 @@ export async function chooseMember(name: string, zip: ZipFolder, options: OpenDi
   const discs = readable.length > 0 ? readable : found;
   if (discs.length === 0) throw noDiscIn(name);
   if (discs.length === 1) return discs[0]!;
+  // A sheet that cannot be unpacked leaves its tracks looking like discs, so that cause is named first.
+  for (const path of discs.slice(0, MOST_NAMED)) await zip.open(path.split("/"));
   const names = discs.slice(0, MOST_NAMED).join(", ") + (discs.length > MOST_NAMED ? " and more" : "");
   throw new DiscwireError("image-ambiguous", `${name} holds ${discs.length} discs: ${names}.`, {
     hint: "Set `member` to one of them.",

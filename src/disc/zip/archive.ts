@@ -65,6 +65,7 @@ async function findData(zip: ByteSource, entry: ZipEntry): Promise<number> {
 
 /** Lists a zip. The caller still closes `zip`. */
 export async function readZip(zip: ByteSource, { encoding, signal }: ZipOptions = {}): Promise<ZipArchive> {
+  signal?.throwIfAborted();
   const entries = await readDirectory(zip, encoding);
   checkExpansion(zip, entries);
   const cache: PageCache = [];
@@ -74,11 +75,11 @@ export async function readZip(zip: ByteSource, { encoding, signal }: ZipOptions 
       throw new DiscwireError("file-ambiguous", `${zip.name} holds ${entry.name} twice.`, { hint });
     }
     const dataAt = await findData(zip, entry);
-    const deflated = entry.method === STORED ? undefined : new DeflatedFile(zip, entry, dataAt, cache, signal);
+    const deflated = entry.method === STORED ? undefined : new DeflatedFile(zip, entry, dataAt, cache);
     const [name, size] = [entry.name.split("/").at(-1)!, entry.size];
-    const read = async (offset: number, length: number): Promise<Uint8Array> => {
+    const read = async (offset: number, length: number, signal?: AbortSignal): Promise<Uint8Array> => {
       checkRange(name, size, offset, length);
-      return deflated ? deflated.read(offset, length) : zip.read(dataAt + offset, length);
+      return deflated ? deflated.read(offset, length, signal) : zip.read(dataAt + offset, length);
     };
     const mismatch = (): DiscwireError => damagedZip(zip.name, `${entry.name} fails its CRC`);
     const checksum = { name: "CRC-32", expected: entry.crc, step: crc32, mismatch };

@@ -40,15 +40,14 @@ export class DeflatedFile {
     private readonly entry: ZipEntry,
     private readonly dataAt: number,
     private readonly cache: PageCache,
-    private readonly signal: AbortSignal | undefined,
   ) {
     this.#pagesABookmark = Math.max(FEWEST_PAGES_A_BOOKMARK, Math.ceil(entry.size / PAGE_BYTES / MOST_BOOKMARKS));
   }
 
-  async read(offset: number, length: number): Promise<Uint8Array> {
+  async read(offset: number, length: number, signal?: AbortSignal): Promise<Uint8Array> {
     const bytes = new Uint8Array(length);
     for (let done = 0; done < length; ) {
-      const page = await this.#page(Math.floor((offset + done) / PAGE_BYTES));
+      const page = await this.#page(Math.floor((offset + done) / PAGE_BYTES), signal);
       const part = page.bytes.subarray((offset + done) % PAGE_BYTES).subarray(0, length - done);
       bytes.set(part, done);
       done += part.length;
@@ -56,13 +55,16 @@ export class DeflatedFile {
     return bytes;
   }
 
-  async #page(wanted: number): Promise<Page> {
+  async #page(wanted: number, signal: AbortSignal | undefined): Promise<Page> {
     const mark = Math.min(Math.floor(wanted / this.#pagesABookmark), this.#bookmarks.length - 1);
     const first = mark * this.#pagesABookmark;
     const usable = this.cache.filter(({ file, number }) => file === this && number >= first && number <= wanted);
     const nearest = usable.sort((left, right) => right.number - left.number)[0];
     let page = nearest ?? (await this.#unpack(first, this.#bookmarks[mark]!));
-    while (page.number < wanted) page = await this.#unpack(page.number + 1, page.next);
+    while (page.number < wanted) {
+      signal?.throwIfAborted();
+      page = await this.#unpack(page.number + 1, page.next);
+    }
     const others = this.cache.filter((other) => other !== page).slice(0, MOST_CACHED_PAGES - 1);
     this.cache.splice(0, this.cache.length, page, ...others);
     return page;
@@ -81,7 +83,7 @@ export class DeflatedFile {
     // One byte more is asked of the last page, to learn whether the stream ends where it should.
     const goal = end + Number(isLast);
     while (inflater.filled < goal && !hasEnded(inflater.state)) {
-      await breathe(this.signal);
+      await breathe();
       inflater.run(await this.#input(Math.floor(inflater.state.position / 8)), goal);
       if (inflater.state.position > packedSize * 8) throw this.#damaged("is cut short");
     }

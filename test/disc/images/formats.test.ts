@@ -38,11 +38,23 @@ describe("cdrdao TOC", () => {
     ["UTF-8 escapes", "9", "Caf\\303\\251", "Café"],
     ["UTF-8", "EN", "Café // “x”", "Café // “x”"],
     ["MS-JIS escapes", "105", "\\203e\\203X\\203g", "テスト"],
+    ["MS-JIS with an escaped backslash", "105", "\\225\\\\\\216\\246", "表示"],
+    ["MS-JIS with a bare backslash", "105", "\\225\\\\216\\246\\203\\A", "表示ソA"],
   ])("reads text as %s", async (_name, language, written, title) => {
     const sheet = `CD_TEXT { LANGUAGE_MAP { 0:${language} } LANGUAGE 0 { TITLE "${written}" GENRE { 0, 5, 65, 0} } }\nTRACK AUDIO\nSILENCE 0:4:0`;
     expect(await (await openFiles({ "a.toc": sheet })).readText()).toMatchObject([
       { disc: { title }, genreCode: 5, genre: "A" },
     ]);
+  });
+
+  test.each([
+    ["105", "\\216\\246\\225\\", "示表"],
+    ["105", "\\216\\246\\225\\\\", "示表"],
+    ["EN", "AC\\DC\\", "AC\\DC\\"],
+    ["EN", 'a \\"b\\"', 'a "b"'],
+  ])("in language %s, a title may end as %s does", async (language, written, title) => {
+    const sheet = `CD_TEXT { LANGUAGE_MAP { 0:${language} } LANGUAGE 0 {\nTITLE "${written}"\r\nPERFORMER "p"\n} }\nTRACK AUDIO\nSILENCE 0:4:0`;
+    expect(await (await openFiles({ "a.toc": sheet })).readText()).toMatchObject([{ disc: { title, performer: "p" } }]);
   });
 
   test.each([

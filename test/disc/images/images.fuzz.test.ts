@@ -3,6 +3,7 @@ import { bufferSource } from "../../../src/core/byte-source.js";
 import { decodeFlacFrame } from "../../../src/disc/flac/frame.js";
 import { lba, readDat } from "../../../src/disc/index.js";
 import { fuzz } from "../../support/fuzz.js";
+import { buildEcm, buildMds } from "./containers.js";
 import { AUDIO, CCD, CCD_IMAGE, nrgAtOnce, nrgTwoSessions, OLD_CCD, plainFlac } from "./samples.js";
 import { cut, type Files, isoData, openFiles, raw, rawSectors, utf8, wave } from "./support.js";
 
@@ -12,6 +13,11 @@ REM LEAD-OUT 00:00:05\nREM SESSION 02\nTRACK 03 MODE2/2352\nINDEX 01 00:00:10\n`
 const TOC = `CD_ROM_XA\nCD_TEXT { LANGUAGE_MAP { 0 : EN } LANGUAGE 0 { TITLE "\\351" GENRE { 0, 2 } } }\nTRACK AUDIO\nNO COPY
 PREGAP 0:0:2\nFILE "a.wav" 10 700\nSILENCE 33\nINDEX 0:0:1\nTRACK MODE2_RAW RW\nDATAFILE "a.img" #23520 0:0:2\nSTART 0:0:2\nZERO 0:0:1`;
 const DAT = `<?xml version="1.0"?><datafile><game name="a &amp; b"><rom name="a.bin" size="1" crc="ab"/></game></datafile>`;
+const GDI = `3\n1 0 0 2352 a.wav 0\n2 600 0 2352 "a.wav" 0\n3 45000 0 2352 a.img 0\n`;
+const MDS_TRACKS = [
+  { mode: 0xa9, start: 0, sectors: 10, offset: 0 },
+  { mode: 0xec, start: 11410, pregap: 150, sectors: 6, offset: AUDIO.length, session: 2 },
+];
 const NEIGHBOURS = { "a.wav": wave(AUDIO), "a.img": CCD_IMAGE, "a.sub": new Uint8Array(16 * 96) };
 const LONG_RUN_MS = 300_000;
 
@@ -54,6 +60,9 @@ test.each<[string, Uint8Array[], (input: Uint8Array) => unknown]>([
     [plainFlac(cut(AUDIO, 0, 6, 4)).subarray(42)],
     (input) => decodeFlacFrame(input, 0, new Int16Array(512), 0),
   ],
+  ["GDI sheets", [utf8(GDI)], (input) => readEverything({ "a.gdi": input, ...NEIGHBOURS })],
+  ["MDS descriptors", [buildMds(MDS_TRACKS)], (input) => readEverything({ "a.mds": input, "a.mdf": CCD_IMAGE })],
+  ["ECM files", [buildEcm(rawSectors(new Uint8Array(4096), 0, "form1"))], (input) => readEverything({ a: input })],
   ["DAT files", [utf8(DAT)], (input) => readDat(bufferSource(input))],
 ])("mutated %s end in a result or a typed error", { timeout: LONG_RUN_MS }, async (_name, samples, parse) => {
   await parse(samples[0]);

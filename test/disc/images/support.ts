@@ -5,6 +5,7 @@ import { lba } from "../../../src/disc/address.js";
 import type { Disc } from "../../../src/disc/disc.js";
 import { openDisc } from "../../../src/disc/images/open.js";
 import type { OpenDiscOptions } from "../../../src/disc/images/options.js";
+import { scrambleSector } from "../../../src/disc/scramble.js";
 import { buildSector, type DataSectorKind } from "../../../src/disc/sector.js";
 
 export type Files = Record<string, string | Uint8Array>;
@@ -51,3 +52,23 @@ export function isoData(sectors: number, volumeSectors = sectors) {
   data.set([255, ...utf8("CD001"), 1], 17 * 2048);
   return data;
 }
+
+/** A sheet with a file for each track. An entry is a file, a mode, and any lines that come before its FILE. */
+export function sheetOf(...tracks: [file: string, mode: string, before?: string][]) {
+  return tracks
+    .map(
+      ([file, mode, before = ""], at) =>
+        `${before}\nFILE "${file}" BINARY\nTRACK ${at + 1} ${mode}\nINDEX 01 00:00:00\n`,
+    )
+    .join("");
+}
+
+export function scrambled(sectors: Uint8Array) {
+  const copy = sectors.slice();
+  for (let at = 0; at < copy.length; at += 2352) scrambleSector(copy.subarray(at));
+  return copy;
+}
+
+/** A sine wave, as little-endian sound. */
+export const tone = (sectors: number) =>
+  new Uint8Array(Int16Array.from({ length: sectors * 1176 }, (_, at) => 9000 * Math.sin((at >> 1) / 20)).buffer);

@@ -33,21 +33,29 @@ TRACK 03 AUDIO\nPREGAP 00:02:00\nINDEX 01 00:08:03\nTRACK 04 AUDIO\nINDEX 00 00:
   const tracks = [rawSectors(data), rawSectors(data, 201, "form1"), rawSectors(data, 402, "form2")];
   const bin = concatBytes([...tracks, sound, new Uint8Array(320 * 2352), sound, noise(31)]);
 
-  test.each(["", "-c cdlz", "-c cdzl", "-c cdfl", "-c none", "-c lzma,zlib", "-hs 2448", "-hs 78336"])(
-    "comes back byte for byte: %s",
-    async (settings) => {
-      const cwd = createChd({ "a.cue": sheet, "a.bin": bin }, settings);
-      expect((await spawnDiscwire(["disc", "convert", "a.chd", "b.cue"], { cwd }).finished).stderr).toBe("");
-      expect(same(readFileSync(join(cwd, "b.bin")), bin)).toBe(true);
-      await using original = await openDiscFile(join(cwd, "a.cue"));
-      await using converted = await openDiscFile(join(cwd, "b.cue"));
-      const portable = await openFiles({ a: readFileSync(join(cwd, "a.chd")) });
-      expect([converted.toc, portable.toc]).toEqual([original.toc, original.toc]);
-      expect(same(await raw(portable), await raw(original))).toBe(true);
-      const { ok, container } = await verifyDisc(portable);
-      expect([ok, container.length]).toEqual([true, settings === "-c none" ? 0 : 2]);
-    },
-  );
+  test.each([
+    "",
+    "-c cdlz",
+    "-c cdzl",
+    "-c cdfl",
+    "-c none",
+    "-c lzma,zlib",
+    "-c huff",
+    "-c flac",
+    "-hs 2448",
+    "-hs 78336",
+  ])("comes back byte for byte: %s", async (settings) => {
+    const cwd = createChd({ "a.cue": sheet, "a.bin": bin }, settings);
+    expect((await spawnDiscwire(["disc", "convert", "a.chd", "b.cue"], { cwd }).finished).stderr).toBe("");
+    expect(same(readFileSync(join(cwd, "b.bin")), bin)).toBe(true);
+    await using original = await openDiscFile(join(cwd, "a.cue"));
+    await using converted = await openDiscFile(join(cwd, "b.cue"));
+    const portable = await openFiles({ a: readFileSync(join(cwd, "a.chd")) });
+    expect([converted.toc, portable.toc]).toEqual([original.toc, original.toc]);
+    expect(same(await raw(portable), await raw(original))).toBe(true);
+    const { ok, container } = await verifyDisc(portable);
+    expect([ok, container.length]).toEqual([true, settings === "-c none" ? 0 : 2]);
+  });
 
   test.each([
     ["MODE1/2048", 2048],

@@ -2,7 +2,7 @@ import { createHash } from "node:crypto";
 import { deflateRawSync } from "node:zlib";
 import { bigEndian, concatBytes } from "../../../../protocol/bytes.js";
 import { crc16 } from "../../../../protocol/crc.js";
-import { cut, utf8 } from "../support.js";
+import { cut, same, utf8 } from "../support.js";
 
 const HUNK_BYTES = 8 * 2448;
 const sha1 = (bytes: Uint8Array) => new Uint8Array(createHash("sha1").update(bytes).digest());
@@ -53,12 +53,19 @@ export function buildChd(
   const hunks = Array.from({ length: padded.length / HUNK_BYTES }, (_, at) => cut(padded, at, 1, HUNK_BYTES));
   const packed = hunks.map((hunk) => packHunk(hunk, compress));
   const texts = tracks.map((text) => utf8(`${text}\0`));
+  const tagOf = (index: number) =>
+    /^SESSION/.test(tracks[index]) ? "CHSE" : /PAD:/.test(tracks[index]) ? "CHGD" : "CHT2";
   let at = 124;
   const metadata = texts.flatMap((text, index) => {
     at += 16 + text.length;
-    return [utf8("CHT2\x01"), bigEndian(text.length, 3), bigEndian(index + 1 < texts.length ? at : 0, 8), text];
+    return [
+      utf8(`${tagOf(index)}\x01`),
+      bigEndian(text.length, 3),
+      bigEndian(index + 1 < texts.length ? at : 0, 8),
+      text,
+    ];
   });
-  const records = texts.map((text) => concatBytes([utf8("CHT2"), sha1(text)])).sort(Buffer.compare);
+  const records = texts.map((text, index) => concatBytes([utf8(tagOf(index)), sha1(text)])).sort(Buffer.compare);
   const body = concatBytes(packed);
   return concatBytes([
     ...[utf8("MComprHD"), bigEndian(124, 4), bigEndian(5, 4), utf8(codec.padEnd(16, "\0"))],
@@ -67,4 +74,27 @@ export function buildChd(
     ...[sha1(frames), sha1(concatBytes([sha1(frames), ...records])), new Uint8Array(20)],
     ...[...metadata, body, packMap(hunks, packed, at)],
   ]);
+}
+
+/** An uncompressed CHD in hunks of two units. With `parent`, the hunks that equal those of `parent.content` are left out. */
+export function buildPlainChd(
+  content: Uint8Array,
+  unitBytes: number,
+  [tag, text]: [string, string],
+  parent?: { chd: Uint8Array; content: Uint8Array },
+) {
+  const hunkBytes = 2 * unitBytes;
+  const hunks = Array.from({ length: content.length / hunkBytes }, (_, at) => cut(content, at, 1, hunkBytes));
+  const own = hunks.filter((hunk, at) => !parent || !same(hunk, cut(parent.content, at, 1, hunkBytes)));
+  const head = new Uint8Array(hunkBytes);
+  head.set(
+    concatBytes([
+      ...[utf8("MComprHD"), bigEndian(124, 4), bigEndian(5, 4), new Uint8Array(16)],
+      ...[content.length, (1 + own.length) * hunkBytes, 124].map((value) => bigEndian(value, 8)),
+      ...[bigEndian(hunkBytes, 4), bigEndian(unitBytes, 4), new Uint8Array(40)],
+      parent?.chd.subarray(84, 104) ?? new Uint8Array(20),
+      ...[utf8(`${tag}\x01`), bigEndian(text.length + 1, 3), new Uint8Array(8), utf8(text)],
+    ]),
+  );
+  return concatBytes([head, ...own, ...hunks.map((hunk) => bigEndian(own.indexOf(hunk) + 1, 4))]);
 }
