@@ -8,4 +8,5 @@ export const FILE_SYSTEM_ERRORS = {
   "not-a-directory": "The path on the disc is not a directory.",
   "link-loop": "The path leads through too many links.",
   "dat-limit": "The DAT is larger than Discwire reads. It need not be damaged.",
+  "collection-empty": "The folders and zips that were given hold no disc image.",
 };

@@ -3,7 +3,7 @@ export { explainFileError, onFile, onFileSync, systemCodeOf } from "./file-error
 export { fileSource, readSmallFile } from "./file-source.node.js";
 export { FileSet } from "./output/file-set.node.js";
 export type { WriteOptions } from "./output/permission.node.js";
-export { ensureFolder, identityOf } from "./output/places.node.js";
+export { ensureFolder, fileIsInput, identityOf } from "./output/places.node.js";
 export { createOutputFile, type OutputFile, writeOutputFile } from "./output/single-file.node.js";
 export { StagedFile } from "./output/staged-file.node.js";
 export { type Codec, codecOf, schemaOf } from "./protobuf.node.js";

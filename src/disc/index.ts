@@ -17,7 +17,8 @@ export {
 export { type DecodeCdTextOptions, decodeCdText } from "./cd-text.js";
 export { encodeCdText } from "./cd-text-encode.js";
 export { cdTextGenreName, cdTextLanguageName } from "./cd-text-names.js";
-export { type ConvertedFile, type DiscConversion, planConversion } from "./convert/convert.js";
+export type { DiscStatus } from "./collections/status.js";
+export { CONVERSION_EXTENSIONS, type ConvertedFile, type DiscConversion, planConversion } from "./convert/convert.js";
 export type { ConversionOptions } from "./convert/target.js";
 export type {
   CdTextBlock,
@@ -108,12 +109,7 @@ export {
   trackEnd,
   trackNumbered,
 } from "./toc.js";
-export { type Dat, type DatFile, type DatGame, readDat } from "./verify/dat.js";
-export type { DatMatch, TrackHashes } from "./verify/match.js";
-export {
-  type BadSector,
-  type DiscVerification,
-  type TrackVerification,
-  type VerifyDiscOptions,
-  verifyDisc,
-} from "./verify/verify.js";
+export type { Dat, DatDisk, DatFile, DatGame } from "./verify/dat/dat.js";
+export { readDat } from "./verify/dat/read.js";
+export type { BadSector, DatMatch, DiscVerification, TrackHashes, TrackVerification } from "./verify/results.js";
+export { type VerifyDiscOptions, verifyDisc } from "./verify/verify.js";

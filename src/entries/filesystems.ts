@@ -16,3 +16,4 @@ export {
   type WalkOptions,
   type XaAttributes,
 } from "../disc/filesystems/index.js";
+export type { DatDisk } from "../disc/index.js";

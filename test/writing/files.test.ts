@@ -57,3 +57,16 @@ test.skipIf(process.platform === "win32").each([
   expect(readdirSync(out).sort()).toEqual(Object.keys(files).sort());
   expect(readdirSync(out).every((name) => readFileSync(join(out, name)).equals(data))).toBe(true);
 });
+
+test.each([false, true])("converting a folder loses nothing; over an old set: %s", async (hasOld) => {
+  const convert = (cwd: string) =>
+    discwire(["disc", "convert", "games", "-o", "out", ...(hasOld ? ["-f"] : [])], { cwd });
+  const prepare = async (folder: string) => {
+    mkdirSync(join(folder, "games/sub"), { recursive: true });
+    writeFileSync(join(folder, "games/sub/a.iso"), buildIsoImage({ files: { A: "new" } }));
+    if (!hasOld) return;
+    mkdirSync(join(folder, "out/sub"), { recursive: true });
+    for (const name of ["a.cue", "a.bin"]) writeFileSync(join(folder, "out/sub", name), "an older file");
+  };
+  expect(await proveLosesNothing({ prepare, run: convert })).toBeGreaterThan(10);
+});

@@ -1,84 +1,85 @@
 import type { Command } from "commander";
+import type { ByteSource } from "../../core/index.js";
 import { fileSource } from "../../core/index.node.js";
-import {
-  type Dat,
-  type DatMatch,
-  type DiscVerification,
-  readDat,
-  type SectorFault,
-  verifyDisc,
-} from "../../disc/index.js";
-import type { Cli } from "../cli.js";
-import { plural, table } from "../format.js";
-import { addSourceOptions, openCliSource, SOURCE_HELP, type SourceOptions } from "../source.js";
+import { type Dat, readDat, verifyDisc } from "../../disc/index.js";
+import { type VerifiedDisc, verifyCollection } from "../../disc/index.node.js";
+import { integerArgument } from "../arguments.js";
+import { type Cli, usageError } from "../cli.js";
+import { addSourceOptions, imageOptionsOf, isDriveSource, SOURCE_HELP, type SourceOptions } from "../source.js";
+import { openUnlessCollection, printDisc, shownPath, withAdvice } from "./collection.js";
+import { describeVerification, discLine, summaryLines } from "./verify-report.js";
 
-const MOST_SHOWN = 20;
-const FAULTS: Readonly<Record<SectorFault, string>> = {
-  "bad-sync": "has no sync pattern",
-  "bad-header": "has the wrong address or mode in its header",
-  "bad-edc": "fails its EDC",
-  "bad-ecc": "has good data but wrong parity",
-};
-
-function datLines({ ok, game, wrongTracks, missingFiles }: DatMatch): string[] {
-  if (game === undefined) return ["No track of this disc is in the DAT."];
-  if (ok) return [`Every track matches "${game}".`];
-  return [
-    `The nearest disc in the DAT is "${game}".`,
-    ...wrongTracks.map((number) => `Track ${number} does not match.`),
-    ...missingFiles.map((name) => `The disc lacks ${name}.`),
-  ];
+interface Flags extends SourceOptions {
+  readonly dat?: readonly string[];
+  readonly missing?: boolean;
+  readonly jobs?: number;
+  readonly json?: boolean;
 }
 
-function verdictOf({ ok, tracks, container, dat }: DiscVerification): string {
-  const bad = tracks.reduce((total, track) => total + track.badSectors, 0);
-  if (!ok) return `Not verified${bad > 0 ? `: ${plural(bad, "bad sector")}` : ""}.`;
-  const unchecked = tracks.filter((track) => track.checkedSectors === 0);
-  if (dat || container.length > 0 || unchecked.length === 0) return "Verified.";
-  const which = unchecked.length === tracks.length ? "this image holds" : `${plural(unchecked.length, "track")} had`;
-  return `No fault found, but ${which} no check bytes. Add --dat to compare with a known good dump.`;
+const EXAMPLES = `
+Examples:
+  discwire disc verify game.cue --dat redump.dat
+  discwire disc verify games --dat redump.zip --missing`;
+
+async function loadDat(cli: Cli, paths: readonly string[]): Promise<Dat> {
+  const sources: ByteSource[] = [];
+  try {
+    for (const path of paths) sources.push(await fileSource(cli.input(path)));
+    return await readDat(sources, cli.work);
+  } finally {
+    await Promise.all(sources.map((source) => source.close()));
+  }
 }
 
-function describe(result: DiscVerification): string[] {
-  const { tracks, badSectors, container, dat } = result;
-  return [
-    ...table([
-      ["Track", "Type", "Bytes", "Checked", "Bad", "CRC-32", "SHA-1"],
-      ...tracks.map((track) => {
-        const { number, type, size, checkedSectors, crc32, sha1 } = track;
-        return [number, type, size, checkedSectors, track.badSectors, crc32, sha1];
-      }),
-    ]),
-    "",
-    ...badSectors.slice(0, MOST_SHOWN).map(({ address, track, fault, repairable }) => {
-      return `Sector ${address} of track ${track} ${FAULTS[fault]}${repairable ? "; convert --repair can mend it" : ""}.`;
-    }),
-    ...(badSectors.length > MOST_SHOWN ? ["More are listed with --json."] : []),
-    ...container.map(({ name, ok }) => `The ${name} is ${ok ? "right" : "wrong"}.`),
-    ...(dat ? datLines(dat) : []),
-    verdictOf(result),
-  ];
+async function verifyMany(cli: Cli, sources: readonly string[], dat: Dat | undefined, flags: Flags): Promise<boolean> {
+  const show = (disc: VerifiedDisc): void => {
+    const name = shownPath(cli, disc.path);
+    printDisc(cli, disc, name, discLine(disc, name));
+  };
+  const { missing, jobs, json } = flags;
+  const options = { ...imageOptionsOf(flags), ...cli.work, dat, missing, jobs, onDisc: json ? undefined : show };
+  const result = await verifyCollection(
+    sources.map((source) => cli.path(source)),
+    options,
+  );
+  const discs = result.discs.map((disc) => withAdvice(cli, disc));
+  cli.report(flags, { ...result, discs }, () => summaryLines(result, dat !== undefined));
+  return result.ok;
 }
 
-async function loadDat(cli: Cli, path: string): Promise<Dat> {
-  await using source = await fileSource(cli.path(path));
-  return await readDat(source, cli.work);
+async function verify(cli: Cli, sources: readonly string[], flags: Flags): Promise<boolean> {
+  if (flags.missing && !flags.dat) throw usageError("--missing needs a DAT.", "Name one with --dat.");
+  const mayBeOne = sources.length === 1 && !flags.missing;
+  for (const source of mayBeOne ? [] : sources) {
+    if (await isDriveSource(cli, source)) throw usageError(`${source} is a drive, which is verified by itself.`);
+  }
+  const dat = flags.dat && (await loadDat(cli, flags.dat));
+  await using disc = mayBeOne ? await openUnlessCollection(cli, sources[0]!, flags) : undefined;
+  if (!disc) return await verifyMany(cli, sources, dat, flags);
+  const result = await verifyDisc(disc, { ...cli.work, dat });
+  cli.report(flags, result, () => describeVerification(result));
+  return result.ok;
 }
 
 export function define(parent: Command, cli: Cli): void {
   const command = parent
     .command("verify")
-    .description("check every sector's EDC and parity and a CHD's hashes, and hash each track")
-    .argument("<source>", SOURCE_HELP)
-    .option("--dat <file>", "compare the tracks with a Redump DAT")
-    .option("--json", "print JSON");
-  addSourceOptions(command).action(
-    async (source: string, options: SourceOptions & { dat?: string; json?: boolean }) => {
-      const dat = options.dat === undefined ? undefined : await loadDat(cli, options.dat);
-      await using disc = await openCliSource(cli, source, options);
-      const result = await verifyDisc(disc, { ...cli.work, dat });
-      cli.report(options, result, () => describe(result));
-      if (!result.ok) cli.exitStatus = 1;
-    },
-  );
+    .description("check one disc or a whole collection for damage, and compare it with known good dumps")
+    .argument("<source...>", `${SOURCE_HELP}; or any number of images, folders and zips`)
+    .option(
+      "--dat <file>",
+      "compare with this DAT, which may be zipped; repeat it for several",
+      (file: string, earlier: readonly string[] = []) => [...earlier, file],
+    )
+    .option("--missing", "also list the DAT's discs of which there is no good copy")
+    .option(
+      "-j, --jobs <number>",
+      "read this many discs at once (default: one a core, up to 3)",
+      integerArgument(1, 64),
+    )
+    .option("--json", "print the result as JSON")
+    .addHelpText("after", EXAMPLES);
+  addSourceOptions(command).action(async (sources: readonly string[], flags: Flags) => {
+    if (!(await verify(cli, sources, flags))) cli.exitStatus = 1;
+  });
 }

@@ -3,7 +3,7 @@ import { breathe, type WorkOptions } from "../../core/index.js";
 import { DATA_SECTOR_BYTES } from "../address.js";
 import { SUBHEADER_AT, sectorAt, sectorKind, sectorSubheader, sectorUserData } from "../sector.js";
 import { edcMatches } from "../sector-check.js";
-import { type Blocks, checkExtent, sectorsFor, soundSector } from "./blocks.js";
+import { type Blocks, checkExtent, sectorsFor } from "./blocks.js";
 import type { DiscFile, DiscFileExtent } from "./entry.js";
 import { corrupt, overLimit, unsupported } from "./faults.js";
 
@@ -57,7 +57,7 @@ export async function* ownSectors(
     for (let index = 0; index < count && left > 0; index++, block++) {
       let raw = sectorAt(batch, index);
       // The mark of a damaged sector cannot be believed, whoever's it seems to be.
-      if (number !== 0 && !edcMatches(raw)) raw = soundSector(raw, block);
+      if (number !== 0 && !edcMatches(raw)) raw = blocks.sound(raw, block);
       if (block === extent.start && sectorSubheader(raw).file !== number) number = 0;
       if (number === 0 ? (block - extent.start) % (unit + gap) >= unit : sectorSubheader(raw).file !== number) continue;
       lastOwn = block;
@@ -103,9 +103,9 @@ async function* sectorChunks(
     if (file.type === "audio") {
       pieces.push(raw);
     } else if (sectors !== "data") {
-      pieces.push(soundSector(raw, block).subarray(sectors === "raw" ? 0 : SUBHEADER_AT));
+      pieces.push(blocks.sound(raw, block).subarray(sectors === "raw" ? 0 : SUBHEADER_AT));
     } else if (sectorKind(raw) === "form2") {
-      pieces.push(sectorUserData(soundSector(raw, block)));
+      pieces.push(sectorUserData(blocks.sound(raw, block)));
       const message = `${file.path} has Form 2 sectors, whose channels cannot be told apart in their data alone.`;
       if (!warned)
         onWarning?.({ code: "form2-file", message, hint: "Set `sectors` to `mode2` or `raw` to keep them." });

@@ -66,9 +66,13 @@ export class DiscFileSystem {
     return findUnlisted(this.disc, this.mounted, { ...this.choice, signal });
   }
 
-  /** A file's bytes, in chunks of about a megabyte. */
+  /**
+   * A file's bytes, in chunks of about a megabyte. An image in a zip or ECM file has one checksum for all of it, so the
+   * first read of a file ends by going through the whole image.
+   */
   async *read(file: string | DiscFile, options: DiscReadOptions = {}): AsyncGenerator<Uint8Array> {
     yield* fileChunks(this.blocks, await this.#followed(file, options), this.directories.isCdi, options);
+    await this.disc.confirmReads?.(options);
   }
 
   /** The same as a web stream. */

@@ -2,8 +2,9 @@ import { decodeLatin1, isDiscwireError, u16be, u16le, u32be, u32le } from "../..
 import type { AbortOptions } from "../../core/index.js";
 import { DATA_SECTOR_BYTES } from "../address.js";
 import type { Disc, Track } from "../disc.js";
+import { hiddenDataOf } from "../hidden-data.js";
 import { trackEnd } from "../toc.js";
-import { type Blocks, blocksOf, hiddenBlocks } from "./blocks.js";
+import { type Blocks, blocksOf } from "./blocks.js";
 import { isLocalFault, unlessDamaged, unsupported } from "./faults.js";
 import { decodeUtf16, NameDecoder } from "./name-text.js";
 
@@ -62,8 +63,6 @@ const FIRST_DESCRIPTOR = 16;
 const MOST_DESCRIPTORS = 64;
 const KNOWN_MARKS = /^(CD001|CD-I |BEA01|NSR0[23]|TEA01|BOOT2|CDW02)$/;
 const JOLIET_ESCAPES: readonly string[] = ["%/@", "%/C", "%/E"];
-/** Where the high-density area of a GD-ROM begins, which holds the game. */
-const HIGH_DENSITY_START = 45_000;
 
 export interface VolumeChoice extends AbortOptions {
   readonly session?: number;
@@ -144,10 +143,9 @@ async function readSet(
 export async function* volumeSets(disc: Disc, options: VolumeChoice): AsyncGenerator<VolumeSet> {
   const isWanted = ({ number, session }: Track): boolean =>
     session === (options.session ?? session) && number === (options.track ?? number);
-  const isGame = ({ start }: Track): number => Number(start === HIGH_DENSITY_START);
   const tracks = disc.toc.tracks
     .filter((track) => track.type !== "audio" && isWanted(track))
-    .sort((left, right) => right.session - left.session || isGame(right) - isGame(left));
+    .sort((left, right) => right.session - left.session);
   for (const [index, track] of tracks.entries()) {
     const place = { blocks: blocksOf(disc), track, start: track.start, end: trackEnd(track), hidden: false };
     // Only a session's first track is expected to hold a volume, so damage in another says nothing.
@@ -156,7 +154,8 @@ export async function* volumeSets(disc: Disc, options: VolumeChoice): AsyncGener
     if (set) yield set;
   }
   const track = disc.toc.tracks[0]!;
-  const blocks = isWanted(track) ? await hiddenBlocks(disc, options) : undefined;
+  const hidden = isWanted(track) ? await hiddenDataOf(disc, options) : undefined;
+  const blocks = hidden && blocksOf(hidden.disc);
   const set = blocks && (await readSet({ blocks, track, start: 0, end: blocks.end, hidden: true }, options));
   if (set) yield set;
 }

@@ -25,7 +25,11 @@ describe.runIf(hasPrograms("mkudffs", "udfclient", "newfs_udf", "pycdlib-genisoi
       "newfs_udf -b 2048 -L volume -P primary -S set a.iso",
     ])("%s, filled by udfclient, comes back byte for byte", async (format) => {
       const cwd = scratchFolder();
-      makeTree(cwd, PATHS);
+      // udfclient records the bytes of a UTF-8 name as if each were a character.
+      makeTree(
+        cwd,
+        PATHS.filter((path) => !/\P{ASCII}/u.test(path)),
+      );
       // newfs_udf crashes when it has to create the file itself.
       if (format.startsWith("newfs")) run(cwd, "truncate -s 40M a.iso");
       run(cwd, format);

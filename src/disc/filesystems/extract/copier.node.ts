@@ -3,7 +3,7 @@ import type { DiscwireError } from "../../../../protocol/index.js";
 import { breathe, hashOf } from "../../../core/index.js";
 import type { FileSet, StagedFile } from "../../../core/index.node.js";
 import { DATA_SECTOR_BYTES, lba } from "../../address.js";
-import { checkReadable, type DiscReadOptions, isInSectors, isPlain } from "../content.js";
+import { checkReadable, type DiscReadOptions, fileChunks, isInSectors, isPlain } from "../content.js";
 import type { DiscFile, DiscFileExtent } from "../entry.js";
 import { isLocalFault } from "../faults.js";
 import type { DiscFileSystem } from "../filesystem.js";
@@ -148,7 +148,7 @@ export class Copier {
     const isInRow = this.#isInRow(entry);
     const sources = isInRow
       ? extentsFrom(entry.extents, file.size).map((extent) => ahead.chunks(extent))
-      : [this.files.read(entry, { signal, sectors, onWarning })];
+      : [fileChunks(this.files.blocks, entry, this.files.directories.isCdi, { signal, sectors, onWarning })];
     for (const chunks of sources) {
       for await (const chunk of chunks) {
         await file.write(chunk);

@@ -104,6 +104,7 @@ export async function extractFiles(
   for (const link of links) addLink(set, link, skip);
   for (const { entry } of ofType("special")) skip(entry, "it is a device or pipe");
   for (const { entry } of ofType("audio")) skip(entry, "it points at an audio track, which has to be ripped");
+  await files.disc.confirmReads?.(options);
   await set.commit();
   const renamed = targets
     .filter(({ isRenamed }) => isRenamed)

@@ -1,0 +1,44 @@
+// Decides whether the files that a conversion would write are there already.
+import { statSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { equalBytes } from "../../../protocol/index.js";
+import { fileSource, onFileSync } from "../../core/index.node.js";
+import { type ConvertedFile, planConversion } from "../convert/convert.js";
+import type { ConversionOptions } from "../convert/target.js";
+import type { Disc } from "../disc.js";
+
+const look = (path: string): ReturnType<typeof statSync> =>
+  onFileSync("look at", path, () => statSync(path, { throwIfNoEntry: false }));
+
+async function holds(path: string, file: ConvertedFile, comparesAll: boolean): Promise<boolean> {
+  await using existing = await fileSource(path);
+  let at = 0;
+  for await (const chunk of file.chunks()) {
+    if (!equalBytes(chunk, await existing.read(at, chunk.length))) return false;
+    if (!comparesAll) break;
+    at += chunk.length;
+  }
+  return true;
+}
+
+/**
+ * Each file must have its size and its first megabyte. A set arrives whole or not at all, so that settles it for files
+ * that are newer than their source. Older ones are compared in full, and so are all with `comparesAll`.
+ */
+export async function isAlreadyConverted(
+  disc: Disc,
+  path: string,
+  options: ConversionOptions & { readonly comparesAll: boolean },
+): Promise<boolean> {
+  if (!look(path)) return false;
+  const { files } = await planConversion(disc, basename(path), { ...options, onWarning: undefined });
+  const placeOf = ({ name }: ConvertedFile): string => join(dirname(path), name);
+  const existing = files.map((file) => look(placeOf(file)));
+  if (!files.every(({ size }, at) => existing[at]?.isFile() && existing[at].size === size)) return false;
+  const changedAt = Math.max(...(disc.sourceFiles ?? []).map((source) => Number(look(source)?.mtimeMs ?? Infinity)));
+  for (const [at, file] of files.entries()) {
+    const comparesAll = options.comparesAll || Number(existing[at]!.mtimeMs) <= changedAt;
+    if (!(await holds(placeOf(file), file, comparesAll))) return false;
+  }
+  return true;
+}
