@@ -89,3 +89,23 @@ export function tocOf(starts: number[], leadOut: number, data: number[] = []) {
   }));
   return { tracks, leadOut, discType: "cd" };
 }
+
+/** A table of contents in CTDB's notation: each start, with a minus for data, and then the lead-out. */
+export function listedToc(text: string) {
+  const fields = text.split(":");
+  const addresses = fields.map((field) => Math.abs(Number(field)));
+  const toc = tocOf(addresses.slice(0, -1), addresses.at(-1));
+  return {
+    ...toc,
+    tracks: toc.tracks.map((track, slot) => ({ ...track, type: fields[slot][0] === "-" ? "mode1" : "audio" })),
+  };
+}
+
+/** Bytes as the checksums want a disc's audio: any samples, with silence beyond them. */
+export const audioIn =
+  (bytes: Uint8Array) =>
+  async ({ start, end }) => {
+    const part = new Uint8Array(4 * (end - start));
+    if (end > 0) part.set(bytes.subarray(4 * Math.max(0, start), 4 * end), 4 * Math.max(0, -start));
+    return part;
+  };
