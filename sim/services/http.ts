@@ -1,8 +1,9 @@
-import { concatBytes, littleEndian } from "../../protocol/index.js";
-import { type Album, accurateRipPath } from "../../src/audio/index.js";
-import { accurateRipId, isAudio, musicBrainzId, type Toc } from "../../src/disc/index.js";
+import type { Album } from "../../src/audio/index.js";
+import { isAudio, musicBrainzId, type Toc } from "../../src/disc/index.js";
 import type { ListedDisc, LookupServiceOptions } from "./catalog.js";
 import { answerCddb } from "./cddb.js";
+import { answerAccurateRip } from "./checksums.js";
+import { answerCtdb } from "./ctdb.js";
 
 const IDENTIFIED = /^\S+\/\S+ \( \S+ \)$/;
 
@@ -33,23 +34,7 @@ async function musicBrainz(discs: readonly ListedDisc[], id: string, userAgent: 
   return Response.json({ error: "Not Found" }, { status: 404 });
 }
 
-function accurateRip(discs: readonly ListedDisc[], path: string): Response {
-  const disc = discs.find(({ toc, accurateRip }) => accurateRip && path.endsWith(accurateRipPath(toc)));
-  if (!disc) return new Response("<html>Not found</html>", { status: 404 });
-  const tracks = disc.toc.tracks.filter(isAudio).map(({ number }) => disc.accurateRip?.[number] ?? []);
-  const ids = accurateRipId(disc.toc).split("-").slice(1);
-  const header = [[tracks.length], ...ids.map((id) => littleEndian(Number.parseInt(id, 16), 4))];
-  const records = Array.from({ length: Math.max(...tracks.map(({ length }) => length)) }, (_, record) => [
-    ...header,
-    ...tracks.flatMap((entries) => {
-      const { confidence = 0, checksum = 0, offsetChecksum = 0 } = entries[record] ?? {};
-      return [[confidence], littleEndian(checksum, 4), littleEndian(offsetChecksum, 4)];
-    }),
-  ]);
-  return new Response(concatBytes(records.flat()));
-}
-
-/** All three services as one function; the path tells them apart. */
+/** All the services as one function; the path tells them apart. */
 export function lookupResponder(options: LookupServiceOptions): (request: Request) => Promise<Response> {
   const { discs = [], busyRequests = 0 } = options;
   let served = 0;
@@ -59,8 +44,9 @@ export function lookupResponder(options: LookupServiceOptions): (request: Reques
     const { pathname, searchParams } = new URL(request.url);
     const [, discId] = /\/ws\/2\/discid\/(.*)$/.exec(pathname) ?? [];
     if (discId !== undefined) return await musicBrainz(discs, discId, request.headers.get("User-Agent") ?? "");
+    if (/\/(lookup2\.php|parity\/\d+)$/.test(pathname)) return answerCtdb(discs, pathname, searchParams);
     const command = searchParams.get("cmd");
-    if (command === null) return accurateRip(discs, pathname);
+    if (command === null) return answerAccurateRip(options, pathname);
     return new Response(answerCddb(options, command, searchParams.get("hello") ?? ""));
   };
 }

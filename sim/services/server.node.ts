@@ -12,10 +12,16 @@ const HELLO = "cddb hello ";
 
 /** Stand-in services on loopback. Each field is a value for a look-up's `server` option. */
 export interface LookupServers extends Closable {
+  /** gnudb over HTTP. */
   readonly gnudb: string;
+  /** gnudb over CDDBP. */
   readonly cddbp: string;
+  /** MusicBrainz's web service. */
   readonly musicBrainz: string;
+  /** AccurateRip's folder of checksums. */
   readonly accurateRip: string;
+  /** The CUETools database. `serveLookups` always gives it. */
+  readonly ctdb?: string;
 }
 
 function speakCddbp(socket: Socket, options: LookupServiceOptions): void {
@@ -41,7 +47,7 @@ async function listen(server: Server, sockets: Set<Socket>): Promise<string> {
   return `${LOOPBACK}:${(server.address() as AddressInfo).port}`;
 }
 
-/** Serves stand-ins for gnudb (HTTP and CDDBP), MusicBrainz and AccurateRip on loopback, for other processes too. */
+/** Serves stand-ins for gnudb (HTTP and CDDBP), MusicBrainz, AccurateRip and CTDB on loopback, for other processes too. */
 export async function serveLookups(options: LookupServiceOptions = {}): Promise<LookupServers> {
   const respond = lookupResponder(options);
   const web = createHttpServer(async (incoming, outgoing) => {
@@ -62,6 +68,7 @@ export async function serveLookups(options: LookupServiceOptions = {}): Promise<
     cddbp: `cddbp://${await listen(cddbp, sockets)}`,
     musicBrainz: origin,
     accurateRip: `${origin}/accuraterip`,
+    ctdb: origin,
     ...closable(async () => {
       for (const socket of sockets) socket.destroy();
       await Promise.all([web, cddbp].map((server) => once(server.close(), "close")));

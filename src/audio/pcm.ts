@@ -2,8 +2,11 @@ import { checkInteger, DiscwireError } from "../../protocol/index.js";
 
 /** The shape of audio whose samples are signed, little-endian and interleaved. */
 export interface PcmFormat {
+  /** Samples a second, in each channel. */
   readonly sampleRate: number;
+  /** The size of one sample of one channel. */
   readonly bits: 8 | 16 | 24;
+  /** From 1 to 8. */
   readonly channels: number;
 }
 

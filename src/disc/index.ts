@@ -38,9 +38,13 @@ export {
   accurateRipId,
   cddbId,
   cddbLayout,
+  ctdbBounds,
+  ctdbId,
   type DiscIds,
   discIds,
   isAudio,
+  isListedAsAudio,
+  listedTracks,
   musicBrainzId,
   musicBrainzToc,
 } from "./ids.js";

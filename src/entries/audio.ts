@@ -1,4 +1,4 @@
-// The entry point `discwire/audio`. Reading audio securely, checksums and look-ups.
+// The entry point `discwire/audio`. Reading audio securely, converting it, checksums and look-ups.
 
 export {
   type AccurateRipChecksums,
@@ -8,13 +8,19 @@ export {
   type AccurateRipVerdict,
   type Album,
   type AlbumTrack,
+  type AudioConverter,
+  type AudioConverterOptions,
   accurateRipChecksums,
+  type CtdbEntry,
+  createAudioConverter,
   detectReadOffset,
   type GnudbAlbum,
   type LookupOptions,
   lookUpAccurateRip,
+  lookUpCtdb,
   lookUpGnudb,
   lookUpMusicBrainz,
+  type PcmFormat,
   type ReadOffsetMatch,
 } from "../audio/index.js";
 export {

@@ -4,10 +4,11 @@ import { afterAll, afterEach, beforeAll, expect, test } from "vitest";
 import { lookupHandlers } from "../../sim/services/handlers.js";
 import { VirtualClock } from "../../sim/virtual-clock.js";
 import { lookUpAccurateRip } from "../../src/audio/accuraterip/database.js";
+import { lookUpCtdb } from "../../src/audio/ctdb/database.js";
 import { lookUpGnudb } from "../../src/audio/lookup/gnudb.js";
 import { lookUpMusicBrainz } from "../../src/audio/lookup/musicbrainz.js";
 import { failureOf } from "../support/failure.js";
-import { tocOf } from "./support.js";
+import { listedToc, tocOf } from "./support.js";
 
 const TOC = tocOf([0, 15213], 32164);
 const ALBUM = {
@@ -101,7 +102,7 @@ test.each([lookUpGnudb, lookUpMusicBrainz])("%o sends nothing without a usable c
   expect(requests).toEqual([]);
 });
 
-test.each([lookUpGnudb, lookUpMusicBrainz, lookUpAccurateRip])(
+test.each([lookUpGnudb, lookUpMusicBrainz, lookUpAccurateRip, lookUpCtdb])(
   "%o: not found, and each way to fail",
   async (lookUp) => {
     await listing({});
@@ -120,3 +121,15 @@ test.each([lookUpGnudb, lookUpMusicBrainz, lookUpAccurateRip])(
     }
   },
 );
+
+test("CTDB is asked in its own form, and not at all about a disc that it cannot hold", async () => {
+  const requests = await listing({ ctdb: [3, 8].map((confidence) => ({ confidence, crc32: 0xfedcba98 })) });
+  expect(await lookUpCtdb(listedToc("-0:500:15713:-44064:50000"), asking())).toMatchObject([
+    { confidence: 8 },
+    { crc32: 0xfedcba98 },
+  ]);
+  expect(await lookUpCtdb(listedToc("0:-500:15713:50000"), asking())).toEqual([]);
+  expect(requests.map(({ url }) => url)).toEqual([
+    "http://db.cuetools.net/lookup2.php?version=3&ctdb=1&fuzzy=1&metadata=none&toc=-0:500:15713:-44064:50000",
+  ]);
+});

@@ -70,6 +70,59 @@ test.each([
   const result = await ripDisc((await inDrive(buildDisc({ tracks }), {}, { scan: true })).loaded, folder);
   expect(result.tracks.map(({ number, sectors }) => [number, sectors])).toEqual(expected);
   expect([result.ok, readdirSync(folder).length]).toEqual([true, expected.length + 2]);
+  const hasData = tracks.some(({ type }) => type !== "audio");
+  expect(result.warnings.some(({ code }) => code === "data-left-out")).toBe(hasData);
+  await using copy = await openDiscFile(join(folder, result.cue));
+  expect(copy.toc.tracks.map(({ sectors }) => sectors)).toEqual(expected.map(([, sectors]) => sectors));
+});
+
+test("where tracks are left out, the sheet counts on and each title stays with its audio", async () => {
+  const folder = scratchFolder();
+  const disc = buildDisc({ tracks: [audio(20), { type: "mode1", sectors: 20 }, audio(30), audio(40)] });
+  const album = {
+    source: "user",
+    tracks: Object.fromEntries([1, 2, 3, 4].map((number) => [number, { title: `T${number}` }])),
+  };
+  const { cue } = await ripDisc(disc, folder, { album });
+  await using copy = await openDiscFile(join(folder, cue));
+  expect((await copy.readText())[0].tracks).toMatchObject({
+    1: { title: "T1" },
+    2: { title: "T3" },
+    3: { title: "T4" },
+  });
+  expect(readFileSync(join(folder, cue), "utf8")).toContain('REM DISC_TRACKS "1 3 4"');
+});
+
+test("an audio track that a sheet calls data is ripped, with a word", async () => {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, "in.bin"), Buffer.concat([music(40), music(30, 2)]));
+  const sheet = 'FILE "in.bin" BINARY\nTRACK 01 AUDIO\nINDEX 01 00:00:00\nTRACK 02 MODE1/2352\nINDEX 01 00:00:40\n';
+  writeFileSync(join(folder, "in.cue"), sheet);
+  await using disc = await openDiscFile(join(folder, "in.cue"));
+  const { tracks, warnings } = await ripDisc(disc, folder);
+  expect(Number.parseInt(tracks[1].crc32, 16)).toBe(crc32(music(30, 2)));
+  expect(warnings.map(({ code }) => code)).toEqual(["audio-listed-as-data"]);
+});
+
+test.each([{}, { single: true }])(
+  "a pregap that the drive cannot read is left out, with a word: %j",
+  async (options) => {
+    const folder = scratchFolder();
+    const disc = buildDisc({ tracks: [audio(50, { pregap: 33 })] });
+    const { loaded } = await inDrive(disc, { hardErrors: [{ start: 0, count: 33 }] });
+    const { ok, tracks, warnings } = await ripDisc(loaded, folder, { ...options, format: "raw", retries: 1 });
+    expect([ok, tracks.length, warnings.map(({ code }) => code)]).toEqual([true, 1, ["hidden-unreadable"]]);
+    expect(readFileSync(join(folder, tracks[0].file)).equals(music(50, 50))).toBe(true);
+  },
+);
+
+test("a hidden track with an unreadable place is written, and in doubt", async () => {
+  const disc = buildDisc({ tracks: [audio(50, { pregapData: music(33) })] });
+  const { loaded } = await inDrive(disc, { hardErrors: [{ start: 20, count: 2 }] });
+  expect((await ripDisc(loaded, scratchFolder(), { retries: 1 })).tracks[0]).toMatchObject({
+    number: 0,
+    status: "unconfirmed",
+  });
 });
 
 test("a matching checksum saves the second pass; a track that misses is read securely", async () => {

@@ -3,7 +3,7 @@ import { closeSync, mkdirSync, openSync, readdirSync, readFileSync, writeFileSyn
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { buildDisc, serveLookups } from "../../sim/testing/index.node.js";
-import { Converter } from "../../src/audio/processing/convert.js";
+import { Converter } from "../../src/audio/processing/reduce.js";
 import { Settings } from "../../src/cli/cdda2wav/settings.js";
 import { splitWords } from "../../src/cli/cdda2wav/words.js";
 import { type Disc, decodeCdText, lba } from "../../src/index.js";

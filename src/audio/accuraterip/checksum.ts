@@ -9,13 +9,17 @@ const TWO_TO_32 = 2 ** 32;
 
 /** A track's two AccurateRip checksums, as unsigned 32-bit numbers. */
 export interface AccurateRipChecksums {
+  /** The older one: the sum of each sample times its place, cut to 32 bits. */
   readonly v1: number;
+  /** The newer one, which adds the upper halves of those products too. */
   readonly v2: number;
 }
 
 /** Whether a track is the disc's first or last audio track, whose outer five sectors do not count. */
 export interface AccurateRipPosition {
+  /** It is the first audio track, even if a data track comes before it. */
   readonly first?: boolean;
+  /** It is the last audio track. */
   readonly last?: boolean;
 }
 

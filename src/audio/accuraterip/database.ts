@@ -1,7 +1,6 @@
 import { DiscwireError, hex, u8, u32le } from "../../../protocol/index.js";
-import { accurateRipId, isAudio, type Toc } from "../../disc/index.js";
+import { accurateRipId, isListedAsAudio, type Toc } from "../../disc/index.js";
 import { type LookupOptions, request, serviceUrl, unexpectedStatus } from "../lookup/http.js";
-import type { AccurateRipChecksums } from "./checksum.js";
 
 export const ACCURATERIP_SERVER = "http://www.accuraterip.com/accuraterip";
 const SERVICE = "AccurateRip";
@@ -20,15 +19,6 @@ export interface AccurateRipEntry {
 
 /** What AccurateRip holds for a disc, by track number. A disc that is not listed has no keys. */
 export type AccurateRipEntries = Readonly<Record<number, readonly AccurateRipEntry[]>>;
-
-/** How a rip compares with AccurateRip. `differs` can also mean another pressing, or a wrong read offset. */
-export interface AccurateRipVerdict {
-  readonly status: "accurate" | "differs" | "not-listed";
-  /** How many rips agree with this one. */
-  readonly confidence: number;
-  /** How many rips of the track are on record. */
-  readonly submissions: number;
-}
 
 export function accurateRipPath(toc: Toc): string {
   const id = accurateRipId(toc);
@@ -61,28 +51,31 @@ export function parseAccurateRip(reply: Uint8Array, id: string): AccurateRipEntr
   return records;
 }
 
+/**
+ * A record has one slot for each audio track, but the slots follow all the tracks: a data track wastes one, and a last
+ * track then has none. That is known only of data that comes first. A record that fills a data track's slot must be
+ * counting the audio tracks alone, and is read so.
+ */
+export function entriesByTrack(records: readonly AccurateRipEntry[][], { tracks }: Toc): AccurateRipEntries {
+  const entries: Record<number, AccurateRipEntry[]> = {};
+  for (const record of records) {
+    const skipsData = record.some(({ confidence }, slot) => confidence > 0 && !isListedAsAudio(tracks[slot]!));
+    const owners = skipsData ? tracks.filter(isListedAsAudio) : tracks;
+    for (const [slot, entry] of record.entries()) {
+      if (entry.confidence === 0) continue;
+      const { number } = owners[slot]!;
+      entries[number] ??= [];
+      entries[number].push(entry);
+    }
+  }
+  return entries;
+}
+
 /** Fetches other people's checksums for a disc. Access to the public server is subject to its owner's terms. */
 export async function lookUpAccurateRip(toc: Toc, options: LookupOptions = {}): Promise<AccurateRipEntries> {
   const url = serviceUrl(SERVICE, options.server ?? ACCURATERIP_SERVER, accurateRipPath(toc));
   const { status, body } = await request(SERVICE, url, options);
   if (status === 404) return {};
   if (status !== 200) throw unexpectedStatus(SERVICE, status);
-  const records = parseAccurateRip(body, accurateRipId(toc));
-  const byTrack = toc.tracks.filter(isAudio).map(({ number }, slot) => {
-    const entries = records.map((record) => record[slot]!).filter(({ confidence }) => confidence > 0);
-    return [number, entries] as const;
-  });
-  return Object.fromEntries(byTrack.filter(([, entries]) => entries.length > 0));
-}
-
-export function judgeChecksums(
-  { v1, v2 }: AccurateRipChecksums,
-  entries: readonly AccurateRipEntry[] = [],
-): AccurateRipVerdict {
-  const total = (list: readonly AccurateRipEntry[]): number => list.reduce((sum, entry) => sum + entry.confidence, 0);
-  // Zero is what an empty slot holds, and also what a drive that returns only silence would produce.
-  const usable = entries.filter(({ checksum }) => checksum !== 0);
-  const confidence = total(usable.filter(({ checksum }) => checksum === v1 || checksum === v2));
-  const submissions = total(usable);
-  return { status: confidence > 0 ? "accurate" : submissions > 0 ? "differs" : "not-listed", confidence, submissions };
+  return entriesByTrack(parseAccurateRip(body, accurateRipId(toc)), toc);
 }

@@ -1,6 +1,6 @@
 import { checkInteger, DiscwireError } from "../../../protocol/index.js";
 import { type Closable, closable } from "../../core/index.js";
-import { createOutputFile } from "../../core/index.node.js";
+import { createOutputFile, type FileSet } from "../../core/index.node.js";
 import { CD_AUDIO, checkPcmFormat, frameBytes, type PcmFormat } from "../pcm.js";
 import { plainEncoder, SOUND_FORMATS, type SoundEncoder, type SoundFormat, type SoundTags } from "./encoder.js";
 import { FlacEncoder, loadLibflac } from "./flac.node.js";
@@ -13,15 +13,19 @@ export interface SoundFileOptions {
   readonly pcm?: PcmFormat;
   /** How many samples of each channel are expected. It sizes FLAC's seek table; the true count is what gets stored. */
   readonly samples?: number;
+  /** Titles and the like, which only FLAC stores. */
   readonly tags?: SoundTags;
   /** Replace a file that is already there. */
   readonly force?: boolean;
+  /** The paths of files that must not be replaced even so, such as a disc's `sourceFiles`. */
+  readonly inputs?: readonly string[];
 }
 
 /** A sound file being written. Closing it before `finish` leaves no file. */
 export interface SoundWriter extends Closable {
   /** Adds whole samples: signed, little-endian and interleaved. */
   write(pcm: Uint8Array): Promise<void>;
+  /** Completes the file and gives it its name. */
   finish(): Promise<void>;
 }
 
@@ -89,6 +93,16 @@ export async function createSoundFile(path: string, options: SoundFileOptions = 
     await file.commit();
   };
   return startWriter({ write: (bytes) => file.write(bytes), complete, close: () => file.close() }, options);
+}
+
+/** Starts a sound file as one of a set, so it gets its name only with the others. */
+export function addSoundFile(set: FileSet, name: string, options: SoundFileOptions): Promise<SoundWriter> {
+  const file = set.create(name);
+  const complete = async (header: Uint8Array): Promise<void> => {
+    await file.write(header, 0);
+    file.finish();
+  };
+  return startWriter({ write: (bytes) => file.write(bytes), complete, close: async () => {} }, options);
 }
 
 /** For a pipe, where the header cannot be mended afterwards: it states `samples`, and FLAC gets no MD5. */

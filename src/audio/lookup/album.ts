@@ -4,8 +4,11 @@ const LONGEST_TITLE = 1000;
 
 /** The names of one track. */
 export interface AlbumTrack {
+  /** The name of the piece. */
   readonly title?: string;
+  /** Who performs it, where that is given for the track itself. */
   readonly artist?: string;
+  /** Who wrote it. */
   readonly composer?: string;
   /** MusicBrainz's id of the recording. */
   readonly recordingId?: string;
@@ -13,18 +16,25 @@ export interface AlbumTrack {
 
 /** The names of a disc and its tracks. They are other people's text: show them as plain text. */
 export interface Album {
+  /** Where the names come from; `user` is for a program's own. */
   readonly source: "cd-text" | "gnudb" | "musicbrainz" | "user";
   /** MusicBrainz's id of the release, or gnudb's `category/id`. */
   readonly id?: string;
   /** The service knows only a disc of about this layout, so the names may be another disc's. */
   readonly approximate?: boolean;
+  /** The name of the album. */
   readonly title?: string;
+  /** Who the album as a whole is credited to. */
   readonly artist?: string;
   /** `YYYY`, `YYYY-MM` or `YYYY-MM-DD`. */
   readonly date?: string;
+  /** Free text, such as `Jazz`. */
   readonly genre?: string;
+  /** The two-letter code of where it was released. */
   readonly country?: string;
+  /** Which disc of a set this is, from 1. */
   readonly discNumber?: number;
+  /** How many discs the set has. */
   readonly discCount?: number;
   /** By track number. */
   readonly tracks: Readonly<Record<number, AlbumTrack>>;

@@ -64,7 +64,7 @@ export function cddbHello(options: LookupOptions): string {
   const [, user, host] = /^([!-?A-~]{1,64})@([\w.-]{1,200})$/.exec(options.contact ?? "") ?? [];
   if (user) return [user, host, ...clientOf(options)].join(" ");
   throw new DiscwireError("lookup-needs-contact", `${GNUDB} requires your e-mail address.`, {
-    hint: "Give it with --contact or DISCWIRE_CONTACT.",
+    hint: "Set `contact`.",
   });
 }
 

@@ -75,7 +75,7 @@ export async function lookUpMusicBrainz(toc: Toc, options: LookupOptions): Promi
   const { contact, server = MUSICBRAINZ_SERVER } = options;
   if (!contact || !/^[!-'*-~]{3,200}$/.test(contact) || !/@|^https?:\/\//.test(contact)) {
     throw new DiscwireError("lookup-needs-contact", `${SERVICE} requires an e-mail or web address to contact you at.`, {
-      hint: "Give it with --contact or DISCWIRE_CONTACT.",
+      hint: "Set `contact`.",
     });
   }
   const id = await musicBrainzId(toc);

@@ -1,22 +1,12 @@
-import { DiscwireError, isDiscwireError } from "../../../protocol/index.js";
 import { UniqueNames } from "../../core/index.js";
 import { lengthOf, merged, type Span } from "../../disc/audio/index.js";
-import {
-  type CueSheetFile,
-  type Disc,
-  type DiscIds,
-  findSync,
-  formatCueSheet,
-  lba,
-  type Toc,
-} from "../../disc/index.js";
+import { type CueSheetFile, type DiscIds, formatCueSheet, lba, type Toc } from "../../disc/index.js";
 import { extensionOf, type SoundFormat, type SoundTags } from "../files/encoder.js";
 import type { Album } from "../lookup/album.js";
 import { discStem, discTags, sheetText, trackStem, trackTags } from "./names.js";
-import { audioSegments, chosenSegments, hiddenSegment, type Segment } from "./segments.js";
+import type { Segment } from "./segments.js";
 import type { RipOptions } from "./types.js";
 
-const VOLUME_DESCRIPTOR = 16;
 const SHEET_TYPES: Partial<Record<SoundFormat, CueSheetFile["type"]>> = {
   aiff: "AIFF",
   aifc: "AIFF",
@@ -24,13 +14,17 @@ const SHEET_TYPES: Partial<Record<SoundFormat, CueSheetFile["type"]>> = {
   "raw-be": "MOTOROLA",
 };
 
-/** A sound file to write, and the sectors that go in it. */
-export interface PlannedFile extends Span {
+/** A sound file of the album, and the sectors that it holds. */
+export interface AlbumFile extends Span {
   readonly name: string;
+  readonly format: SoundFormat;
+}
+
+export interface PlannedFile extends AlbumFile {
   readonly tags: SoundTags;
 }
 
-interface NamedDisc {
+export interface NamedDisc {
   readonly toc: Toc;
   readonly ids: DiscIds;
   readonly album: Album | undefined;
@@ -42,35 +36,6 @@ export interface RipPlan {
   readonly log: string;
 }
 
-/** A CD-i Ready disc keeps its program where a hidden track would be, and as sound that is loud noise. */
-async function holdsData(disc: Disc, hidden: Segment, { signal }: RipOptions): Promise<boolean> {
-  if (lengthOf(hidden) < VOLUME_DESCRIPTOR + 2) return false;
-  try {
-    return findSync(await disc.readRaw(lba(hidden.start + VOLUME_DESCRIPTOR), 2, { signal }), 0) >= 0;
-  } catch (error) {
-    if (isDiscwireError(error) && error.code.startsWith("sector-")) return false;
-    throw error;
-  }
-}
-
-export async function chooseSegments(disc: Disc, options: RipOptions): Promise<Segment[]> {
-  const { toc } = disc;
-  const segments = options.tracks ? chosenSegments(toc, options.tracks) : audioSegments(toc);
-  const hidden = options.tracks || options.hidden === false ? undefined : hiddenSegment(toc);
-  if (hidden && (await holdsData(disc, hidden, options))) {
-    options.onWarning?.({
-      code: "hidden-data",
-      message: "The space before the first track holds data, and is left out.",
-    });
-  } else if (hidden) segments.unshift(hidden);
-  if (options.single && merged(segments).length > 1) {
-    throw new DiscwireError("tracks-apart", "One file can only hold audio tracks that follow each other.", {
-      hint: "Rip by track, or choose an unbroken range with --tracks.",
-    });
-  }
-  return segments;
-}
-
 export function planFiles(
   segments: readonly Segment[],
   { toc, ids, album }: NamedDisc,
@@ -80,29 +45,45 @@ export function planFiles(
   const claim = (stem: string): string => names.claim(`${stem}.${extensionOf(format)}`);
   const tags = discTags(toc, ids, album);
   const files = single
-    ? [{ ...merged(segments)[0]!, name: claim(discStem(album)), tags }]
+    ? [{ ...merged(segments)[0]!, name: claim(discStem(album)), format, tags }]
     : segments.map((segment) => ({
         start: segment.start,
         end: segment.end,
         name: claim(trackStem(segment.number, album, name)),
+        format,
         tags: { ...tags, ...trackTags(segment, album) },
       }));
   return { files, cue: names.claim(`${discStem(album)}.cue`), log: names.claim(`${discStem(album)}.log`) };
 }
 
-export function formatRipSheet(
-  files: readonly PlannedFile[],
-  { toc, ids, album }: NamedDisc,
-  format: SoundFormat,
-): string {
-  const type = SHEET_TYPES[format] ?? "WAVE";
-  return formatCueSheet(toc, {
-    files: files.map((file) => ({ name: file.name, type, start: lba(file.start), sectors: lengthOf(file) })),
-    text: album && sheetText(album),
-    remarks: {
-      ...(album?.genre && { GENRE: album.genre }),
-      ...(album?.date && { DATE: album.date }),
-      DISCID: ids.cddb.toUpperCase(),
+/** A sheet may not skip a number, so where tracks are left out, the later ones move up. A remark has the disc's own. */
+export function formatRipSheet(files: readonly AlbumFile[], { toc, ids, album }: NamedDisc): string {
+  const held = toc.tracks.filter((track) => files.some(({ start, end }) => start <= track.start && track.start < end));
+  const tracks = held.map((track, slot) => ({ ...track, number: held[0]!.number + slot }));
+  const names = Object.fromEntries(
+    tracks.map(({ number }, slot) => [number, album?.tracks[held[slot]!.number]]).filter(([, named]) => named),
+  );
+  const sheetFiles = files
+    .toSorted((left, right) => left.start - right.start)
+    .map((file) => ({
+      name: file.name,
+      type: SHEET_TYPES[file.format] ?? "WAVE",
+      start: lba(file.start),
+      sectors: lengthOf(file),
+    }));
+  return formatCueSheet(
+    { ...toc, tracks },
+    {
+      files: sheetFiles,
+      text: album && sheetText({ ...album, tracks: names }),
+      remarks: {
+        ...(album?.genre && { GENRE: album.genre }),
+        ...(album?.date && { DATE: album.date }),
+        DISCID: ids.cddb.toUpperCase(),
+        ...(held.at(-1)?.number !== tracks.at(-1)?.number && {
+          DISC_TRACKS: held.map(({ number }) => number).join(" "),
+        }),
+      },
     },
-  });
+  );
 }

@@ -1,97 +1,66 @@
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { checkInteger } from "../../../protocol/index.js";
-import { breathe, type Warning } from "../../core/index.js";
-import { checkReplaceable, ensureFolder, writeOutputFile } from "../../core/index.node.js";
-import { type AudioReadEvent, AudioReader, lengthOf, overlap } from "../../disc/audio/index.js";
-import { type Disc, discIds, RAW_SECTOR_BYTES } from "../../disc/index.js";
-import type { AccurateRipEntries } from "../accuraterip/database.js";
-import { checkSoundFormat, createSoundFile, type SoundWriter } from "../files/writer.node.js";
-import { chooseAlbum, chooseOffset, findChecksums } from "./enquiries.node.js";
+import type { Warning } from "../../core/index.js";
+import { FileSet } from "../../core/index.node.js";
+import { lengthOf, overlap, samplesIn, samplesOf } from "../../disc/audio/index.js";
+import { ctdbId, type Disc, discIds, lba, RAW_SECTOR_BYTES, SAMPLES_PER_SECTOR } from "../../disc/index.js";
+import { piecesOf } from "../disc-audio.js";
+import { addSoundFile, checkSoundFormat } from "../files/writer.node.js";
+import { claimAlbum } from "./album-folder.node.js";
+import { checkRip } from "./checking.js";
+import { chooseAlbum, findKnownRips } from "./enquiries.node.js";
 import { formatRipLog } from "./log.js";
-import { readSegments, TrackMeter } from "./meter.js";
+import { type TrackMeasures, TrackMeter } from "./meter.js";
 import { checkNameTemplate } from "./names.js";
-import { chooseSegments, formatRipSheet, type PlannedFile, planFiles } from "./plan.js";
-import { HIDDEN_TRACK, type Segment, samplesOfSegment } from "./segments.js";
+import { formatRipSheet, type PlannedFile, planFiles } from "./plan.js";
+import { type Segment, samplesOfSegment } from "./segments.js";
+import { faultOfHiddenTrack, listedSegments, warnOfDataTracks, withHiddenTrack, withTrueTracks } from "./selection.js";
+import { openRipSource } from "./source.node.js";
+import { statusOf, verdictWarnings } from "./status.js";
+import type { RipAudio } from "./store.js";
 import type { RipOptions, RippedTrack, RipResult } from "./types.js";
 
-/** Encoding goes in pieces of this size, so that an abort gets through. */
-const PIECE_BYTES = 448 * RAW_SECTOR_BYTES;
+type WrittenTracks = Map<Segment, TrackMeasures & { readonly file: string }>;
 
-interface RipJob {
-  readonly folder: string;
-  readonly segments: readonly Segment[];
-  readonly files: readonly PlannedFile[];
-  readonly entries: AccurateRipEntries | undefined;
-}
-
-/** Progress counts the first pass and the second as half the work each, and never goes back. */
-function progressReporter(segments: readonly Segment[], options: RipOptions): (event: AudioReadEvent) => void {
-  const before = (end: number): number =>
-    segments.reduce((total, segment) => total + lengthOf(overlap(segment, { start: 0, end })), 0);
-  const reached = { read: 0, verify: 0 };
-  return (event) => {
-    options.onEvent?.(event);
-    const { kind, sector } = event;
-    if (kind !== "read" && kind !== "verify") return;
-    reached[kind] = Math.max(reached[kind], before(sector));
-    const { number } = segments.find(({ end }) => sector <= end) ?? segments.at(-1)!;
-    const done = Math.floor((reached.read + reached.verify) / 2);
-    options.onProgress?.({ phase: kind, item: `track ${number}`, done, total: before(Infinity), unit: "sectors" });
-  };
-}
-
-async function writeTracks(reader: AudioReader, job: RipJob, options: RipOptions): Promise<RippedTrack[]> {
-  const { format, force, signal } = options;
-  const tracks: RippedTrack[] = [];
-  let writer: SoundWriter | undefined;
-  let meter: TrackMeter | undefined;
-  try {
-    for await (const [segment, chunk] of readSegments(reader, job.segments, job.entries)) {
-      const file = job.files.find(({ end }) => segment.end <= end)!;
-      const samples = samplesOfSegment(file);
-      writer ??= await createSoundFile(join(job.folder, file.name), { format, force, samples, tags: file.tags });
-      meter ??= new TrackMeter(segment);
-      meter.add(chunk);
-      for (let at = 0; at < chunk.audio.length; at += PIECE_BYTES) {
-        await writer.write(chunk.audio.subarray(at, at + PIECE_BYTES));
-        await breathe(signal);
+async function writeSounds(
+  set: FileSet,
+  { files, segments }: { readonly files: readonly PlannedFile[]; readonly segments: readonly Segment[] },
+  { audio, onWritten }: RipAudio,
+  options: RipOptions,
+): Promise<WrittenTracks> {
+  const written: WrittenTracks = new Map();
+  for (const file of files) {
+    await using writer = await addSoundFile(set, file.name, { ...file, samples: samplesOfSegment(file) });
+    for (const segment of segments.filter((each) => lengthOf(overlap(each, file)) > 0)) {
+      const meter = new TrackMeter(segment);
+      let sector = segment.start;
+      for await (const piece of piecesOf(audio, samplesIn(segment), options)) {
+        meter.add(piece);
+        await writer.write(piece);
+        sector += samplesOf(piece).length / SAMPLES_PER_SECTOR;
+        onWritten(sector);
       }
-      options.onEvent?.({ kind: "verify", sector: chunk.start + chunk.audio.length / RAW_SECTOR_BYTES });
-      if (!meter.isComplete) continue;
-      const track = { ...meter.result(job.entries, reader.isDrive), file: file.name };
-      meter = undefined;
-      // Many discs have a few silent sectors before track 1. The sheet records them; a file would be clutter.
-      const blank = track.number === HIDDEN_TRACK && track.peak === 0 && track.doubts.length === 0 && !options.tracks;
-      if (!blank) tracks.push(track);
-      if (segment.end < file.end) continue;
-      await (blank ? writer.close() : writer.finish());
-      writer = undefined;
+      written.set(segment, { ...meter.measures, file: file.name });
     }
-  } finally {
-    await writer?.close();
+    await writer.finish();
   }
-  return tracks;
+  return written;
 }
 
-async function describeSource(disc: Disc, { signal }: RipOptions): Promise<string> {
-  return `${disc.name} (${(await disc.careful?.describe({ signal })) ?? `${disc.format} image`})`;
+function checkRipOptions({ format = "wav", name, match }: RipOptions): void {
+  checkSoundFormat(format);
+  if (name !== undefined) checkNameTemplate(name);
+  if (match !== undefined) checkInteger("The number of a match", match, 1, 1000);
 }
 
-function warnOfMismatches(tracks: readonly RippedTrack[], { onWarning }: RipOptions): void {
-  const numbers = tracks.filter(({ accurateRip }) => accurateRip?.status === "differs").map(({ number }) => number);
-  if (numbers.length === 0) return;
-  const cause = tracks.some(({ status }) => status === "accurate")
-    ? "Other tracks match, so the disc is probably damaged there."
-    : "The read offset may be wrong, or this is another pressing.";
-  onWarning?.({
-    code: "accuraterip-differs",
-    message: `AccurateRip has other checksums for track ${numbers.join(", ")}. ${cause}`,
-  });
-}
+/** How large FLAC will be cannot be known, so no room is demanded for it. */
+const bytesOf = (file: PlannedFile): number => (file.format === "flac" ? 0 : lengthOf(file) * RAW_SECTOR_BYTES);
 
 /**
- * Rips a disc's audio into `folder`, with a cue sheet and a log. Samples that stay unconfirmed do not reject the call:
- * the best data is written, and the result says where it is in doubt.
+ * Rips a disc's audio into `folder`, with a cue sheet and a log. They appear all together or not at all. After an
+ * interruption, the same call goes on from what the drive had confirmed. Samples that stay unconfirmed do not reject
+ * the call: the best data is written, and the result says where it is in doubt.
  */
 export async function ripDisc(disc: Disc, folder: string, given: RipOptions = {}): Promise<RipResult> {
   const warnings: Warning[] = [];
@@ -99,28 +68,66 @@ export async function ripDisc(disc: Disc, folder: string, given: RipOptions = {}
     warnings.push(warning);
     given.onWarning?.(warning);
   };
+  checkRipOptions(given);
   const options = { ...given, onWarning };
-  const format = checkSoundFormat(options.format ?? "wav");
-  if (options.name !== undefined) checkNameTemplate(options.name);
-  if (options.match !== undefined) checkInteger("The number of a match", options.match, 1, 1000);
+  return await rip(await withTrueTracks(disc, options), folder, options, warnings);
+}
+
+async function rip(disc: Disc, folder: string, options: RipOptions, warnings: readonly Warning[]): Promise<RipResult> {
   const { toc } = disc;
-  const segments = await chooseSegments(disc, options);
-  const source = await describeSource(disc, options);
-  const named = { toc, ids: await discIds(toc), album: await chooseAlbum(disc, options) };
-  const { files, cue, log } = planFiles(segments, named, options);
-  for (const name of [...files.map((file) => file.name), cue, log]) await checkReplaceable(join(folder, name), options);
-  const entries = await findChecksums(toc, options);
-  const offset = await chooseOffset(disc, entries ?? {}, options);
-  const reading = { ...options, offset, verify: true, onEvent: progressReporter(segments, options) };
-  const reader = new AudioReader(disc, reading);
-  ensureFolder(folder);
-  const ripped = await writeTracks(reader, { folder, segments, files, entries }, reading);
-  const tracks = ripped.map((track) => ({ ...track, title: named.album?.tracks[track.number]?.title }));
-  warnOfMismatches(tracks, options);
-  const ok = tracks.every(({ status }) => status !== "unconfirmed");
-  const result = { ok, ids: named.ids, offset, album: named.album, tracks, cue, log, warnings };
-  const written = files.filter(({ name }) => tracks.some(({ file }) => file === name));
-  await writeOutputFile(join(folder, cue), formatRipSheet(written, named, format), options);
-  await writeOutputFile(join(folder, log), formatRipLog(result, toc, source, new Date()), options);
+  const { force, signal, inputs = [] } = options;
+  const listed = listedSegments(disc, options);
+  const ids = await discIds(toc);
+  // The job is named after the disc and not its sheet, so that kept work is found even if a look-up of titles fails.
+  await using set = await FileSet.open(folder, `rip-${ids.cddb}`, {
+    force,
+    signal,
+    inputs: [...inputs, ...(disc.sourceFiles ?? [])],
+  });
+  const segments = await withHiddenTrack(disc, listed, options);
+  const named = { toc, ids, album: await chooseAlbum(disc, options) };
+  const plan = planFiles(segments, named, options);
+  const numbers = segments.map(({ number }) => number);
+  const { going, kept, keptLog } = await claimAlbum(
+    set,
+    { ...plan, tracks: numbers, isWhole: !options.tracks },
+    named,
+    options,
+  );
+  const source = await openRipSource(disc, segments, set, options);
+  set.checkRoom(plan.files.reduce((total, file) => total + bytesOf(file), source.workBytes));
+  warnOfDataTracks(disc, segments, options);
+
+  const known = await findKnownRips(toc, options);
+  const read = await source.read(known.accurateRip ?? {});
+  const findings = await checkRip(read, { toc, segments }, known, options);
+  const fault = await faultOfHiddenTrack(segments[0]!, read, options);
+  const wanted = fault ? segments.slice(1) : segments;
+  // One file for the whole disc keeps the silence before track 1. Otherwise the sheet records it.
+  const start = (fault === "silent" && options.single ? segments : wanted)[0]!.start;
+  const files = plan.files.map((file) => ({ ...file, start: Math.max(file.start, start) })).filter(lengthOf);
+  const written = await writeSounds(set, { files, segments }, { ...read, audio: findings.audio }, options);
+  await disc.confirmReads?.(options);
+
+  const tracks = wanted.map(
+    (segment): RippedTrack => ({
+      ...{ number: segment.number, title: named.album?.tracks[segment.number]?.title },
+      ...{ start: lba(segment.start), sectors: lengthOf(segment), preEmphasis: segment.track.flags.preEmphasis },
+      ...written.get(segment)!,
+      ...statusOf(segment, findings, disc.careful !== undefined),
+    }),
+  );
+  for (const warning of verdictWarnings(tracks, read.offset)) options.onWarning?.(warning);
+  const { cue, log } = plan;
+  const removed = going.filter((name) => !files.some((file) => file.name === name) && existsSync(join(folder, name)));
+  const result = {
+    ...{ ok: tracks.every(({ status }) => status !== "unconfirmed"), ids, offset: read.offset, album: named.album },
+    ...{ tracks, cue, log, warnings, kept: kept.map(({ name }) => name), removed },
+  };
+  const facts = { toc, source: source.description, date: new Date(), ctdbId: known.ctdb && (await ctdbId(toc)) };
+  for (const name of removed) set.remove(name);
+  await set.write(log, keptLog + formatRipLog(result, facts));
+  await set.write(cue, formatRipSheet([...kept, ...files], named));
+  await set.commit();
   return result;
 }

@@ -2,6 +2,7 @@ import { DiscwireError } from "../../../protocol/index.js";
 import { lengthOf, type Span } from "../../disc/audio/index.js";
 import {
   isAudio,
+  isListedAsAudio,
   SAMPLES_PER_SECTOR,
   type Toc,
   type Track,
@@ -27,12 +28,14 @@ export const samplesOfSegment = (segment: Span): number => lengthOf(segment) * S
 export function audioSegments({ tracks }: Toc): Segment[] {
   const audio = tracks.filter(isAudio);
   if (audio.length === 0) {
-    throw new DiscwireError("no-audio", "The disc has no audio tracks.", { hint: "Use `disc extract` for its files." });
+    throw new DiscwireError("no-audio", "The disc has no audio tracks.", { hint: "Extract its files instead." });
   }
+  const listed = audio.filter(isListedAsAudio);
   return audio.map((track, slot) => {
     const next = audio[slot + 1];
     const end = next && trackBegin(next) === trackEnd(track) ? next.start : trackEnd(track);
-    return { number: track.number, track, start: Math.max(0, track.start), end, first: slot === 0, last: !next };
+    const [first, last] = [track === listed[0], track === listed.at(-1)];
+    return { number: track.number, track, start: Math.max(0, track.start), end, first, last };
   });
 }
 
@@ -42,9 +45,12 @@ export function hiddenSegment({ tracks }: Toc): Segment | undefined {
   return isAudio(track) && lengthOf(segment) > 0 ? segment : undefined;
 }
 
+/** Every audio track, with the hidden one if there is one. */
+export const allSegments = (toc: Toc): Segment[] => [hiddenSegment(toc) ?? [], audioSegments(toc)].flat();
+
 /** The tracks of these numbers, in the disc's order. */
 export function chosenSegments(toc: Toc, numbers: readonly number[]): Segment[] {
-  const all = [hiddenSegment(toc) ?? [], audioSegments(toc)].flat();
+  const all = allSegments(toc);
   if (numbers.length === 0) throw new DiscwireError("bad-argument", "The list of tracks to rip is empty.");
   for (const number of numbers) {
     if (all.some((segment) => segment.number === number)) continue;

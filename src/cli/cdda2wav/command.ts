@@ -1,5 +1,6 @@
 import { type DiscwireError, isDiscwireError } from "../../../protocol/index.js";
 import { printable, VERSION } from "../../core/index.js";
+import { CDDA2WAV_ADVICE } from "../advice/audio.js";
 import type { Cli } from "../cli.js";
 import { table } from "../format.js";
 import { Keyboard } from "../keyboard.js";
@@ -22,7 +23,8 @@ function exitCodeOf({ code, message }: DiscwireError, hasOpened: boolean): numbe
   if (code === "drive-denied" || code === "command-denied") return Exit.permission;
   if (["no-disc", "not-audio", "disc-blank", "disc-changed"].includes(code)) return Exit.medium;
   if (!hasOpened) return Exit.open;
-  return message.startsWith("Cannot write") ? Exit.write : Exit.read;
+  const isAboutOutput = ["file-is-input", "output-busy", "write-unfinished", "disk-full"].includes(code);
+  return isAboutOutput || /^Cannot (write|create|replace)/.test(message) ? Exit.write : Exit.read;
 }
 
 /** The answer to an option that asks only for information, if one was given. */
@@ -65,6 +67,7 @@ function talkOn(cli: Cli, settings: Settings): Talk & Disposable {
 
 export async function run(args: readonly string[], cli: Cli): Promise<number> {
   let hasOpened = false;
+  cli.advice.unshift(CDDA2WAV_ADVICE);
   try {
     const settings = new Settings(args);
     const information = await informationFor(settings, cli);
@@ -75,6 +78,7 @@ export async function run(args: readonly string[], cli: Cli): Promise<number> {
     using talk = talkOn(cli, settings);
     await using disc = await openDevice(cli, settings, talk.say);
     hasOpened = true;
+    for (const path of [disc.name, ...(disc.sourceFiles ?? [])]) cli.input(path);
     if (!(await trySpeed(disc, settings.numbers.speed || "max", cli)) && settings.numbers.speed)
       cli.warn("The drive's speed could not be set.");
     const facts = await surveyDisc(disc, cli, settings, talk.keyboard, talk.say);

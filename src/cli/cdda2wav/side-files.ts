@@ -15,7 +15,7 @@ import type { Piece } from "./pieces.js";
 import type { Settings } from "./settings.js";
 
 /** What was written of a file, which -w and -M change. */
-export interface Written {
+interface Written {
   readonly samples: number;
   readonly md5?: { readonly size: number; readonly sum: string };
 }

@@ -48,6 +48,7 @@ export async function openDevice(cli: Cli, settings: Settings, say: Say): Promis
       ...closable(() => transport.close()),
       name: transport.name,
       clock: transport.clock,
+      sourceFiles: transport.sourceFiles,
       maxTransferBytes: Math.min(transport.maxTransferBytes, settings.transferBytes),
       async execute(command, options) {
         const result = await transport.execute(command, options);
@@ -94,7 +95,7 @@ async function lookUp(
   const server = `cddbp://${settings.text("cddbp-server") ?? (CDDBP_SERVER || "gnudb.gnudb.org")}:${settings.text("cddbp-port") ?? (CDDBP_PORT || 8880)}`;
   const albums = await lookUpCddbp(disc.toc, { server, contact, signal: cli.signal }).catch((error: unknown) => {
     if (!isDiscwireError(error)) throw error;
-    cli.warn([error.message, error.hint].filter(Boolean).join(" "));
+    cli.work.onWarning(error);
   });
   if (albums?.length === 0) cli.warn("The disc is not in the CDDB database.");
   if (!albums || albums.length < 2 || settings.numbers.cddb === 1) return albums?.[0];

@@ -2,6 +2,7 @@ import { DiscwireError, isDiscwireError } from "../../../protocol/index.js";
 import { VERSION } from "../../core/index.js";
 import type { Disc } from "../../disc/index.js";
 import { analyzeAudioDrive, driveOf } from "../../drive/index.js";
+import { adviceFor } from "../advice/index.js";
 import type { Cli } from "../cli.js";
 import { openDriveSource } from "../drive/source.js";
 import { trySpeed } from "../rip/run.js";
@@ -49,9 +50,13 @@ async function prepareDrive(disc: Disc, { speed = 0, query }: Settings, reporter
 async function work(settings: Settings, reporter: Reporter, cli: Cli): Promise<number> {
   const { device } = settings;
   const options = { scan: false };
+  // The logs are written even if the source does not open.
+  if (device) cli.input(device);
   await using disc: Disc = await (device
     ? openCliSource(cli, device, options)
     : openDriveSource(cli, undefined, options));
+  for (const path of disc.sourceFiles ?? []) cli.input(path);
+  await reporter.checkLogs();
   await prepareDrive(disc, settings, reporter, cli);
   const table = tableOfContents(layoutOf(disc.toc));
   if (settings.query) reporter.tell(...table);
@@ -84,13 +89,12 @@ export async function run(args: readonly string[], cli: Cli): Promise<number> {
   if (settings.callbacks) cli.note("Sending all callbacks to stderr for wrapper script");
   reporter.log(`discwire cdparanoia ${args.join(" ")}`);
   reporter.say(BANNER, "");
-  // A log that cannot be written is found out before the long work.
-  if (settings.summaryLog !== "-" && settings.debugLog !== "-") await reporter.saveLogs();
   try {
     return await work(settings, reporter, cli);
   } catch (error) {
     if (!isDiscwireError(error) || error.code === "output-closed") throw error;
-    reporter.tell(error.message, ...(error.hint ? [error.hint] : []));
+    const advice = adviceFor(error, cli.advice);
+    reporter.tell(error.message, ...(advice ? [advice] : []));
     return FAILED;
   } finally {
     await reporter.saveLogs();

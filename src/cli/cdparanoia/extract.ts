@@ -1,11 +1,13 @@
 import { swapBytePairs } from "../../../protocol/index.js";
 import { countSamples, samplesOfSegment } from "../../audio/index.js";
+import { createSoundStream } from "../../audio/index.node.js";
 import { type AudioChunk, AudioReader, audioAreas, lengthOf, overlap, type Span } from "../../disc/audio/index.js";
 import { type Disc, RAW_SECTOR_BYTES, SAMPLES_PER_SECTOR } from "../../disc/index.js";
 import type { Cli } from "../cli.js";
+import { TrackOutput } from "../rip/track-output.js";
 import { formatTime, type LayoutTrack, layoutOf, trackHolding } from "./layout.js";
 import type { Settings } from "./options.js";
-import { openOutput, outputName, STANDARD_OUTPUT } from "./output.js";
+import { outputName, STANDARD_OUTPUT } from "./output.js";
 import type { Reporter } from "./reporter.js";
 import { selectSpan } from "./span.js";
 
@@ -19,8 +21,12 @@ async function writePart(
   { part, name }: { readonly part: Span; readonly name: string },
   { cli, settings, reporter }: { readonly cli: Cli; readonly settings: Settings; readonly reporter: Reporter },
 ): Promise<void> {
-  await using writer = await openOutput(cli, name, settings, samplesOfSegment(part));
-  reporter.say(`outputting to ${name === STANDARD_OUTPUT ? "stdout" : name}`, "");
+  const [isPiped, sound] = [name === STANDARD_OUTPUT, { format: settings.format, samples: samplesOfSegment(part) }];
+  await using output = await TrackOutput.open(cli, isPiped ? [] : [name], lengthOf(part) * RAW_SECTOR_BYTES);
+  await using writer = await (isPiped
+    ? createSoundStream((bytes) => cli.write(bytes), sound)
+    : output.sound(name, sound));
+  reporter.say(`outputting to ${isPiped ? "stdout" : name}`, "");
   reporter.begin(part);
   let doubtful = 0;
   for await (const { start, audio, doubts } of chunks) {
@@ -31,7 +37,10 @@ async function writePart(
     reporter.wrote({ start, end: start + audio.length / RAW_SECTOR_BYTES });
   }
   const aborted = doubtful > 0 && settings.abortOnSkip === true;
-  if (!aborted) await writer.finish();
+  if (!aborted) {
+    await writer.finish();
+    await output.commit();
+  }
   reporter.finish(aborted);
   // The original's exit status does not tell of skips, so this is said even with -q.
   if (aborted) reporter.tell("", `Removing aborted file: ${name}`);
@@ -62,9 +71,10 @@ export async function extract(disc: Disc, settings: Settings, reporter: Reporter
   });
   const [area] = audioAreas(toc).sort((left, right) => lengthOf(overlap(right, span)) - lengthOf(overlap(left, span)));
   const parts = settings.batch ? layout.map((track) => overlap(track, span)).filter(lengthOf) : [span];
-  for (const part of parts) {
-    const name = outputName(settings, trackHolding(layout, part.start)!.number);
-    await writePart(reader.readNear(part, area!), { part, name }, { cli, settings, reporter });
+  const names = parts.map((part) => outputName(settings, trackHolding(layout, part.start)!.number));
+  if (parts.length > 1 && settings.outfile !== STANDARD_OUTPUT) await TrackOutput.check(cli, names);
+  for (const [slot, part] of parts.entries()) {
+    await writePart(reader.readNear(part, area!), { part, name: names[slot]! }, { cli, settings, reporter });
   }
   reporter.say("Done.", "", "");
 }

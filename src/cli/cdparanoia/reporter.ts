@@ -1,8 +1,8 @@
 import { printable } from "../../core/index.js";
-import { writeOutputFile } from "../../core/index.node.js";
 import type { AudioReadEvent, Span } from "../../disc/audio/index.js";
 import { SAMPLES_PER_SECTOR } from "../../disc/index.js";
 import type { Cli } from "../cli.js";
+import { TrackOutput, writeTogether } from "../rip/track-output.js";
 import { TroubleMap } from "../rip/trouble-map.js";
 import type { Settings } from "./options.js";
 
@@ -40,6 +40,7 @@ export class Reporter {
   #beats = 0;
   #drawnAt = -Infinity;
   #drawn = false;
+  #savesLogs = true;
 
   constructor(
     private readonly cli: Cli,
@@ -102,12 +103,26 @@ export class Reporter {
     this.log(bar);
   }
 
-  async saveLogs(): Promise<void> {
-    for (const [name, lines] of this.#logs) {
-      const text = textOf(lines);
-      if (name === "-") await this.cli.write(text);
-      else await writeOutputFile(this.cli.path(name), text, { force: true });
+  /** Rejects unless the logs can be written, and gives them up so that the failure is told only once. */
+  async checkLogs(): Promise<void> {
+    try {
+      await TrackOutput.check(
+        this.cli,
+        [...this.#logs.keys()].filter((name) => name !== "-"),
+      );
+    } catch (error) {
+      this.#savesLogs = false;
+      throw error;
     }
+  }
+
+  async saveLogs(): Promise<void> {
+    if (!this.#savesLogs) return;
+    const texts = new Map([...this.#logs].map(([name, lines]) => [name, textOf(lines)]));
+    const piped = texts.get("-");
+    if (piped !== undefined) await this.cli.write(piped);
+    texts.delete("-");
+    await writeTogether(this.cli, texts);
   }
 
   #append(names: readonly (string | undefined)[], lines: readonly string[]): void {

@@ -1,19 +1,17 @@
-import { DiscwireError, isDiscwireError, messageOf } from "../../../protocol/index.js";
+import { isDiscwireError, messageOf } from "../../../protocol/index.js";
 import {
   type Album,
-  audioSegments,
   checkNameTemplate,
-  chosenSegments,
   countSamples,
   describeVerdict,
-  detectReadOffset,
-  lookUpAccurateRip,
   type RipOptions,
+  type RippedTrack,
   type RipResult,
 } from "../../audio/index.js";
-import { findAlbums, readAlbumText, ripDisc } from "../../audio/index.node.js";
-import { type Disc, discIds, SECTORS_PER_SECOND } from "../../disc/index.js";
+import { findReadOffset, listAlbums, ripDisc } from "../../audio/index.node.js";
+import { type Disc, isAudio, SECTORS_PER_SECOND, trackEnd } from "../../disc/index.js";
 import { driveOf } from "../../drive/index.js";
+import { RIP_ADVICE } from "../advice/audio.js";
 import { type Cli, usageError } from "../cli.js";
 import { openDriveSource } from "../drive/source.js";
 import { formatDuration, plural, table } from "../format.js";
@@ -45,8 +43,10 @@ function offsetOf(disc: Disc, { offset }: RipFlags, { env }: Cli): RipOptions["o
 }
 
 function display(disc: Disc, { tracks }: RipFlags, cli: Cli): Pick<RipOptions, "onEvent" | "onProgress"> {
-  const segments = tracks ? chosenSegments(disc.toc, tracks) : audioSegments(disc.toc);
-  const map = new TroubleMap({ start: segments[0]!.start, end: segments.at(-1)!.end }, BAR_WIDTH);
+  const { toc } = disc;
+  const shown = toc.tracks.filter((track) => (tracks ? tracks.includes(track.number) : isAudio(track)));
+  const [first = toc.tracks[0]!, last = first] = [shown[0], shown.at(-1)];
+  const map = new TroubleMap({ start: tracks?.includes(0) ? 0 : first.start, end: trackEnd(last) }, BAR_WIDTH);
   return {
     onEvent: (event) => map.note(event),
     onProgress: (progress) => {
@@ -58,27 +58,39 @@ function display(disc: Disc, { tracks }: RipFlags, cli: Cli): Pick<RipOptions, "
   };
 }
 
-function describeRip({ tracks, ok, cue, log, offset }: RipResult): string[] {
-  const rows = tracks.map(({ number, sectors, crc32, status, accurateRip, doubts, file }) => {
-    const detail =
-      doubts.length > 0 ? plural(countSamples(doubts), "sample") : accurateRip && describeVerdict(accurateRip);
-    const verdict = detail ? `${status} (${doubts.length > 0 ? "" : "AccurateRip: "}${detail})` : status;
-    return [number, formatDuration(sectors / SECTORS_PER_SECOND), crc32, verdict, file];
+function describeStatus({ status, doubts, accurateRip, ctdb, repairedSamples }: RippedTrack): string {
+  if (doubts.length > 0) return `${status} (${plural(countSamples(doubts), "sample")})`;
+  const details = [
+    repairedSamples && `${plural(repairedSamples, "sample")} repaired`,
+    accurateRip && `AccurateRip: ${describeVerdict(accurateRip)}`,
+    ctdb && `CTDB: ${describeVerdict(ctdb)}`,
+  ].filter(Boolean);
+  return details.length > 0 ? `${status} (${details.join("; ")})` : status;
+}
+
+function describeRip({ tracks, ok, cue, log, offset, kept = [], removed = [] }: RipResult): string[] {
+  const rows = tracks.map((track) => {
+    const { number, sectors, crc32, file } = track;
+    return [number, formatDuration(sectors / SECTORS_PER_SECOND), crc32, describeStatus(track), file];
   });
   return [
     ...table([["Track", "Length", "CRC-32", "Status", "File"], ...rows]),
     `Read offset ${offset}. Wrote ${cue} and ${log}.`,
+    ...(kept.length > 0 ? [`They also cover ${plural(kept.length, "file")} of an earlier rip of this disc.`] : []),
+    ...(removed.length > 0 ? [`Removed with the earlier rip: ${removed.join(", ")}.`] : []),
     ...(ok
       ? []
-      : ["Some samples are unconfirmed; the log lists them. Clean the disc, or try --speed 4 or another drive."]),
+      : [
+          "Some samples are unconfirmed; the log lists them. Clean the disc, or try --speed 4, --lookup ctdb or another drive.",
+        ]),
   ];
 }
 
 async function rip(disc: Disc, flags: RipFlags, cli: Cli): Promise<void> {
-  const { format, tracks, single, hidden, name, overread, retries, c2, cacheSectors, match, force } = flags;
+  const { format, tracks, single, hidden, name, overread, retries, c2, cacheSectors, match, repair } = flags;
   const result = await ripDisc(disc, cli.path(flags.out), {
-    ...{ format, tracks, single, hidden, name, overread, retries, c2, cacheSectors, match, force },
-    ...cli.work,
+    ...{ format, tracks, single, hidden, name, overread, retries, c2, cacheSectors, match, repair },
+    ...cli.writing(flags),
     ...display(disc, flags, cli),
     offset: offsetOf(disc, flags, cli),
     lookup: lookupOptionsOf(flags, cli),
@@ -96,9 +108,7 @@ function describeAlbum(label: string, album: Album): string[] {
 }
 
 async function list(disc: Disc, flags: RipFlags, cli: Cli): Promise<void> {
-  const ids = await discIds(disc.toc);
-  const matches = await findAlbums(disc.toc, lookupOptionsOf(flags, cli), cli.work);
-  const cdText = await readAlbumText(disc, cli.work);
+  const { ids, cdText, matches } = await listAlbums(disc, { ...cli.work, lookup: lookupOptionsOf(flags, cli) });
   cli.report(flags, { ids, cdText, matches }, () => [
     ...table([
       ["CDDB id", ids.cddb],
@@ -111,23 +121,19 @@ async function list(disc: Disc, flags: RipFlags, cli: Cli): Promise<void> {
 }
 
 async function detectOffset(disc: Disc, flags: RipFlags, cli: Cli): Promise<void> {
-  const lookup = lookupOptionsOf(flags, cli);
-  const entries = await lookUpAccurateRip(disc.toc, { ...lookup, server: lookup.servers?.accurateRip, ...cli.work });
-  const matches = await detectReadOffset(disc, entries, cli.work);
-  const [best] = matches;
-  if (!best) {
-    const cause = Object.keys(entries).length > 0 ? "No offset makes this disc match" : "This disc is not in";
-    throw new DiscwireError("offset-unknown", `${cause} AccurateRip.`, { hint: "Try a clean, popular disc." });
-  }
-  cli.report(flags, { offset: best.offset, matches }, () => [
+  const found = await findReadOffset(disc, { ...cli.work, lookup: lookupOptionsOf(flags, cli) });
+  const { offset: best, matches, isCommon } = found;
+  cli.report(flags, found, () => [
     ...matches.map(
       ({ offset, confidence, track }) => `Offset ${offset}: track ${track} matches ${plural(confidence, "rip")}.`,
     ),
-    `Use --offset ${best.offset} or DISCWIRE_OFFSET=${best.offset}. Pressings differ, so check it with a second disc.`,
+    ...(isCommon ? [] : [`${best} is not a common offset, so it may include the shift of another pressing.`]),
+    `Use --offset ${best} or DISCWIRE_OFFSET=${best}. Pressings differ, so check it with a second disc.`,
   ]);
 }
 
 export async function runRip(cli: Cli, source: string | undefined, flags: RipFlags): Promise<void> {
+  cli.advice.unshift(RIP_ADVICE);
   try {
     if (flags.name !== undefined) checkNameTemplate(flags.name);
   } catch (error) {

@@ -9,8 +9,13 @@ export type {
   TitleService,
 } from "../../audio/index.js";
 export {
+  type AlbumListing,
   createSoundFile,
+  type DiscEnquiryOptions,
+  findReadOffset,
+  listAlbums,
   lookUpCddbp,
+  type ReadOffsetFinding,
   ripDisc,
   type SoundFileOptions,
   type SoundWriter,

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { accurateRipEntriesOf } from "../../../sim/services/checksums.js";
+import { ctdbSubmissionOf } from "../../../sim/services/ctdb.js";
 import { serveLookups } from "../../../sim/services/server.node.js";
 import { TroubleMap } from "../../../src/cli/rip/trouble-map.js";
 import { audioDisc, music } from "../../audio/support.js";
@@ -27,6 +28,7 @@ async function served(listing = {}, more = {}) {
     DISCWIRE_GNUDB_SERVER: servers.cddbp,
     DISCWIRE_MUSICBRAINZ_SERVER: servers.musicBrainz,
     DISCWIRE_ACCURATERIP_SERVER: servers.accurateRip,
+    DISCWIRE_CTDB_SERVER: servers.ctdb,
   };
   return { ...servers, requests, env };
 }
@@ -63,6 +65,22 @@ test("the offset is found, used and checked", async () => {
   nextDriveHas({ readOffset: -222 });
   const { offset, tracks } = (await run("rip sim:IMAGE --offset auto --json", services.env)).json();
   expect([offset, ...tracks.map(({ status }) => status)]).toEqual([-222, "accurate", "accurate"]);
+});
+
+test("a 30-sector hole is repaired from parity, and another pressing is named", async () => {
+  const [accurateRip, entry] = [await accurateRipEntriesOf(DISC, { shift: 12 }), await ctdbSubmissionOf(DISC)];
+  await using services = await served({ accurateRip, ctdb: [entry] });
+  const { cwd, run } = await withImage(DISC);
+  nextDriveHas({ hardErrors: [{ start: 400, count: 30 }] });
+  const { status, stdout } = await run(
+    "rip sim:IMAGE --lookup accuraterip,ctdb --format raw --retries 1",
+    services.env,
+  );
+  expect([status, readFileSync(join(cwd, "track02.raw")).equals(music(470, 2))]).toEqual([0, true]);
+  expect(stdout).toContain(
+    "accurate (17640 samples repaired; AccurateRip: matches 10 of 10, of a pressing shifted by 12; CTDB: matches 10 of 10)",
+  );
+  expect(readFileSync(join(cwd, "disc.log"), "utf8")).toMatch(/Repaired samples: 17640[\s\S]*No sample is in doubt/);
 });
 
 test("matches are listed and chosen; an approximate one is not used unasked", async () => {
