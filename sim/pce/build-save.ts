@@ -2,7 +2,9 @@ import { BackupRam, CHECKSUM_AT } from "../../src/pce/index.js";
 
 /** One save for {@link buildBackupRam}. */
 export interface BramSaveSpec {
+  /** Up to 10 characters. */
   readonly name: string;
+  /** The word before the name; 0 unless given. */
   readonly id?: number;
   /** A string is stored as UTF-8. */
   readonly data: Uint8Array | string;

@@ -22,6 +22,7 @@ export interface PceTrackSpec {
   readonly programName?: string;
   /** `boot-counted` unless set. The two `overlay-` forms are written over sector 12 of overlay 1; `none` is like a retail disc. */
   readonly directory?: PceDirectoryForm | "none";
+  /** The overlay that runs when the System Card is too old. */
   readonly errorOverlay?: number;
 }
 

@@ -40,7 +40,9 @@ export interface PceFaults {
 export interface PceDriveOptions {
   /** Without one the drive is empty. The drive never closes a disc. */
   readonly disc?: Disc;
+  /** What goes wrong. Without any, the drive is perfect. */
   readonly faults?: PceFaults;
+  /** A clock to share with other simulated devices. */
   readonly clock?: VirtualClock;
 }
 
@@ -55,8 +57,11 @@ const OPCODES: readonly number[] = Object.values(PceOpcode);
 
 /** The PC Engine's CD drive. It answers the console's command blocks, and takes their measured time on its clock. */
 export class SimulatedPceDrive extends Resource implements ScsiTransport {
+  /** What messages call it. */
   readonly name: string = "sim:pc-engine";
+  /** One read of 256 sectors. */
   readonly maxTransferBytes: number = PCE_LONGEST_READ * DATA_SECTOR_BYTES;
+  /** Simulated time, which each command moves on. */
   readonly clock: VirtualClock;
   readonly #playback: Playback;
   readonly #queue = new JobQueue();
@@ -124,6 +129,7 @@ export class SimulatedPceDrive extends Resource implements ScsiTransport {
     return Promise.reject(new DiscwireError("bad-argument", message));
   }
 
+  /** Answers one command block, after the time that the real drive would take. */
   execute(
     { cdb, readLength = 0, timeoutMs = USUAL_TIMEOUT_MS }: ScsiCommand,
     { signal }: AbortOptions = {},
@@ -147,6 +153,7 @@ export class SimulatedPceDrive extends Resource implements ScsiTransport {
     }, signal);
   }
 
+  /** Later commands fail. The disc stays open. */
   async close(): Promise<void> {
     this.#closed = true;
   }

@@ -22,7 +22,9 @@ export class SimulatedPcEngine extends Resource {
   readonly drive: SimulatedPceDrive;
   /** The memory below `bm`. */
   readonly backupRam: BackupRam | undefined;
+  /** The RAM and VRAM that loads fill. */
   readonly memory: PceMemory;
+  /** The drive's simulated time. */
   readonly clock: VirtualClock;
   readonly #fader: Fader;
 

@@ -3,6 +3,9 @@ import type { BackupRam } from "../pce/index.js";
 import { editPceSaveFile, readPceSaveFile } from "../pce/index.node.js";
 import type { Handlers } from "./handlers.js";
 
+/** A client may write a save every few seconds, so only the oldest backups and this many of the newest are kept. */
+const RECENT_BACKUPS = 8;
+
 /** A file is read anew for each call, since an emulator may be changing it, and edited with a backup. */
 export function backupRamService(source: BackupRam | string): Handlers {
   const jobs = new JobQueue();
@@ -12,7 +15,7 @@ export function backupRamService(source: BackupRam | string): Handlers {
     jobs.run(
       async () =>
         typeof source === "string"
-          ? (await editPceSaveFile(source, ({ ram }) => change(ram), { signal })).result
+          ? (await editPceSaveFile(source, ({ ram }) => change(ram), { signal, recentBackups: RECENT_BACKUPS })).result
           : change(source),
       signal,
     );

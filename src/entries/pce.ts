@@ -30,6 +30,7 @@ export {
   CDTRK_AUDIO,
   CDTRK_DATA,
   convertBackupRam,
+  convertPceSave,
   HucBackupRam,
   HucCd,
   type HucCdOptions,

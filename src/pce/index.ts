@@ -1,4 +1,4 @@
-export { BackupRam, type BramReadOptions, type BramSelector, isEntryFile } from "./bram/backup-ram.js";
+export { BackupRam, type BramReadOptions, type BramSelector } from "./bram/backup-ram.js";
 export {
   BM_BAD_CHECKSUM,
   BM_DIR_CORRUPTED,
@@ -11,8 +11,8 @@ export {
   HucBackupRam,
   type HucName,
 } from "./bram/huc.js";
-export { type BramEntry, type BramProblem, describeEntry, showWord } from "./bram/inspect.js";
-export { CHECKSUM_AT, LARGEST_BRAM } from "./bram/layout.js";
+export { type BramEntry, type BramProblem, isDamage, showWord } from "./bram/inspect.js";
+export { CHECKSUM_AT } from "./bram/layout.js";
 export { type BramMergeOptions, type BramMergeStep, mergeBackupRam } from "./bram/merge.js";
 export { hucSaveName } from "./bram/names.js";
 export type { BramRepairOptions } from "./bram/repair.js";
@@ -56,5 +56,6 @@ export type { PceLoadedOverlay } from "./cd/loader.js";
 export { type PceFarPointer, PceMemory } from "./cd/memory.js";
 export type { PceCdHardware } from "./cd/unit.js";
 export type { SaveCompression } from "./saves/compression.js";
+export { convertPceSave } from "./saves/convert.js";
 export { PceSaveFile, type PceSaveFileOptions, type SaveLayout } from "./saves/save-file.js";
 export { convertBackupRam, SAVE_TARGETS, type SaveTarget, type SaveTargetInfo } from "./saves/targets.js";

@@ -1,23 +1,16 @@
-import { realpath } from "node:fs/promises";
 import { isDiscwireError } from "../../../protocol/index.js";
 import { safeFileName } from "../../core/index.js";
-import { writeOutputFile } from "../../core/index.node.js";
-import { type BramProblem, showWord } from "../../pce/index.js";
-import { readPceSaveFile } from "../../pce/index.node.js";
+import { type BramProblem, isDamage, showWord } from "../../pce/index.js";
+import { bytesOfSave, checkPceSaveFile, exportPceSave, readPceSaveFile, warnOfDamage } from "../../pce/index.node.js";
+import { adviceFor } from "../advice/index.js";
 import { type Cli, usageError } from "../cli.js";
 import { plural, table } from "../format.js";
-import type { BramOptions } from "./options.js";
+import { type BramOptions, jobOptions } from "./options.js";
 
-interface Verdict {
+interface FileVerdict {
   readonly file: string;
   readonly ok: boolean;
   readonly problems: readonly BramProblem[];
-}
-
-export const isDamage = ({ kind }: BramProblem): boolean => kind !== "note";
-
-export function warnOfDamage(cli: Cli, file: string, problems: readonly BramProblem[]): void {
-  for (const { message } of problems.filter(isDamage)) cli.warn(`${file}: ${message}`);
 }
 
 export async function list(cli: Cli, file: string, options: BramOptions): Promise<void> {
@@ -31,23 +24,19 @@ export async function list(cli: Cli, file: string, options: BramOptions): Promis
     const summary = `${plural(entries.length, "save")}, ${free} of ${capacity} bytes free.`;
     return rows.length > 0 ? [...table([["Id", "Name", "Bytes", "Checksum"], ...rows]), summary] : [summary];
   });
-  warnOfDamage(cli, file, problems);
+  warnOfDamage(file, problems, cli.work);
   if (problems.some(isDamage)) cli.exitStatus = 1;
 }
 
-async function judge(cli: Cli, file: string): Promise<Verdict> {
-  try {
-    const problems = (await readPceSaveFile(cli.path(file))).check();
-    return { file, ok: !problems.some(isDamage), problems };
-  } catch (error) {
-    if (!isDiscwireError(error)) throw error;
-    const message = [error.message, error.hint].filter(Boolean).join(" ");
-    return { file, ok: false, problems: [{ code: error.code, kind: "structure", message }] };
-  }
+async function judge(cli: Cli, file: string): Promise<FileVerdict> {
+  const { ok, problems, error } = await checkPceSaveFile(cli.path(file));
+  const advice = error && adviceFor(error, cli.advice);
+  const advised = (problem: BramProblem): BramProblem => ({ ...problem, message: `${problem.message} ${advice}` });
+  return { file, ok, problems: advice ? problems.map(advised) : problems };
 }
 
 export async function check(cli: Cli, files: readonly string[], options: BramOptions): Promise<void> {
-  const verdicts: Verdict[] = [];
+  const verdicts: FileVerdict[] = [];
   for (const file of files) {
     cli.signal.throwIfAborted();
     verdicts.push(await judge(cli, file));
@@ -69,14 +58,14 @@ export async function get(
 ): Promise<void> {
   if (out === "-" && options.json) throw usageError("The save and --json cannot both go to standard output.");
   const { ram } = await readPceSaveFile(cli.path(file));
-  const entry = ram.entry({ name, id: options.id });
-  const bytes = options.data ? ram.read(entry, options) : ram.exportEntry(entry, options);
-  if (!entry.checksumOk) cli.warn(`"${entry.name}" fails its checksum.`);
-  if (out === "-") return await cli.write(bytes);
-  const target = out ?? safeFileName(`${entry.name || "save"}.${options.data ? "bin" : "entry"}`);
-  if ((await realpath(cli.path(target)).catch(() => undefined)) === (await realpath(cli.path(file)))) {
-    throw usageError(`Writing to ${target} would replace the save file itself.`, "Choose another name.");
-  }
-  await writeOutputFile(cli.path(target), bytes, options);
+  const listed = ram.entry({ name, id: options.id });
+  if (out === "-") return await cli.write(bytesOfSave(ram, listed, jobOptions(cli, options)));
+  const target = out ?? safeFileName(`${listed.name || "save"}.${options.data ? "bin" : "entry"}`);
+  const entry = await exportPceSave(cli.path(file), listed, cli.path(target), jobOptions(cli, options)).catch(
+    (error: unknown) => {
+      if (!isDiscwireError(error, "file-is-input")) throw error;
+      throw usageError(`Writing to ${target} would replace the save file itself.`, "Choose another name.");
+    },
+  );
   cli.report(options, { file: target, entry }, () => [`Wrote "${entry.name}" to ${target}.`]);
 }

@@ -1,15 +1,8 @@
 import type { Command } from "commander";
-import { DiscwireError, hex } from "../../../protocol/index.js";
-import { checkReplaceable, ensureFolder, writeOutputFile } from "../../core/index.node.js";
+import { hex } from "../../../protocol/index.js";
 import { DATA_SECTOR_BYTES } from "../../disc/index.js";
-import {
-  checkExtent,
-  type PceDiscLayout,
-  type PceExtent,
-  readPceDiscLayout,
-  readPceExtent,
-  showWord,
-} from "../../pce/index.js";
+import { checkExtent, type PceDiscLayout, type PceExtent, readPceDiscLayout, showWord } from "../../pce/index.js";
+import { extractPceDisc } from "../../pce/index.node.js";
 import { integerArgument } from "../arguments.js";
 import type { Cli } from "../cli.js";
 import { plural, table } from "../format.js";
@@ -20,8 +13,6 @@ interface Options extends SourceOptions {
   readonly force?: boolean;
   readonly overlay?: readonly number[];
 }
-
-type Part = PceExtent & { readonly file: string };
 
 function describe({ track, boot, directory }: PceDiscLayout): string[] {
   const run = ({ sector, sectors }: PceExtent): string => `${plural(sectors, "sector")} from sector ${sector}`;
@@ -62,35 +53,9 @@ async function info(cli: Cli, source: string, options: Options): Promise<void> {
   for (const overlay of overlays) checkExtent(track, overlay);
 }
 
-function partsOf({ boot, directory }: PceDiscLayout, wanted: readonly number[] | undefined): Part[] {
-  const overlays = (directory?.overlays ?? []).map((overlay) => ({
-    ...overlay,
-    file: `overlay-${String(overlay.index).padStart(3, "0")}.bin`,
-  }));
-  if (wanted) {
-    return [...new Set(wanted)].map((index) => {
-      const overlay = overlays[index - 1];
-      if (overlay) return overlay;
-      throw new DiscwireError("pce-no-overlay", `There is no overlay ${index}: the disc has ${overlays.length}.`);
-    });
-  }
-  const program = { file: "program.bin", sector: boot.programSector, sectors: boot.programSectors };
-  return [{ file: "boot-block.bin", sector: 1, sectors: 1 }, ...(directory || !program.sectors ? overlays : [program])];
-}
-
 async function extract(cli: Cli, source: string, folder: string, options: Options): Promise<void> {
   await using disc = await openCliSource(cli, source, { ...options, scan: false });
-  const layout = await readPceDiscLayout(disc, cli.work);
-  const parts = partsOf(layout, options.overlay);
-  for (const part of parts) {
-    checkExtent(layout.track, part);
-    await checkReplaceable(cli.path(folder, part.file), options);
-  }
-  ensureFolder(cli.path(folder));
-  for (const part of parts) {
-    await writeOutputFile(cli.path(folder, part.file), readPceExtent(disc, layout, part, cli.work), options);
-  }
-  const files = parts.map((part) => ({ ...part, size: part.sectors * DATA_SECTOR_BYTES }));
+  const files = await extractPceDisc(disc, cli.path(folder), { ...cli.writing(options), overlays: options.overlay });
   cli.report(options, { folder, files }, () => [`Wrote ${plural(files.length, "file")} to ${folder}.`]);
 }
 
@@ -98,12 +63,14 @@ export function define(pce: Command, cli: Cli): void {
   const collectIndex = (text: string, earlier: number[] = []): number[] => [...earlier, integerArgument(1, 255)(text)];
   addSourceOptions(pce.command("info <source>"))
     .description("show the boot block and the overlays of an image or a disc in a drive")
-    .option("--json", "report as JSON")
+    .option("--json", "print the result as JSON")
+    .addHelpText("after", "\nExample:\n  discwire pce info game.cue")
     .action((source, options) => info(cli, source, options));
   addSourceOptions(pce.command("extract <source> <folder>"))
     .description("write the boot block and each overlay, or else the boot program, to files")
-    .option("--overlay <index>", "only this overlay; may be repeated", collectIndex)
-    .option("-f, --force", "replace files that are already there")
-    .option("--json", "report as JSON")
+    .option("--overlay <index>", "write only this overlay; give it again for more", collectIndex)
+    .option("-f, --force", "replace the files of an earlier extraction")
+    .option("--json", "print the result as JSON")
+    .addHelpText("after", "\nExample:\n  discwire pce extract game.cue overlays --overlay 2")
     .action((source, folder, options) => extract(cli, source, folder, options));
 }

@@ -41,7 +41,7 @@ export function notEnoughRoom(what: string, missing: number): DiscwireError {
 function checkSound({ name, checksumOk, offset }: BramEntry, { allowDamaged }: BramReadOptions): void {
   if (checksumOk || allowDamaged) return;
   throw new DiscwireError("bram-bad-checksum", `The save "${name}" fails its checksum.`, {
-    hint: "Use an older copy, or add --allow-damaged to take it as it is.",
+    hint: "Use an older copy, or set `allowDamaged` to take it as it is.",
     details: { name, offset },
   });
 }
@@ -76,6 +76,7 @@ export class BackupRam {
     return this.#bytes;
   }
 
+  /** Whether it begins with the HUBM tag, as the console requires. */
   get formatted(): boolean {
     return hasTag(this.#bytes);
   }
@@ -116,7 +117,7 @@ export class BackupRam {
     const ids = [...new Set(matches.map((entry) => showWord(entry.id)))];
     if (ids.length < 2) return matches[0];
     throw new DiscwireError("bram-ambiguous", `Saves with the ids ${ids.join(" and ")} are named "${wanted}".`, {
-      hint: "Choose one with --id.",
+      hint: "Choose one by its `id`.",
     });
   }
 
@@ -161,7 +162,7 @@ export class BackupRam {
         "bram-not-an-entry",
         "This is not a single save: it does not begin with its own length.",
         {
-          hint: "For bare data, give the save's name and add --data.",
+          hint: "For bare data, use `write`.",
         },
       );
     }
@@ -170,7 +171,7 @@ export class BackupRam {
     const old = this.find({ name: entry.name, id: entry.id });
     if (old && !options.force && !equalBytes(this.exportEntry(old, { allowDamaged: true }), bytes)) {
       throw new DiscwireError("bram-save-exists", `A different save named "${entry.name}" is already there.`, {
-        hint: "Add --force to replace it.",
+        hint: "Set `force` to replace it.",
       });
     }
     return this.#store(bytes, old);
@@ -216,13 +217,13 @@ export class BackupRam {
   assertEditable(): void {
     if (!this.formatted) {
       throw new DiscwireError("bram-unformatted", "The backup RAM is not formatted, so it holds no saves.", {
-        hint: "Format it with `discwire bram format`.",
+        hint: "Format it first.",
       });
     }
     const problem = this.check().find(({ kind }) => kind === "structure");
     if (!problem) return;
     throw new DiscwireError("bram-damaged", `The backup RAM is damaged. ${problem.message}`, {
-      hint: "Run `discwire bram repair` first.",
+      hint: "Repair it first.",
       details: { problem: problem.code },
     });
   }

@@ -29,6 +29,7 @@ export interface BramEntry {
   readonly offset: number;
   /** The stored checksum. */
   readonly checksum: number;
+  /** Whether the stored checksum fits the id, name and data. */
   readonly checksumOk: boolean;
 }
 
@@ -38,6 +39,7 @@ export interface BramProblem {
   readonly code: string;
   /** `structure` stops edits until it is repaired, `entry` spoils one save, and a `note` is harmless. */
   readonly kind: "structure" | "entry" | "note";
+  /** What was found, as a sentence. */
   readonly message: string;
   /** The offset of the entry that it concerns. */
   readonly offset?: number;
@@ -49,6 +51,8 @@ export interface Chain {
   readonly end: number;
   readonly broken: boolean;
 }
+
+export const isDamage = ({ kind }: BramProblem): boolean => kind !== "note";
 
 export const showWord = (value: number): string => `0x${hex(value, 4).toUpperCase()}`;
 

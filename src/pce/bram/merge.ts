@@ -13,7 +13,9 @@ export interface BramMergeOptions extends BramReadOptions {
 export interface BramMergeStep {
   /** The source's place in the list, from 0. */
   readonly source: number;
+  /** The two bytes before the save's name, as a word. */
   readonly id: number;
+  /** The save's name, without its padding. */
   readonly name: string;
   /** `same`: it was there already. `skipped`: it lost a conflict, or is a duplicate that its own file hides. */
   readonly action: "added" | "replaced" | "same" | "skipped";
@@ -39,7 +41,7 @@ function decide(kept: Save | undefined, offered: Save, { prefer }: BramMergeOpti
   if (kept.entry.checksumOk && !offered.entry.checksumOk) return "skipped";
   if (prefer) return prefer === "last" ? "replaced" : "skipped";
   throw new DiscwireError("bram-conflict", `There are two different saves named "${offered.entry.name}".`, {
-    hint: "Choose with --prefer first or --prefer last.",
+    hint: "Set `prefer` to say which one stays.",
     details: { name: offered.entry.name },
   });
 }

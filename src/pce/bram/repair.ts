@@ -99,7 +99,7 @@ class ChainRepair {
     if (terminated && !resumes) return false;
     if (!this.dropBroken) {
       throw new DiscwireError("bram-unrepairable", `The entry at offset ${showWord(offset)} cannot be recovered.`, {
-        hint: "Add --drop-broken to cut it out and keep the sound saves.",
+        hint: "Set `dropBroken` to cut it out and keep the sound saves.",
         details: { offset },
       });
     }

@@ -2,17 +2,23 @@ import { decodeLatin1, u8, u16le, u24be } from "../../../protocol/index.js";
 
 /** The second sector of a PC Engine disc's first data track. Its sector numbers count from that track's start. */
 export interface PceBootBlock {
+  /** The title that the disc's maker gave it. */
   readonly programName: string;
+  /** Where the boot program lies, counted from the start of the data track. */
   readonly programSector: number;
   /** 0 means that the code is inside the boot block. */
   readonly programSectors: number;
+  /** The CPU address to which the program is loaded. */
   readonly loadAddress: number;
+  /** The CPU address at which it starts. */
   readonly startAddress: number;
   /** The banks for MPR2 to MPR6, counted from the first bank of CD RAM. */
   readonly banks: readonly number[];
   /** Bit 0 loads the picture, 1 loads the ADPCM sound, 5 hides the picture, 6 does not play, 7 repeats. */
   readonly openingMode: number;
+  /** The opening picture, and its address in VRAM. */
   readonly picture: { readonly sector: number; readonly sectors: number; readonly address: number };
+  /** The opening sound, and the code of its sampling rate. */
   readonly adpcm: { readonly sector: number; readonly sectors: number; readonly rate: number };
   /** The line after the signature. */
   readonly notice: string;

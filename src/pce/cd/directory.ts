@@ -13,12 +13,15 @@ export interface PceOverlay {
   readonly index: number;
   /** Counted from the start of the data track. */
   readonly sector: number;
+  /** Its length, in sectors of 2048 bytes. */
   readonly sectors: number;
 }
 
 /** isolink's list of files. */
 export interface PceDirectory {
+  /** Which version of isolink wrote it, going by where it lies. */
   readonly form: PceDirectoryForm;
+  /** In the order of their indexes. */
   readonly overlays: readonly PceOverlay[];
   /** The overlay that runs when the System Card is too old. */
   readonly errorOverlay?: number;

@@ -6,14 +6,19 @@ import { findDirectory, type PceDirectory, type TrackReader } from "./directory.
 
 /** The data track that a PC Engine boots from: the disc's first. */
 export interface PceDataTrack {
+  /** Its number on the disc. */
   readonly number: number;
+  /** The address of its index 1. */
   readonly start: Lba;
+  /** Its length from there. */
   readonly sectors: number;
 }
 
 /** What the console finds on a disc. */
 export interface PceDiscLayout {
+  /** The track that the console boots from. */
   readonly track: PceDataTrack;
+  /** What that track's boot block says. */
   readonly boot: PceBootBlock;
   /** Only discs made with HuC's isolink have one. */
   readonly directory: PceDirectory | undefined;
@@ -21,16 +26,16 @@ export interface PceDiscLayout {
 
 /** Sectors of the data track, counted from its start: an overlay, or the boot program. */
 export interface PceExtent {
+  /** The first one. */
   readonly sector: number;
+  /** How many there are. */
   readonly sectors: number;
 }
 
 const SECTORS_PER_CHUNK = 64;
 
 export function notPcEngineDisc(name: string, reason: string): DiscwireError {
-  return new DiscwireError("not-pce-disc", `${name} is not a PC Engine disc: ${reason}.`, {
-    hint: "`discwire disc info` shows what it holds.",
-  });
+  return new DiscwireError("not-pce-disc", `${name} is not a PC Engine disc: ${reason}.`);
 }
 
 /** The layout of a data track, through any way of reading sectors; undefined if it has no boot block. */

@@ -54,6 +54,7 @@ const FADE_BITS = 0x0f;
  * They are bound, so they can be destructured, and they take turns.
  */
 export class HucCd {
+  /** The RAM and VRAM that loads fill. */
   readonly memory: PceMemory;
   readonly #unit: CdUnit;
   readonly #loader: OverlayLoader;

@@ -2,6 +2,7 @@ import { checkInteger, DiscwireError, hex } from "../../../protocol/index.js";
 
 /** A place in banked memory, as HuC's far pointer gives it. */
 export interface PceFarPointer {
+  /** The number of an 8 KB bank. */
   readonly bank: number;
   /** Only the low 13 bits count, so a CPU address will do. */
   readonly offset?: number;

@@ -19,6 +19,7 @@ import type { PceDataTrack } from "./disc-layout.js";
 
 /** What the console has of its CD unit: the drive's bus, two of that bus's lines, and the fader. */
 export interface PceCdHardware {
+  /** Takes the console's command blocks. */
   readonly drive: ScsiTransport;
   /** Whether the drive holds the bus, as it does during repeat and normal play. */
   busBusy(): boolean;

@@ -4,7 +4,7 @@ import { checksumHolds } from "../bram/layout.js";
 import { startsWith } from "./compression.js";
 import { WII_FILE_BYTES, WII_MAGIC } from "./wii.js";
 
-type Identity = readonly [what: string, hint?: string];
+type Identity = readonly [what: string, hint?: string, holds?: "disc" | "entry"];
 
 export const MEMORY_BASE_BYTES = 131072;
 const UNPACK = "Unpack it, and give the save file inside.";
@@ -18,7 +18,7 @@ const BY_MAGIC: readonly (readonly [magic: string, ...Identity])[] = [
   ["#RZIPv", "an RZIP file of an unknown version, or compressed twice", "Save again with compression off."],
   ["MDFNSVST", "a Mednafen save state", STATE],
   ["RASTATE", "a RetroArch save state", STATE],
-  ["MComprHD", "a CHD disc image", "Try `discwire pce info`."],
+  ["MComprHD", "a CHD disc image", "Open it as a disc.", "disc"],
   [WII_MAGIC, `a Wii save that is cut short of its ${WII_FILE_BYTES} bytes`, "Extract it again."],
 ];
 
@@ -31,15 +31,18 @@ const BY_SIZE: Readonly<Record<number, Identity>> = {
 
 function identify(content: Uint8Array): Identity {
   const known = BY_MAGIC.find(([magic]) => startsWith(content, magic));
-  if (known) return [known[1], known[2]];
+  if (known) return [known[1], known[2], known[3]];
   if (isEntryFile(content) && checksumHolds(content)) {
-    return ["a single save", "Put it into a save file with `discwire bram put`."];
+    return ["a single save", "Import it into a save file.", "entry"];
   }
   return BY_SIZE[content.length] ?? [`${content.length} bytes that do not begin with the HUBM tag`];
 }
 
 /** The error for a file that is not backup RAM, saying what it is instead. */
 export function notBackupRam(content: Uint8Array, name: string): DiscwireError {
-  const [what, hint] = identify(content);
-  return new DiscwireError("not-backup-ram", `${name} is not PC Engine backup RAM: it is ${what}.`, { hint });
+  const [what, hint, holds] = identify(content);
+  return new DiscwireError("not-backup-ram", `${name} is not PC Engine backup RAM: it is ${what}.`, {
+    hint,
+    details: holds && { holds },
+  });
 }

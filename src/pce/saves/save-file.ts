@@ -51,11 +51,13 @@ function imageOf(content: Uint8Array, layout: SaveLayout): Uint8Array {
   return content.subarray(0, Math.min(LARGEST_BRAM, content.length - (content.length % BRAM_STEP)));
 }
 
-const isBlank = (bytes: Uint8Array): boolean => bytes.every((byte) => byte === 0 || byte === 0xff);
+export const isBlank = (bytes: Uint8Array): boolean => bytes.every((byte) => byte === 0 || byte === 0xff);
 
 /** A save file in any known wrapping. Edit `ram`; `toBytes` wraps it again and keeps every other byte. */
 export class PceSaveFile {
+  /** The backup RAM in the file, unwrapped. */
   readonly ram: BackupRam;
+  /** How the file is compressed. */
   readonly compression: SaveCompression;
   readonly #original: Uint8Array;
   readonly #unpacked: Unpacked;
@@ -66,6 +68,7 @@ export class PceSaveFile {
     original: Uint8Array,
     unpacked: Unpacked,
     image: Uint8Array,
+    /** Where in the file the backup RAM lies. */
     readonly layout: SaveLayout,
   ) {
     this.#original = original;
@@ -131,7 +134,7 @@ export class PceSaveFile {
     if (this.#wiiCheck !== "renewed" && equalBytes(this.ram.bytes, this.#image)) return this.#original.slice();
     if (this.#wiiCheck === "fails") {
       throw new DiscwireError("bram-damaged", "The Wii file fails its CRC, and an edit would hide that.", {
-        hint: "Convert it to keep its saves, or accept it with `discwire bram repair --checksums`.",
+        hint: "Convert it to keep its saves, or accept it by a repair with `checksums`.",
         details: { problem: "bad-wii-check" },
       });
     }

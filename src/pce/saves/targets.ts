@@ -27,9 +27,11 @@ export type SaveTarget =
 
 /** What a {@link SaveTarget} expects. */
 export interface SaveTargetInfo {
+  /** What to call it in a sentence. */
   readonly title: string;
   /** The name that it looks for; `GAME` stands for the game's. */
   readonly fileName: string;
+  /** The bytes of backup RAM that it has. */
   readonly capacity: number;
 }
 
@@ -57,6 +59,13 @@ export const SAVE_TARGETS: Readonly<Record<SaveTarget, SaveTargetInfo>> = {
   wii: large("Wii Virtual Console", "pcengine.bup"),
 };
 
+export function capacityOf(target: SaveTarget): number {
+  if (Object.hasOwn(SAVE_TARGETS, target)) return SAVE_TARGETS[target].capacity;
+  throw new DiscwireError("bad-argument", `"${target}" is not a known emulator or device.`, {
+    hint: `Choose from ${Object.keys(SAVE_TARGETS).join(", ")}.`,
+  });
+}
+
 function padded(image: Uint8Array, length: number, rest: Uint8Array = new Uint8Array(0)): Uint8Array {
   const bytes = new Uint8Array(length);
   bytes.set(image);
@@ -73,12 +82,7 @@ export async function convertBackupRam(
   target: SaveTarget,
   options: { readonly memoryBase?: Uint8Array } = {},
 ): Promise<Uint8Array> {
-  if (!Object.hasOwn(SAVE_TARGETS, target)) {
-    throw new DiscwireError("bad-argument", `"${target}" is not a known emulator or device.`, {
-      hint: `Choose from ${Object.keys(SAVE_TARGETS).join(", ")}.`,
-    });
-  }
-  const image = ram.resized(SAVE_TARGETS[target].capacity).bytes;
+  const image = ram.resized(capacityOf(target)).bytes;
   switch (target) {
     case "gzip":
       return await packGzip(image);

@@ -3,7 +3,7 @@ import { chmodSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync,
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { buildBackupRam } from "../../../sim/pce/build-save.js";
-import { editPceSaveFile } from "../../../src/pce/saves/files.node.js";
+import { editPceSaveFile } from "../../../src/pce/saves/write.node.js";
 import { BUILT_CLI, discwire } from "../../support/cli.js";
 import { failureOf } from "../../support/failure.js";
 import { scratchFolder } from "../../support/files.js";
@@ -135,4 +135,31 @@ test("a blank file is formatted as it is, and Memory Base 128 data is not droppe
   expect((await bram("convert long.sav short.sav --to mister")).stderr).toMatch(/Memory Base 128/);
   await bram("convert long.sav copy.sav --to mister-long");
   expect([read("copy.sav").equals(read("long.sav")), read("copy.sav").at(-1)]).toEqual([true, 7]);
+});
+
+test("a source is rewritten only if nothing is lost", async () => {
+  const { bram, path, read, names } = setUp();
+  const long = Buffer.concat([original, Buffer.alloc(131072, 7)]);
+  writeFileSync(path("long.sav"), long);
+  const lossy = await bram("convert long.sav long.sav --to mister --force --no-backup --json");
+  expect([lossy.json().error.code, read("long.sav").equals(long)]).toEqual(["file-is-input", true]);
+  await bram("convert long.sav long.sav --to mister --force");
+  expect([read("long.sav"), read("long.sav.bak").equals(long)]).toEqual([original, true]);
+  await bram("convert a.sav a.sav --to wii --force --no-backup");
+  expect([read("a.sav").length, await names("a.sav")]).toEqual([8224, ["YS", "../X"]]);
+
+  writeFileSync(path("b.sav"), buildBackupRam([{ name: "YS", data: "dogi" }]).bytes);
+  expect((await bram("merge a.sav b.sav --out b.sav --prefer first --force --no-backup")).status).toBe(1);
+  expect((await bram("merge a.sav b.sav --out b.sav --prefer last --force --no-backup")).status).toBe(0);
+});
+
+test("advice names the flag or the command", async () => {
+  const { bram, path } = setUp();
+  writeFileSync(path("data"), "x".repeat(40));
+  await bram("get a.sav YS ys.entry");
+  const advice = async (line: string) => (await bram(`${line} --json`)).json().error.hint;
+  expect(await advice("put a.sav data")).toContain("--data");
+  expect(await advice("put a.sav a.sav")).toContain("`discwire bram merge`");
+  expect(await advice("format a.sav")).toBe("Add --force to erase it.");
+  expect((await bram("check ys.entry")).stdout).toContain("`discwire bram put`");
 });

@@ -54,3 +54,15 @@ test.each([
     false,
   ]);
 });
+
+test("extract replaces another disc's files whole, and never its own image", async () => {
+  const { pce, out } = setUp();
+  await pce("extract game.iso out");
+  writeFileSync(join(out, "overlay-004.bin"), "another disc's");
+  writeFileSync(join(out, "notes.txt"), "mine");
+  await pce("extract game.iso out --force");
+  expect(readdirSync(out)).toEqual(["boot-block.bin", "notes.txt", ...[1, 2, 3].map((n) => `overlay-00${n}.bin`)]);
+  writeFileSync(join(out, "program.bin"), buildPceDataTrack({ overlays }));
+  writeFileSync(join(out, "a.cue"), 'FILE "program.bin" BINARY\nTRACK 01 MODE1/2048\nINDEX 01 00:00:00\n');
+  expect((await pce("extract out/a.cue out --force --json")).json().error.code).toBe("file-is-input");
+});

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { HucBackupRam } from "../../../src/pce/index.js";
-import { readPceSaveFile } from "../../../src/pce/index.node.js";
+import { readPceSaveFile } from "../../../src/pce/saves/read.node.js";
 import { scrambleWii } from "../../../src/pce/saves/wii.js";
 import { discwire } from "../../support/cli.js";
 import { scratchFolder } from "../../support/files.js";
