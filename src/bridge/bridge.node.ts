@@ -5,25 +5,38 @@ import type { Disc } from "../disc/index.js";
 import { Drive } from "../drive/index.js";
 import type { ScsiTransport } from "../mmc/index.js";
 import type { BackupRam } from "../pce/index.js";
-import { type Channel, type RemoteBackupRam, remoteBackupRam, remoteDisc, remoteTransport } from "./remote.js";
+import type { Channel } from "./channel.js";
+import type { DriveHoldOptions } from "./drive-hold.js";
+import type { PlayerLine } from "./player-keeper.js";
+import type { BridgeLogEntry } from "./player-presence.js";
+import { type RemoteBackupRam, remoteBackupRam, remoteDisc } from "./remote.js";
 import { remotePlayer } from "./remote-player.js";
+import { remoteTransport } from "./remote-transport.js";
 
 // gRPC is loaded only when one of these is called.
 
-/** Options of {@link serveBridge}. The devices stay the caller's to close. */
+/** Options of {@link serveBridge}. The devices stay the caller's to close, except what `playerLine` opens. */
 export interface ServeBridgeOptions {
   /** `HOST:PORT`; a free port on loopback unless given. Any other host needs `token` and `tls`. */
   readonly listen?: string;
+  /** A player that is already connected. Once it has been switched off, the bridge can only say so. */
   readonly player?: Player;
+  /** In place of `player`: a line on which the bridge waits for a player, and takes it back after each power cycle. */
+  readonly playerLine?: PlayerLine;
   /** An image, or a drive, which also takes raw commands. */
   readonly disc?: Disc | Drive;
   /** A backup RAM in memory, or the path of a save file. */
   readonly backupRam?: BackupRam | string;
   /** Allow calls that change a device. */
   readonly writable?: boolean;
+  /** What clients must give: 16 or more letters, digits or marks. */
   readonly token?: string;
-  /** In PEM. */
+  /** The certificate and its private key, in PEM. */
   readonly tls?: { readonly cert: string; readonly key: string };
+  /** Is told when the player comes and goes, and of each trouble that the bridge gets over. */
+  readonly onLog?: (entry: BridgeLogEntry) => void;
+  /** Stops the start, while it waits for a player. A running bridge is stopped by closing it. */
+  readonly signal?: AbortSignal;
 }
 
 /** A running bridge. Closing it cancels every call. */
@@ -33,7 +46,8 @@ export interface BridgeServer extends Closable {
 }
 
 /** Options of reaching a bridge. */
-export interface ConnectBridgeOptions extends WorkOptions {
+export interface ConnectBridgeOptions extends WorkOptions, DriveHoldOptions {
+  /** The token that the bridge was started with. */
   readonly token?: string;
   /** The certificate to trust, in PEM, in place of the system's. With it, loopback uses TLS too. */
   readonly ca?: string;
@@ -47,7 +61,7 @@ export async function serveBridge(options: ServeBridgeOptions): Promise<BridgeSe
 async function open<Device>(
   address: string,
   options: ConnectBridgeOptions,
-  attach: (channel: Channel, options: WorkOptions) => Promise<Device>,
+  attach: (channel: Channel, options: ConnectBridgeOptions) => Promise<Device>,
 ): Promise<Device> {
   const channel = (await import("./channel.node.js")).openChannel(address, options);
   try {

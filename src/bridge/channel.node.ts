@@ -1,10 +1,10 @@
 import { Client, credentials, Metadata, type ServiceError } from "@grpc/grpc-js";
 import { DiscwireError } from "../../protocol/index.js";
 import type { ConnectBridgeOptions } from "./bridge.node.js";
+import type { Channel } from "./channel.js";
 import { parseAddress } from "./exposure.node.js";
 import type { ReplyOf, RequestOf, RpcName } from "./messages.js";
-import type { Channel } from "./remote.js";
-import { CHANNEL_OPTIONS, fromStatus, methodOf } from "./rpc.node.js";
+import { CHANNEL_OPTIONS, fromStatus, HOLD_METADATA, methodOf } from "./rpc.node.js";
 
 /** Anything but loopback is reached only over TLS, so a token never travels in the clear. */
 export function openChannel(address: string, { token, ca }: ConnectBridgeOptions): Channel {
@@ -29,11 +29,14 @@ export function openChannel(address: string, { token, ca }: ConnectBridgeOptions
       name: Name,
       request: RequestOf<Name>,
       signal?: AbortSignal,
+      hold?: string,
     ): AsyncGenerator<ReplyOf<Name>> {
       signal?.throwIfAborted();
       if (closed) throw new DiscwireError("bridge-closed", `The connection to ${address} has been closed.`);
       const { path, requestSerialize, responseDeserialize } = methodOf(name);
-      const replies = client.makeServerStreamRequest(path, requestSerialize, responseDeserialize, request, metadata);
+      const headers = metadata.clone();
+      if (hold !== undefined) headers.set(HOLD_METADATA, hold);
+      const replies = client.makeServerStreamRequest(path, requestSerialize, responseDeserialize, request, headers);
       const cancel = (): void => replies.on("error", () => {}).cancel();
       signal?.addEventListener("abort", cancel);
       try {

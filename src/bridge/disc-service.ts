@@ -1,9 +1,9 @@
 import { checkInteger } from "../../protocol/index.js";
 import { MmcOpcode, mmcCommandName } from "../../protocol/mmc/index.js";
-import { JobQueue } from "../core/index.js";
 import { type Disc, lba } from "../disc/index.js";
 import type { Drive } from "../drive/index.js";
 import type { ScsiCommand } from "../mmc/index.js";
+import { DriveTurns } from "./drive-turns.js";
 import type { Handlers } from "./handlers.js";
 import { MOST_DATA_BYTES, MOST_WAIT_MS, SECTOR_FORMS } from "./messages.js";
 
@@ -29,35 +29,40 @@ function onlyReads({ cdb, data }: ScsiCommand): boolean {
   return !data?.length && (onlySpins || READING_COMMANDS.has(cdb[0]!));
 }
 
-/** The device is held for one chunk at a time, so a slow client keeps nobody waiting. */
-function discHandlers(jobs: JobQueue, current: (fresh: boolean, signal: AbortSignal) => Promise<Disc>): Handlers {
+/** The device is taken for one chunk at a time, so a slow client keeps nobody waiting. */
+function discHandlers(turns: DriveTurns, current: (fresh: boolean, signal: AbortSignal) => Promise<Disc>): Handlers {
   return {
-    async "Disc/GetToc"(_request, { signal, send }): Promise<void> {
-      const { name, format, toc } = await jobs.run(() => current(true, signal), signal);
-      await send({ name, format, toc });
+    async "Disc/GetToc"(_request, call): Promise<void> {
+      const { name, format, toc } = await turns.run(() => current(true, call.signal), call);
+      await call.send({ name, format, toc });
     },
-    "Disc/GetText": async (_request, { signal, send }) =>
-      send({ blocks: await jobs.run(async () => (await current(false, signal)).readText({ signal }), signal) }),
-    async "Disc/ReadSectors"(request, { signal, send }): Promise<void> {
+    async "Disc/GetText"(_request, call): Promise<void> {
+      const { signal } = call;
+      await call.send({
+        blocks: await turns.run(async () => (await current(false, signal)).readText({ signal }), call),
+      });
+    },
+    async "Disc/ReadSectors"(request, call): Promise<void> {
+      const { signal, send } = call;
       const [method] = SECTOR_FORMS[checkInteger("The form", request.form, 0, SECTOR_FORMS.length - 1)]!;
       const end = request.start + checkInteger("A count of sectors", request.count, 0, MOST_SECTORS);
-      const disc = await jobs.run(() => current(false, signal), signal);
+      const disc = await turns.run(() => current(false, signal), call);
       for (let start = request.start; start < end; start += CHUNK_SECTORS) {
         const count = Math.min(CHUNK_SECTORS, end - start);
-        await send({ start, count, data: await jobs.run(() => disc[method](lba(start), count, { signal }), signal) });
+        await send({ start, count, data: await turns.run(() => disc[method](lba(start), count, { signal }), call) });
       }
     },
   };
 }
 
 export function imageService(disc: Disc): Handlers {
-  return discHandlers(new JobQueue(), async () => disc);
+  return discHandlers(new DriveTurns(), async () => disc);
 }
 
 /** The disc in a drive can change, so asking for its table of contents opens it afresh. */
 export function driveService(drive: Drive): Handlers {
   const { transport } = drive;
-  const jobs = new JobQueue();
+  const turns = new DriveTurns();
   const maxTransferBytes = Math.min(transport.maxTransferBytes, MOST_DATA_BYTES);
   const info = (): { name: string; maxTransferBytes: number; clockMs: number } => ({
     name: drive.name,
@@ -66,16 +71,20 @@ export function driveService(drive: Drive): Handlers {
   });
   let disc: Disc | undefined;
   return {
-    ...discHandlers(jobs, async (fresh, signal) => {
+    ...discHandlers(turns, async (fresh, signal) => {
       if (fresh || !disc) disc = await drive.openDisc({ signal, scan: true });
       return disc;
     }),
     "Drive/GetInfo": (_request, { send }) => send(info()),
+    async "Drive/Hold"(_request, { signal, send, offer }): Promise<void> {
+      if (turns.isHeld) offer({ hold: "", clockMs: transport.clock.now() });
+      await turns.hold(signal, (hold) => send({ hold, clockMs: transport.clock.now() }));
+    },
     async "Drive/Wait"({ ms }, { signal, send }): Promise<void> {
       await transport.clock.sleep(checkInteger("A wait", Math.ceil(ms), 0, MOST_WAIT_MS), signal);
       await send(info());
     },
-    async "Drive/Execute"(command, { signal, send, checkWritable }): Promise<void> {
+    async "Drive/Execute"(command, { signal, hold, send, checkWritable }): Promise<void> {
       checkInteger("The length of a command block", command.cdb.length, 1, 16);
       checkInteger(
         "The length of a transfer",
@@ -88,8 +97,9 @@ export function driveService(drive: Drive): Handlers {
       const run = async () => ({
         ...(await transport.execute({ ...command, timeoutMs }, { signal })),
         clockMs: transport.clock.now(),
+        uncached: transport.uncached === true,
       });
-      await send(await jobs.run(run, signal));
+      await send(await turns.run(run, { signal, hold }));
     },
   };
 }

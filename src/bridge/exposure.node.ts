@@ -32,6 +32,7 @@ export function checkExposure({ listen = "127.0.0.1:0", token, tls }: ServeBridg
   }
   if (address.isLoopback || (token && tls)) return address;
   throw new DiscwireError("usage", `${listen} can be reached by other computers, so it needs a token and TLS.`, {
-    hint: "Add --token-file, --cert and --key, or listen on 127.0.0.1.",
+    hint: "Set `token` and `tls`, or listen on 127.0.0.1.",
+    details: { isExposed: true },
   });
 }

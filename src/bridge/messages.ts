@@ -25,8 +25,11 @@ export interface PlayerReply {
 
 /** The saves in a backup RAM, and its room in bytes. */
 export interface BramListing {
+  /** The size of the whole memory. */
   readonly capacity: number;
+  /** The data that one more save could hold. */
   readonly free: number;
+  /** The saves, in stored order. */
   readonly entries: readonly BramEntry[];
 }
 
@@ -63,7 +66,8 @@ interface Rpcs {
     { start: number; count: number; data: Uint8Array }
   >;
   "Drive/GetInfo": Rpc<Empty, DriveInfo>;
-  "Drive/Execute": Rpc<ScsiCommand, ScsiResult & { clockMs: number }>;
+  "Drive/Execute": Rpc<ScsiCommand, ScsiResult & { clockMs: number; uncached: boolean }>;
+  "Drive/Hold": Rpc<Empty, { hold: string; clockMs: number }>;
   "Drive/Wait": Rpc<{ ms: number }, DriveInfo>;
   "BackupRam/List": Rpc<Empty, BramListing>;
   "BackupRam/Read": Rpc<SaveName, { data: Uint8Array }>;
@@ -72,6 +76,8 @@ interface Rpcs {
   "Health/Check": Rpc<{ service: string }, { status: number }>;
   "Health/Watch": Rpc<{ service: string }, { status: number }>;
 }
+
+export const SERVICES = ["Player", "Disc", "Drive", "BackupRam"] as const;
 
 export type RpcName = keyof Rpcs;
 export type RequestOf<Name extends RpcName> = Rpcs[Name][0];

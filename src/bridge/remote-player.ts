@@ -1,8 +1,8 @@
 import { checkInteger, concatBytes, crc32, DiscwireError, isDiscwireError } from "../../protocol/index.js";
 import { examineRom, MOST_ROM_BYTES, type Player, type RomDump } from "../cdi/index.js";
 import { closable, type WorkOptions } from "../core/index.js";
+import { badReply, type Channel } from "./channel.js";
 import { MOST_DATA_BYTES, type PlayerReply, type RequestOf, type RpcName } from "./messages.js";
-import { badReply, type Channel } from "./remote.js";
 
 type PlayerRpc = Extract<RpcName, `Player/${string}`>;
 /** A result, with the data that came before it. */
@@ -55,14 +55,17 @@ export async function remotePlayer(channel: Channel, openOptions: WorkOptions): 
     return [value, result.bytes];
   };
   const whole = (what: string, value: number): number => checkInteger(what, value, 0, LAST_ADDRESS);
-  const [info] = await get("Player/Identify", {}, "info", openOptions);
+  // It is asked each time, since the bridge may have taken another player back since.
+  const inspect: Player["inspect"] = async (options) => (await get("Player/Identify", {}, "info", options))[0];
+  await inspect(openOptions);
   const player: Player = {
     ...closable(channel.close),
-    inspect: async () => info,
+    inspect,
     ramUsage: async (options) => (await get("Player/GetRamUsage", {}, "ram", options))[0],
     nvramSpace: async (options) => (await get("Player/GetNvramSpace", {}, "space", options))[0],
     listFiles: async (path, options) => (await get("Player/ListFiles", { path }, "directory", options))[0].files,
     async dumpRoms(options = {}): Promise<RomDump[]> {
+      const info = await inspect(options);
       const results = await resultsOf(channel, "Player/DumpRoms", { singleRead: options.singleRead }, options);
       if (results.length !== info.roms.length || results.some(({ rom, bytes }) => bytes.length !== rom?.location?.size))
         throw badReply(channel, "an incomplete dump");

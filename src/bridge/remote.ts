@@ -1,61 +1,30 @@
-import { checkInteger, DiscwireError } from "../../protocol/index.js";
+import { checkInteger } from "../../protocol/index.js";
 import { type AbortOptions, type Closable, closable } from "../core/index.js";
 import type { Disc, Lba } from "../disc/index.js";
-import type { ScsiResult, ScsiTransport } from "../mmc/index.js";
 import type { BramEntry } from "../pce/index.js";
-import {
-  type BramListing,
-  MOST_WAIT_MS,
-  type ReplyOf,
-  type RequestOf,
-  type RpcName,
-  type SaveName,
-  SECTOR_FORMS,
-} from "./messages.js";
-
-/** A connection to a bridge. */
-export interface Channel {
-  readonly address: string;
-  stream<Name extends RpcName>(
-    name: Name,
-    request: RequestOf<Name>,
-    signal?: AbortSignal,
-  ): AsyncGenerator<ReplyOf<Name>>;
-  close(): void;
-}
+import { ask, badReply, type Channel } from "./channel.js";
+import { type BramListing, type SaveName, SECTOR_FORMS } from "./messages.js";
 
 /** A backup RAM behind a bridge: `BackupRam`'s calls, made asynchronous. */
 export interface RemoteBackupRam extends Closable {
+  /** The saves, and the room that is left. */
   list(options?: AbortOptions): Promise<BramListing>;
+  /** A save's data, once its checksum has passed. */
   read(save: string | { readonly name: string; readonly id?: number }, options?: AbortOptions): Promise<Uint8Array>;
+  /** Creates a save, or replaces all of its data. */
   write(
     save: string | { readonly name: string; readonly id?: number },
     data: Uint8Array,
     options?: AbortOptions,
   ): Promise<BramEntry>;
+  /** Removes a save, and gives its entry as it was. */
   delete(save: string | { readonly name: string; readonly id?: number }, options?: AbortOptions): Promise<BramEntry>;
 }
 
 const MOST_SECTORS_A_READ = 900_000;
 
-export function badReply({ address }: Channel, what: string): DiscwireError {
-  return new DiscwireError("bridge-failed", `The bridge at ${address} sent ${what}.`);
-}
-
-export async function ask<Name extends RpcName>(
-  channel: Channel,
-  name: Name,
-  request: RequestOf<Name>,
-  { signal }: AbortOptions = {},
-): Promise<ReplyOf<Name>> {
-  let last: ReplyOf<Name> | undefined;
-  for await (const reply of channel.stream(name, request, signal)) last = reply;
-  if (last === undefined) throw badReply(channel, "no reply");
-  return last;
-}
-
-export async function remoteDisc(channel: Channel, options: AbortOptions): Promise<Disc> {
-  const { name, format, toc } = await ask(channel, "Disc/GetToc", {}, options);
+export async function remoteDisc(channel: Channel, { signal }: AbortOptions): Promise<Disc> {
+  const { name, format, toc } = await ask(channel, "Disc/GetToc", {}, { signal });
   if (!toc?.tracks.length) throw badReply(channel, "a disc with no tracks");
   const reader =
     (form: number) =>
@@ -83,32 +52,9 @@ export async function remoteDisc(channel: Channel, options: AbortOptions): Promi
   };
 }
 
-/** Its clock is the drive's own, as of the last reply, since the secure reader tells a cache by how long a read takes. */
-export async function remoteTransport(channel: Channel, options: AbortOptions): Promise<ScsiTransport> {
-  const info = await ask(channel, "Drive/GetInfo", {}, options);
-  let now = info.clockMs;
-  return {
-    ...closable(channel.close),
-    name: `grpc:${channel.address}`,
-    maxTransferBytes: info.maxTransferBytes,
-    clock: {
-      now: () => now,
-      async sleep(ms: number, signal?: AbortSignal): Promise<void> {
-        for (let left = ms; left > 0; left -= MOST_WAIT_MS)
-          now = (await ask(channel, "Drive/Wait", { ms: Math.min(left, MOST_WAIT_MS) }, { signal })).clockMs;
-      },
-    },
-    async execute(command, executeOptions): Promise<ScsiResult> {
-      const { clockMs, ...result } = await ask(channel, "Drive/Execute", command, executeOptions);
-      now = clockMs;
-      return result;
-    },
-  };
-}
-
-export async function remoteBackupRam(channel: Channel, options: AbortOptions): Promise<RemoteBackupRam> {
+export async function remoteBackupRam(channel: Channel, { signal }: AbortOptions): Promise<RemoteBackupRam> {
   const named = (save: string | SaveName): SaveName => (typeof save === "string" ? { name: save } : save);
-  await ask(channel, "BackupRam/List", {}, options);
+  await ask(channel, "BackupRam/List", {}, { signal });
   return {
     ...closable(channel.close),
     list: (listOptions) => ask(channel, "BackupRam/List", {}, listOptions),

@@ -16,6 +16,7 @@ import {
 import { codecOf, schemaOf } from "../core/index.node.js";
 import { MOST_MESSAGE_BYTES, type ReplyOf, type RequestOf, type RpcName } from "./messages.js";
 
+export const HOLD_METADATA = "discwire-hold";
 const CODE_TRAILER = "discwire-code";
 const ERROR_TRAILER = "discwire-error-bin";
 const LONGEST_MESSAGE = 1000;
@@ -30,6 +31,7 @@ export const CHANNEL_OPTIONS: ChannelOptions = {
 
 const STATUSES: readonly (readonly [RegExp, status])[] = [
   [/^bridge-token$/, status.UNAUTHENTICATED],
+  [/^player-offline$/, status.UNAVAILABLE],
   [/^bridge-read-only$|-denied$|-protected$/, status.PERMISSION_DENIED],
   [/^bridge-busy$|-full$|-too-large$/, status.RESOURCE_EXHAUSTED],
   [/-missing$|-not-found$/, status.NOT_FOUND],
@@ -80,10 +82,16 @@ export function fromStatus(cause: ServiceError, address: string): DiscwireError 
     const hint = typeof extras?.hint === "string" ? extras.hint : undefined;
     return new DiscwireError(String(code) as ErrorCode, cause.details, { hint, details: extras?.details, cause });
   }
+  if (cause.code === status.UNIMPLEMENTED) {
+    return new DiscwireError("bridge-too-old", `The bridge at ${address} does not know this call.`, {
+      hint: "Check the address, and update Discwire there.",
+      cause,
+    });
+  }
   if (cause.code !== status.UNAVAILABLE)
     return new DiscwireError("bridge-failed", `The bridge at ${address} failed: ${cause.details}`, { cause });
   return new DiscwireError("bridge-unreachable", `The bridge at ${address} cannot be reached (${cause.details}).`, {
-    hint: "Check that `discwire serve` is running there, and that its certificate is trusted.",
+    hint: "Check that the bridge is running there, and that its certificate is trusted.",
     cause,
   });
 }

@@ -8,7 +8,7 @@ import {
   type ServerWritableStream,
   setLogVerbosity,
 } from "@grpc/grpc-js";
-import { DiscwireError, messageOf } from "../../protocol/index.js";
+import { DiscwireError, isDiscwireError, messageOf } from "../../protocol/index.js";
 import { closable } from "../core/index.js";
 import { schemaOf } from "../core/index.node.js";
 import { Drive } from "../drive/index.js";
@@ -17,40 +17,23 @@ import type { BridgeServer, ServeBridgeOptions } from "./bridge.node.js";
 import { driveService, imageService } from "./disc-service.js";
 import { checkExposure } from "./exposure.node.js";
 import type { Call, Handler, Handlers } from "./handlers.js";
-import type { RpcName } from "./messages.js";
+import { healthService } from "./health-service.js";
+import { type RpcName, SERVICES } from "./messages.js";
+import { PlayerKeeper } from "./player-keeper.js";
+import { givenPlayer, type PlayerPresence } from "./player-presence.js";
 import { playerService } from "./player-service.js";
-import { CHANNEL_OPTIONS, methodOf, toStatus } from "./rpc.node.js";
+import { CHANNEL_OPTIONS, HOLD_METADATA, methodOf, toStatus } from "./rpc.node.js";
 
-const SERVICES = { Player: "--player", Disc: "--disc", Drive: "--disc with a drive", BackupRam: "--bram" } as const;
-const Serving = { yes: 1, no: 2, unknown: 3 } as const;
 const MOST_CALLS = 256;
 
 type Stream = ServerWritableStream<never, unknown>;
 
 const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
 
-function healthService(handlers: Handlers): Handlers {
-  const statusOf = (service: string): number => {
-    const name = /^discwire\.v1\.(\w+)$/.exec(service)?.[1] ?? "";
-    if (!Object.hasOwn(SERVICES, name)) return service === "" ? Serving.yes : Serving.unknown;
-    return Object.keys(handlers).some((rpc) => rpc.startsWith(`${name}/`)) ? Serving.yes : Serving.no;
-  };
-  return {
-    async "Health/Check"({ service }, { send }): Promise<void> {
-      if (statusOf(service) === Serving.unknown)
-        throw new DiscwireError("service-missing", "The bridge has no such service.");
-      await send({ status: statusOf(service) });
-    },
-    async "Health/Watch"({ service }, { send, signal }): Promise<void> {
-      await send({ status: statusOf(service) });
-      if (!signal.aborted) await once(signal, "abort");
-    },
-  };
-}
-
 function callOn(stream: Stream, signal: AbortSignal, writable: boolean): Call<unknown> {
   return {
     signal,
+    hold: stream.metadata.get(HOLD_METADATA)[0]?.toString(),
     async send(reply: unknown): Promise<void> {
       signal.throwIfAborted();
       if (!stream.write(reply)) await once(stream, "drain", { signal });
@@ -59,36 +42,56 @@ function callOn(stream: Stream, signal: AbortSignal, writable: boolean): Call<un
     checkWritable(what: string): void {
       if (!writable)
         throw new DiscwireError("bridge-read-only", `${what} is not allowed: this bridge is read-only.`, {
-          hint: "Start it with --writable.",
+          hint: "Start it with `writable`.",
         });
     },
   };
 }
 
+/** Once this returns, a player that was switched on in time is connected. */
 export async function startServer(options: ServeBridgeOptions): Promise<BridgeServer> {
-  const { player, disc, backupRam, token, tls, writable = false } = options;
+  const { player, playerLine, signal, onLog = (): void => {} } = options;
+  checkExposure(options);
+  signal?.throwIfAborted();
+  if (!playerLine) return await listen(options, player && givenPlayer(player, onLog));
+  if (player) throw new DiscwireError("bad-argument", "A bridge takes `player` or `playerLine`, not both.");
+  const keeper = new PlayerKeeper(playerLine, onLog);
+  // The address comes first, so that a mistake in it costs no power cycle of the player.
+  const server = await listen(options, keeper);
+  try {
+    await keeper.start(signal);
+    return server;
+  } catch (error) {
+    await server.close();
+    throw error;
+  }
+}
+
+async function listen(options: ServeBridgeOptions, player: PlayerPresence | undefined): Promise<BridgeServer> {
+  const { disc, backupRam, token, tls, writable = false } = options;
   const { host, port } = checkExposure(options);
   const devices: Handlers = {
     ...(player && playerService(player)),
     ...(disc && (disc instanceof Drive ? driveService(disc) : imageService(disc))),
     ...(backupRam !== undefined && backupRamService(backupRam)),
   };
-  const handlers: Handlers = { ...devices, ...healthService(devices) };
+  const handlers: Handlers = { ...devices, ...healthService(devices, player) };
   const running = new Set<Promise<void>>();
   const admit = (name: RpcName, metadata: Metadata): Handler<RpcName> => {
     const given = String(metadata.get("authorization")[0]);
     if (token && !name.startsWith("Health/") && !timingSafeEqual(digest(given), digest(`Bearer ${token}`))) {
       throw new DiscwireError("bridge-token", "The bridge did not accept the token.", {
-        hint: "Set DISCWIRE_BRIDGE_TOKEN to the one that it was started with.",
+        hint: "Set `token` to the one that it was started with.",
       });
     }
     if (running.size >= MOST_CALLS)
       throw new DiscwireError("bridge-busy", `The bridge is serving ${MOST_CALLS} calls already.`);
     const handler = handlers[name] as Handler<RpcName> | undefined;
     if (handler) return handler;
-    const service = name.split("/")[0] as keyof typeof SERVICES;
+    const service = name.split("/")[0]!;
     throw new DiscwireError("device-missing", `The bridge has no ${service} service.`, {
-      hint: `Start it with ${SERVICES[service]}.`,
+      hint: "Start it with that device.",
+      details: { service },
     });
   };
   const serve = async (name: RpcName, stream: Stream): Promise<void> => {
@@ -98,14 +101,17 @@ export async function startServer(options: ServeBridgeOptions): Promise<BridgeSe
       await admit(name, stream.metadata)(stream.request, callOn(stream, stop.signal, writable));
       stream.end();
     } catch (error) {
-      if (!stop.signal.aborted) stream.emit("error", toStatus(error));
+      if (stop.signal.aborted) return;
+      if (!isDiscwireError(error))
+        options.onLog?.({ code: "internal", message: `${name} failed: ${messageOf(error)}` });
+      stream.emit("error", toStatus(error));
     }
   };
 
   // A failure to listen is reported below, in words.
   if (!process.env.GRPC_VERBOSITY) setLogVerbosity(logVerbosity.NONE);
   const server = new Server(CHANNEL_OPTIONS);
-  for (const service of [...Object.keys(SERVICES), "Health"]) {
+  for (const service of [...SERVICES, "Health"]) {
     for (const method of Object.keys(
       schemaOf(service === "Health" ? "health" : "bridge").lookupService(service).methods,
     )) {
@@ -144,6 +150,7 @@ export async function startServer(options: ServeBridgeOptions): Promise<BridgeSe
       server.forceShutdown();
       // A cancelled write is still putting the old file back.
       await Promise.all(running);
+      await player?.close();
     }),
   };
 }

@@ -10,10 +10,10 @@ import {
   buildPlayerRom,
   simulateDrive,
 } from "../../sim/testing/index.node.js";
+import { ask } from "../../src/bridge/channel.js";
 import { openChannel } from "../../src/bridge/channel.node.js";
-import { ask } from "../../src/bridge/remote.js";
+import { checkExposure } from "../../src/bridge/exposure.node.js";
 import { methodOf } from "../../src/bridge/rpc.node.js";
-import { checkExposure } from "../../src/bridge/server.node.js";
 import { Drive, driveOf, lba, type Player } from "../../src/index.js";
 import {
   convertDisc,
@@ -129,7 +129,7 @@ test("a drive is read securely, and takes only commands that read", async () => 
   );
 });
 
-test("a save file is listed, read and edited with a backup", async () => {
+test("a save file is listed, read and edited, with a bounded set of backups", async () => {
   const folder = scratchFolder();
   const backupRam = join(folder, "game.sav");
   writeFileSync(backupRam, buildBackupRam([{ name: "ONE", data: "1" }]).bytes);
@@ -145,7 +145,12 @@ test("a save file is listed, read and edited with a backup", async () => {
     ["TWO", "THREE"],
     Uint8Array.of(3),
   ]);
-  expect(readdirSync(folder)).toContain("game.sav.bak");
+  for (let write = 0; write < 40; write++) await open.write("TWO", Uint8Array.of(write));
+  const rolling = [1, ...Array.from({ length: 8 }, (_, index) => 35 + index)].map(
+    (number) => `game.sav.auto-${number}.bak`,
+  );
+  expect(readdirSync(folder).sort()).toEqual(["game.sav", ...rolling, "game.sav.bak"]);
+  expectSameBytes(readFileSync(`${backupRam}.bak`), buildBackupRam([{ name: "ONE", data: "1" }]).bytes);
 });
 
 test("a token guards everything but the health check", async () => {

@@ -1,8 +1,10 @@
 import { once } from "node:events";
 import type { Command } from "commander";
 import { checkExposure, type ServeBridgeOptions, serveBridge } from "../../bridge/index.node.js";
+import { afterScheme } from "../../open/index.node.js";
 import { readPceSaveFile } from "../../pce/index.node.js";
-import { addStubOptions, openSerialPlayer, type PlayerFlags } from "../cdi/connection.js";
+import { addStubOptions, connectOptionsOf, openSerialPlayer, type PlayerFlags } from "../cdi/connection.js";
+import { openPort } from "../cdi/port.js";
 import { type Cli, usageError } from "../cli.js";
 import { openCliDrive } from "../drive/source.js";
 import { readSecret } from "../opening.js";
@@ -38,8 +40,18 @@ async function serve(cli: Cli, flags: Flags): Promise<void> {
   await using disc = source
     ? await ((await isDriveSource(cli, source)) ? openCliDrive(cli, source, flags) : openCliSource(cli, source, flags))
     : undefined;
-  await using player = port ? await openSerialPlayer(cli, { ...flags, port }) : undefined;
-  await using server = await serveBridge({ ...access, player, disc, backupRam });
+  // A recording is never switched off and on, and holds no answers for a bridge that asks after its player.
+  const isRecording = afterScheme("replay", port ?? "") !== undefined;
+  await using player = isRecording ? await openSerialPlayer(cli, { ...flags, port }) : undefined;
+  const playerLine =
+    port && !isRecording
+      ? { open: () => openPort(cli, { port }), connect: await connectOptionsOf(cli, flags) }
+      : undefined;
+  await using server = await serveBridge({
+    ...access,
+    ...{ player, playerLine, disc, backupRam, signal: cli.signal },
+    onLog: ({ message }) => cli.note(`${new Date().toISOString()} ${message}`),
+  });
   cli.print(server.address);
   cli.note(`Serving${flags.writable ? "" : ", read-only"}. Ctrl-C stops it.`);
   if (!cli.signal.aborted) await once(cli.signal, "abort");
@@ -47,14 +59,19 @@ async function serve(cli: Cli, flags: Flags): Promise<void> {
 
 export function define(command: Command, cli: Cli): void {
   command
-    .option("--listen <host:port>", "where to listen; any host but loopback needs a token and TLS", "127.0.0.1:50051")
-    .option("--player <port>", "a CD-i player: a device, tcp:HOST:PORT, sim or sim:MODEL")
-    .option("--disc <source>", SOURCE_HELP)
-    .option("--bram <file>", "a PC Engine save file")
+    .option(
+      "--listen <host:port>",
+      "listen at this address; any host but loopback needs a token and TLS",
+      "127.0.0.1:50051",
+    )
+    .option("--player <port>", "wait for a CD-i player on this port: a device, tcp:HOST:PORT, sim or sim:MODEL")
+    .option("--disc <source>", `serve this disc: ${SOURCE_HELP}`)
+    .option("--bram <file>", "serve this PC Engine save file")
     .option("--writable", "allow calls that change a device")
-    .option("--token-file <file>", "the token that clients must give (default: $DISCWIRE_BRIDGE_TOKEN)")
-    .option("--cert <file>", "the TLS certificate, in PEM")
-    .option("--key <file>", "its private key, in PEM")
-    .option("--mister", "the player is MiSTer's CD-i core");
+    .option("--token-file <file>", "require the token in this file from clients (default: $DISCWIRE_BRIDGE_TOKEN)")
+    .option("--cert <file>", "use TLS with this certificate, in PEM")
+    .option("--key <file>", "use this private key for the certificate, in PEM")
+    .option("--mister", "treat the player as MiSTer's CD-i core: stay at 115200 and pace bytes")
+    .addHelpText("after", "\nExample:\n  discwire serve --player /dev/ttyUSB0 --disc /dev/sr0 --bram game.sav");
   addSourceOptions(addStubOptions(command)).action((flags: Flags) => serve(cli, flags));
 }

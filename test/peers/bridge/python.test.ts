@@ -48,7 +48,7 @@ describe.runIf(hasPrograms("protoc", "grpc_python_plugin", "openssl"))(
 
       // Debian's packages are for Debian's own interpreter.
       const seen = JSON.parse(
-        (await run("/usr/bin/python3", resolve("test/peers/bridge/client.py"), address, TOKEN)).stdout,
+        (await run("/usr/bin/python3", resolve("examples/python-client.py"), address, TOKEN)).stdout,
       );
       expect(seen).toMatchObject({
         deviceType: 5,

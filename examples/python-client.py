@@ -1,4 +1,10 @@
-"""Dumps the ROMs and reads sectors through a bridge, with code generated from our .proto files."""
+"""Dumps the ROMs and reads sectors through a bridge that has TLS (cert.pem) and a token.
+
+With Debian's python3-grpcio and protobuf-compiler-grpc:
+    protoc -Iprotocol --python_out=. --grpc_out=. --plugin=protoc-gen-grpc=/usr/bin/grpc_python_plugin \\
+        bridge.proto health.proto
+    PYTHONPATH=. python3 python-client.py HOST:PORT TOKEN
+"""
 import json
 import sys
 import zlib
@@ -27,10 +33,15 @@ for reply in services.PlayerStub(channel).DumpRoms(messages.DumpRomsRequest(), m
         open(reply.rom.location.file, "wb").write(data)
         data = b""
 
+# Other clients wait for the drive until this call is cancelled.
+hold = services.DriveStub(channel).Hold(messages.Empty(), metadata=signed)
+holding = signed + [("discwire-hold", next(reply.hold for reply in hold if reply.hold))]
 disc = services.DiscStub(channel)
-toc = disc.GetToc(messages.Empty(), metadata=signed).toc
+toc = disc.GetToc(messages.Empty(), metadata=holding).toc
 request = messages.ReadSectorsRequest(start=0, count=toc.lead_out)
-open("sectors.bin", "wb").write(b"".join(part.data for part in disc.ReadSectors(request, metadata=signed)))
+open("sectors.bin", "wb").write(b"".join(part.data for part in disc.ReadSectors(request, metadata=holding)))
+hold.cancel()
+
 inquiry = messages.ScsiCommand(cdb=bytes([0x12, 0, 0, 0, 36, 0]), read_length=36)
 seen["deviceType"] = services.DriveStub(channel).Execute(inquiry, metadata=signed).data[0]
 seen["health"] = health_pb2_grpc.HealthStub(channel).Check(health_pb2.HealthCheckRequest()).status

@@ -1,0 +1,192 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { createServer } from "node:net";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { buildDisc, buildPlayerRom, simulateDrive, simulatePlayer } from "../../sim/testing/index.node.js";
+import { ask } from "../../src/bridge/channel.js";
+import { openChannel } from "../../src/bridge/channel.node.js";
+import { DiscwireError, Drive, lba, readSecurely, type ScsiTransport } from "../../src/index.js";
+import {
+  openRemoteDisc,
+  openRemotePlayer,
+  openRemoteTransport,
+  type ServeBridgeOptions,
+  serveBridge,
+} from "../../src/index.node.js";
+import { discwire, spawnDiscwire } from "../support/cli.js";
+import { failureOf } from "../support/failure.js";
+import { expectSameBytes, joinedPlayer } from "../support/player.js";
+
+const [SERVING, NOT_SERVING] = [1, 2];
+const FOR_EVER = 1e12;
+const until = (check: () => unknown) => vi.waitFor(check, { timeout: 60_000, interval: 10 });
+
+async function serve(options: ServeBridgeOptions) {
+  const log: string[] = [];
+  const server = await serveBridge({ ...options, onLog: ({ code }) => log.push(code) });
+  const channel = openChannel(server.address, {});
+  onTestFinished(async () => {
+    channel.close();
+    await server.close();
+  });
+  const health = async (service = "discwire.v1.Player") => (await ask(channel, "Health/Check", { service })).status;
+  const count = (code: string) => log.filter((each) => each === code).length;
+  return { server, address: server.address, channel, health, log, count };
+}
+
+describe("a player on a line", () => {
+  const small = (model: "220" | "490") =>
+    ({
+      model,
+      cartridge: "none",
+      stub: "classic",
+      rom: buildPlayerRom({ model, content: new Uint8Array(9) }),
+    }) as const;
+
+  test("is waited for, and is taken back after each of ten power cycles", async () => {
+    const sim = simulatePlayer({ ...small("220"), stub: "downloaded" });
+    sim.powerCycle(FOR_EVER);
+    const { address, health, count } = await serve({ playerLine: { open: async () => sim.link, heartbeatMs: 20 } });
+    for (let cycle = 1; cycle <= 10; cycle++) {
+      // Every other cycle is too quick for the player to be missed, and shows only in its greeting.
+      if (cycle % 2 === 1) {
+        sim.powerCycle(FOR_EVER);
+        await until(async () => expect([await health(), await health("")]).toEqual([NOT_SERVING, NOT_SERVING]));
+        expect((await failureOf(openRemotePlayer(address))).code).toBe("player-offline");
+      }
+      sim.nvram.set("CYCLE", Uint8Array.of(cycle));
+      sim.powerCycle(1);
+      await until(() => expect(count("player-connected")).toBe(cycle));
+      await using player = await openRemotePlayer(address);
+      expect([await health(), await player.readFile("/nvr/CYCLE")]).toEqual([SERVING, Uint8Array.of(cycle)]);
+    }
+    expect([count("player-lost"), sim.violations]).toEqual([9, []]);
+  });
+
+  test("is identified afresh when the line comes back with another model on it", async () => {
+    const sims = [simulatePlayer(small("220")), simulatePlayer(small("490"))];
+    const opened = [sims[0], undefined, sims[1]];
+    const open = async () => opened.shift()?.link ?? Promise.reject(new DiscwireError("port-missing", "No adapter."));
+    const { server, address, channel, log } = await serve({ playerLine: { open, heartbeatMs: 20 } });
+    await using player = await openRemotePlayer(address);
+    const first = (await player.inspect()).board;
+    const watch = channel.stream("Health/Watch", { service: "discwire.v1.Player" });
+    expect((await watch.next()).value).toEqual({ status: SERVING });
+    opened.splice(1, 0, ...Array(4));
+    sims[0].unplug();
+    expect([(await watch.next()).value, (await watch.next()).value]).toEqual([
+      { status: NOT_SERVING },
+      { status: SERVING },
+    ]);
+    expect((await player.inspect()).board).not.toBe(first);
+    expect(log.filter((code) => /^(player-[cl]|port)/.test(code))).toEqual([
+      ...["player-connected", "player-lost"],
+      ...["port-missing", "player-connected"],
+    ]);
+    await watch.return(undefined);
+    await server.close();
+    expect(sims[1].state).toBe("starting");
+  });
+
+  test("stops the start only for a mistake, or for a player that was required", async () => {
+    const sim = simulatePlayer({ wiring: "silent" });
+    const required = serveBridge({ playerLine: { open: async () => sim.link, connect: { timeoutMs: 5000 } } });
+    expect((await failureOf(required)).code).toBe("player-silent");
+    expect((await discwire("serve --listen 127.0.0.1:0 --player sim:none".split(" "))).status).toBe(2);
+  });
+
+  test("`serve` starts with nothing at the other end, and logs", async () => {
+    const closing = createServer((socket) => socket.destroy()).listen(0, "127.0.0.1");
+    onTestFinished(() => void closing.close());
+    await once(closing, "listening");
+    const port = `tcp:127.0.0.1:${(closing.address() as { port: number }).port}`;
+    await using bridge = spawnDiscwire(["serve", "--listen", "127.0.0.1:0", "--player", port]);
+    const { stderr } = await discwire(["cdi", "info", "--port", `grpc:${await bridge.firstLine()}`]);
+    expect(stderr).toContain("switched off");
+    await bridge.waitFor(/^\d{4}-.*Z Waiting for a player on tcp:/m, "stderr");
+    bridge.child.kill("SIGINT");
+    expect((await bridge.finished).status).toBe(0);
+  });
+});
+
+test("a player that the caller connected is reported as off once it is", async () => {
+  const { sim, player } = await joinedPlayer();
+  const { address, health, log } = await serve({ player });
+  await using remote = await openRemotePlayer(address);
+  sim.powerCycle(FOR_EVER);
+  expect([(await failureOf(remote.inspect())).code, await health(), log]).toEqual([
+    "player-offline",
+    NOT_SERVING,
+    ["player-lost"],
+  ]);
+});
+
+describe("a drive", () => {
+  const disc = buildDisc({ tracks: [1, 2].map(() => ({ type: "audio", sectors: 300 }) as const) });
+  const inquiry = { cdb: Uint8Array.of(0x12, 0, 0, 0, 36, 0), readLength: 36 };
+  const isPending = (work: Promise<unknown>) =>
+    Promise.race([work.then(() => false), new Promise((resolve) => setTimeout(resolve, 100, true))]);
+
+  test("is held by our own clients, so that two rips take turns", async () => {
+    const transport = simulateDrive({ disc, cacheSectors: 50 });
+    const { address } = await serve({ disc: new Drive(transport) });
+    const commands: number[] = [];
+    const warnings: string[] = [];
+    const rip = async (client: number) => {
+      const remote = await openRemoteTransport(address, { onWarning: ({ code }) => warnings.push(code) });
+      const execute: ScsiTransport["execute"] = (...args) =>
+        remote.execute(...args).finally(() => commands.push(client));
+      await using drive = await Drive.open({ ...remote, execute });
+      for await (const { start, audio, doubts } of readSecurely(await drive.openDisc(), lba(300 * client), 100)) {
+        expectSameBytes(audio, await disc.readRaw(start, 100));
+        expect(doubts).toEqual([]);
+      }
+    };
+    await Promise.all([rip(0), rip(1)]);
+    expect([commands.join("").replace(/(.)\1+/g, "$1").length, warnings]).toEqual([2, ["drive-held"]]);
+  });
+
+  test("is let go by a client that pauses, so one program can open it twice", async () => {
+    const { address } = await serve({ disc: new Drive(simulateDrive({ disc })) });
+    await using first = await openRemoteTransport(address);
+    await first.execute(inquiry);
+    await using second = await openRemoteDisc(address);
+    expect(second.toc.leadOut).toBe(600);
+  });
+
+  test("keeps every other call waiting until its holder dies, and the wait is not on their clocks", async () => {
+    const transport = simulateDrive({ disc });
+    const { address, channel } = await serve({ disc: new Drive(transport) });
+    const holder = openChannel(address, {});
+    const leaving = new AbortController();
+    const { hold } = (await holder.stream("Drive/Hold", {}, leaving.signal).next()).value;
+    await using patient = await openRemoteTransport(address);
+    const began = patient.clock.now();
+    const waiting = [
+      ask(channel, "Drive/Execute", inquiry, { hold: "another" }),
+      ask(channel, "Disc/GetText", {}),
+      patient.execute(inquiry),
+    ];
+    await ask(holder, "Drive/Wait", { ms: 5000 });
+    expect((await ask(holder, "Drive/Execute", inquiry, { hold })).status).toBe(0);
+    expect(await isPending(Promise.race(waiting))).toBe(true);
+    leaving.abort();
+    holder.close();
+    await Promise.all(waiting);
+    expect(patient.clock.now() - began).toBeLessThan(100);
+  });
+
+  test("is free again when the process that holds it is killed", async () => {
+    const { address } = await serve({ disc: new Drive(simulateDrive({ disc })) });
+    const script = `const { openRemoteTransport } = await import("discwire/node");
+      await openRemoteTransport("${address}", { hold: true }); console.log("held");`;
+    const child = spawn(process.execPath, ["--input-type=module", "-e", script]);
+    onTestFinished(() => void child.kill("SIGKILL"));
+    await once(child.stdout, "data");
+    await using other = await openRemoteTransport(address);
+    const answer = other.execute(inquiry);
+    expect(await isPending(answer)).toBe(true);
+    child.kill("SIGKILL");
+    expect((await answer).status).toBe(0);
+  });
+});
