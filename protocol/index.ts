@@ -52,3 +52,4 @@ export {
   parsePceTrack,
   pceCommandLength,
 } from "./pce-cd.js";
+export type { EventLog, PlacedEvent, RecordedCommand, RecordedEvent, RecordingHeader } from "./recording.js";

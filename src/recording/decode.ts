@@ -1,6 +1,5 @@
-import { concatBytes } from "../../protocol/index.js";
+import { concatBytes, type RecordedCommand, type RecordedEvent } from "../../protocol/index.js";
 import { formatSense, MmcOpcode, mmcCommandName, parseSense, ScsiStatus } from "../../protocol/mmc/index.js";
-import type { RecordedCommand, RecordedEvent } from "./events.js";
 import { SerialDecoder } from "./serial-decoder.js";
 
 /** An event with what it means, and a copy of it that holds no payload. */

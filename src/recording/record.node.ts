@@ -1,10 +1,15 @@
-import { isDiscwireError, messageOf } from "../../protocol/index.js";
+import { isDiscwireError, messageOf, type RecordedEvent } from "../../protocol/index.js";
 import { type Clock, type Closable, closable } from "../core/index.js";
-import type { WriteOptions } from "../core/index.node.js";
 import type { Link } from "../link/index.js";
 import type { ScsiTransport } from "../mmc/index.js";
-import type { RecordedEvent } from "./events.js";
-import { RecordingWriter } from "./file.node.js";
+import { RecordingWriter, type RecordOptions } from "./writer.node.js";
+
+declare module "../mmc/transport.js" {
+  interface ScsiTransport {
+    /** Every read reaches the medium, so none needs a cache defeated. */
+    readonly uncached?: boolean;
+  }
+}
 
 const NO_BYTES: Uint8Array = new Uint8Array(0);
 
@@ -38,16 +43,25 @@ function recorderOf(writer: RecordingWriter, device: Link | ScsiTransport): Reco
     clock: { now: () => atMs, sleep: (ms, signal) => note(device.clock.sleep(ms, signal), () => ({ slept: true })) },
     ...closable(async () => {
       open = false;
-      writer.close();
-      await device.close();
+      try {
+        await writer.close();
+      } finally {
+        await device.close();
+      }
     }),
   };
 }
 
+/** A replayed or simulated device reads files, which its recording must not replace. */
+function protecting(device: Link | ScsiTransport, options: RecordOptions): RecordOptions {
+  const sourceFiles = "sourceFiles" in device ? device.sourceFiles : undefined;
+  return { ...options, inputs: [...(options.inputs ?? []), ...(sourceFiles ?? [])] };
+}
+
 /** The same link, with every byte and its time also written to a file. Closing it closes both. */
-export async function recordLink(link: Link, path: string, options: WriteOptions = {}): Promise<Link> {
+export async function recordLink(link: Link, path: string, options: RecordOptions = {}): Promise<Link> {
   const { note, ...recorder } = recorderOf(
-    await RecordingWriter.create(path, { kind: "serial", name: link.name }, options),
+    await RecordingWriter.create(path, { kind: "serial", name: link.name }, protecting(link, options)),
     link,
   );
   return {
@@ -64,17 +78,21 @@ export async function recordLink(link: Link, path: string, options: WriteOptions
 export async function recordTransport(
   transport: ScsiTransport,
   path: string,
-  options: WriteOptions = {},
+  options: RecordOptions = {},
 ): Promise<ScsiTransport> {
   const { name, maxTransferBytes } = transport;
   const { note, ...recorder } = recorderOf(
-    await RecordingWriter.create(path, { kind: "mmc", name, maxTransferBytes }, options),
+    await RecordingWriter.create(path, { kind: "mmc", name, maxTransferBytes }, protecting(transport, options)),
     transport,
   );
   return {
     ...recorder,
     name,
     maxTransferBytes,
+    sourceFiles: [...(transport.sourceFiles ?? []), path],
+    get uncached(): boolean {
+      return transport.uncached === true;
+    },
     execute: (command, executeOptions) =>
       note(transport.execute(command, executeOptions), ({ status, data, sense }) => ({
         command: {
@@ -84,6 +102,7 @@ export async function recordTransport(
           status,
           dataIn: data,
           sense,
+          uncached: transport.uncached || undefined,
         },
       })),
   };

@@ -2,11 +2,12 @@ import { concatBytes } from "../../protocol/index.js";
 import type { AbortOptions } from "../core/index.js";
 import { type WriteOptions, writeOutputFile } from "../core/index.node.js";
 import { decodeEvents } from "./decode.js";
-import { RecordingEncoder, RecordingReader } from "./file.node.js";
+import { RecordingEncoder } from "./format.node.js";
+import { RecordingReader } from "./reader.node.js";
 
 const EVENTS_IN_A_WRITE = 500;
 
-/** Copies a recording without any byte of a ROM, save, program or sector, so that it can be shared. */
+/** Copies a recording without any byte of a ROM, save, program or sector, so that it can be shared. It never replaces `from`. */
 export async function stripRecording(
   from: string,
   to: string,
@@ -22,5 +23,5 @@ export async function stripRecording(
     }
     yield concatBytes(pending);
   }
-  await writeOutputFile(to, chunks(), options);
+  await writeOutputFile(to, chunks(), { ...options, inputs: [from, ...(options.inputs ?? [])] });
 }

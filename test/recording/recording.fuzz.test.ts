@@ -5,7 +5,7 @@ import { buildDisc, simulateDrive, simulatePlayer } from "../../sim/testing/inde
 import { connectPlayer, Drive } from "../../src/index.js";
 import { recordLink, recordTransport } from "../../src/index.node.js";
 import { decodeEvents } from "../../src/recording/decode.js";
-import { RecordingReader } from "../../src/recording/file.node.js";
+import { RecordingReader } from "../../src/recording/reader.node.js";
 import { scratchFolder } from "../support/files.js";
 import { fuzz } from "../support/fuzz.js";
 

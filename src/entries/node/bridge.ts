@@ -1,4 +1,5 @@
-export type { BramListing, RemoteBackupRam } from "../../bridge/index.js";
+export type { RecordingHeader } from "../../../protocol/index.js";
+export type { BramListing, BridgeLogEntry, DriveHoldOptions, PlayerLine, RemoteBackupRam } from "../../bridge/index.js";
 export {
   type BridgeServer,
   type ConnectBridgeOptions,
@@ -9,10 +10,14 @@ export {
   type ServeBridgeOptions,
   serveBridge,
 } from "../../bridge/index.node.js";
+export { replayLink, replayTransport } from "../../open/index.node.js";
 export {
+  openRecording,
+  type Recording,
+  type RecordOptions,
+  type ReplayOptions,
   recordLink,
   recordTransport,
-  replayLink,
-  replayTransport,
   stripRecording,
+  type TraceEvent,
 } from "../../recording/index.node.js";

@@ -1,13 +1,21 @@
+// The types of recording.proto.
+
 /** The start of a recording. */
 export interface RecordingHeader {
+  /** The version of the file's format. */
   readonly version: number;
+  /** Whether it is of a serial line or of a drive. */
   readonly kind: "serial" | "mmc";
   /** The port or drive that was recorded. */
   readonly name: string;
+  /** The largest transfer that the drive's transport could carry. */
   readonly maxTransferBytes?: number;
   /** Its payloads were left out, so it can be read but not replayed. */
   readonly stripped?: boolean;
+  /** The program that made it, for people to read. */
   readonly madeBy?: string;
+  /** Equal in two recordings whose hosts send the same requests. It is empty in the earliest recordings. */
+  readonly build?: string;
 }
 
 export interface RecordedCommand {
@@ -17,9 +25,9 @@ export interface RecordedCommand {
   readonly status: number;
   readonly dataIn: Uint8Array;
   readonly sense: Uint8Array;
+  readonly uncached?: boolean;
 }
 
-/** protocol/recording.proto describes each field. */
 export interface RecordedEvent {
   readonly atMs: number;
   readonly sent?: Uint8Array;
@@ -29,6 +37,19 @@ export interface RecordedEvent {
   readonly slept?: boolean;
   readonly command?: RecordedCommand;
   readonly failure?: { readonly code: string; readonly message: string };
+  readonly finished?: boolean;
   readonly omittedBytes?: number;
   readonly label?: string;
+}
+
+/** An event with its offset in the file, by which it can be read again. */
+export interface PlacedEvent extends RecordedEvent {
+  readonly place: number;
+}
+
+/** A recording's events, which are read from its file each time that they are wanted. */
+export interface EventLog extends Iterable<PlacedEvent> {
+  readonly path: string;
+  readonly header: RecordingHeader;
+  eventAt(place: number): RecordedEvent;
 }

@@ -1,0 +1,77 @@
+import { equalBytes } from "../../../protocol/index.js";
+import { findSync, hasSync, type Lba } from "../../../src/disc/index.js";
+import { isWhole, type ReadShape } from "./read-shape.js";
+import type { Reading, ShownDisc } from "./shown-disc.js";
+import { type AudioVote, audioIsSettled, settledData, undisputed, voteOnAudio, witnessesAmong } from "./witnesses.js";
+
+/** A sector's bytes, with C2's bits if any are set. */
+export interface Offer {
+  readonly main: Uint8Array;
+  readonly c2?: Uint8Array;
+}
+
+/** What can be served of a sector: one settled reading as often as it is wanted, or else each offer once. */
+export interface SectorVerdict {
+  readonly isSettled: boolean;
+  readonly offers: readonly Offer[];
+  readonly isAudio?: boolean;
+  /** It was read only once, with no sign of trouble. */
+  readonly isSingle?: boolean;
+}
+
+/** Two values that each come twice take four readings. */
+const FEWEST_REPEATING_READINGS = 4;
+
+function verdictOn(settled: Uint8Array | undefined, witnesses: readonly Reading[]): SectorVerdict {
+  return settled ? { isSettled: true, offers: [{ main: settled }] } : { isSettled: false, offers: witnesses };
+}
+
+export class SectorVerdicts {
+  readonly #repeating = new Map<number, Pick<AudioVote, "agreement"> | undefined>();
+
+  constructor(private readonly disc: ShownDisc) {}
+
+  /** Undefined if no reading in the recording can stand for this one. */
+  of(sector: number, shape: ReadShape): SectorVerdict | undefined {
+    const all = this.#readings(sector, (record) =>
+      isWhole(shape) ? isWhole(record) : record.channel === shape.channel,
+    );
+    // A drive gives an audio sector alike in both channels. It refuses a data sector as audio, or gives it scrambled.
+    const isData = isWhole(shape) && holdsData(all);
+    const readings = isData ? all.filter(({ record }) => record.channel === shape.channel) : all;
+    const [first] = readings;
+    if (!first) return undefined;
+    const witnesses = witnessesAmong(readings);
+    if (shape.channel === "checked") return verdictOn(first.main, witnesses);
+    if (!isWhole(shape)) return verdictOn(undisputed(witnesses), witnesses);
+    if (isData && shape.channel === "any") return verdictOn(settledData(witnesses, sector as Lba), witnesses);
+    // Scrambled data carries its own checksum, which the host checks once it has found the sectors in the stream.
+    const isScrambled = findSync(first.main) >= 0 && readings.every(({ main }) => equalBytes(main, first.main));
+    if (isScrambled) return verdictOn(first.main, witnesses);
+    const vote = voteOnAudio(witnesses);
+    const isSettled = audioIsSettled(sector, vote, (near) => this.#repeatingAt(near));
+    return { isSettled, offers: [vote], isAudio: true, isSingle: witnesses.length === 1 && vote.agreement === 1 };
+  }
+
+  #readings(sector: number, counts: (record: ReadShape) => boolean): Reading[] {
+    const { disc } = this;
+    return disc
+      .successesAt(sector)
+      .filter(counts)
+      .map((record) => disc.readingOf(record, sector));
+  }
+
+  #repeatingAt(sector: number): Pick<AudioVote, "agreement"> | undefined {
+    if (!this.#repeating.has(sector)) {
+      const isEnough = this.disc.successesAt(sector).length >= FEWEST_REPEATING_READINGS;
+      const readings = isEnough ? this.#readings(sector, isWhole) : [];
+      const vote = readings.length > 0 && !holdsData(readings) ? voteOnAudio(witnessesAmong(readings)) : undefined;
+      this.#repeating.set(sector, vote?.repeatsErrors ? { agreement: vote.agreement } : undefined);
+    }
+    return this.#repeating.get(sector);
+  }
+}
+
+function holdsData(readings: readonly Reading[]): boolean {
+  return readings.some(({ record, main }) => record.channel === "any" && hasSync(main));
+}

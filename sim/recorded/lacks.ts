@@ -1,0 +1,9 @@
+import { DiscwireError, type ErrorDetails } from "../../protocol/index.js";
+
+/** `what` completes "The recording does not show …". */
+export function lacks(what: string, details?: ErrorDetails): DiscwireError {
+  return new DiscwireError("recording-lacks", `The recording does not show ${what}.`, {
+    hint: "It can answer only what the device was asked then. Use the same job and options, or record this job too.",
+    details,
+  });
+}

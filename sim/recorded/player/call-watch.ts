@@ -1,0 +1,103 @@
+// Follows a host's OS-9 calls, and keeps what they show of files and of the system.
+import { Os9Call, Os9Error, Os9Status } from "../../../protocol/index.js";
+import {
+  type CallOutcome,
+  LARGEST_RANGE,
+  LONGEST_PATH,
+  type PlayerFacts,
+  pathKey,
+  type Registers,
+  type ShownAnswer,
+  type ShownPath,
+  wholeName,
+} from "./facts.js";
+import type { MemoryWatch } from "./memory-watch.js";
+import { ShownBytes } from "./shown-bytes.js";
+
+interface OpenPath {
+  readonly shown: ShownPath;
+  /** Undefined after a call whose answer was lost, until a Seek. */
+  position: number | undefined;
+}
+
+const OPTIONS_BYTES = 128;
+
+export class CallWatch {
+  readonly #open = new Map<number, OpenPath>();
+  #directory = ".";
+
+  constructor(
+    private readonly facts: PlayerFacts,
+    private readonly memory: MemoryWatch,
+  ) {}
+
+  /** `outcome` is undefined where the answer was lost, so that the call may or may not have been made. */
+  called(call: number, inputs: Registers, outcome: CallOutcome | undefined): void {
+    const { d0 = 0, d1 = 0, a0 = 0 } = inputs;
+    const path = this.#open.get(d0 & 0xffff);
+    // Packing borrows memory in the middle of a transfer, which leaves the buffer as it is.
+    if (call === Os9Call.SRqMem || call === Os9Call.SRtMem) return;
+    this.memory.forgetWindows();
+    if (call === Os9Call.Close) this.#open.delete(d0 & 0xffff);
+    if (path && call === Os9Call.Seek) path.position = outcome && outcome.error === undefined ? d1 : undefined;
+    if (path && call === Os9Call.Read) this.#read(path, inputs, outcome);
+    if (!outcome) return;
+    if (call === Os9Call.Open) this.#opened(pathKey(this.#nameAt(a0), d0), outcome);
+    if (call === Os9Call.ChgDir) this.#changedDirectory(this.#nameAt(a0), outcome);
+    if (path && call === Os9Call.GetStt) {
+      const code = d1 & 0xffff;
+      path.shown.statuses.set(code, this.#answer(a0, outcome, code === Os9Status.Opt ? OPTIONS_BYTES : 0));
+    }
+    if (call === Os9Call.GModDr) {
+      const length = outcome.results.d1 ?? d1;
+      this.facts.answers.set(call, this.#answer(a0, { ...outcome, results: { d1: length } }, Math.min(length, d1)));
+    }
+    if (call === Os9Call.GBlkMp) this.facts.answers.set(call, this.#answer(a0, outcome, d1));
+  }
+
+  #nameAt(address: number): string {
+    return wholeName(this.memory.written.proven(address, LONGEST_PATH), this.#directory);
+  }
+
+  #answer(address: number, outcome: CallOutcome, size: number): ShownAnswer {
+    const outputSize = outcome.error === undefined ? Math.min(size, LARGEST_RANGE) : 0;
+    const output = new ShownBytes(this.facts);
+    this.memory.filled({ address, size: outputSize }, { bytes: output, start: 0 });
+    return { ...outcome, output, outputSize };
+  }
+
+  #changedDirectory(name: string, { error }: CallOutcome): void {
+    this.facts.directories.set(name.toLowerCase(), error);
+    if (error === undefined) this.#directory = name;
+  }
+
+  #opened(key: string, { error, results }: CallOutcome): void {
+    const { facts } = this;
+    const earlier = facts.paths.get(key);
+    // A disc that was still spinning up is opened again, and then the success counts.
+    if (error !== undefined) facts.paths.set(key, earlier ?? error);
+    if (error !== undefined || results.d0 === undefined) return;
+    const shown =
+      typeof earlier === "object"
+        ? earlier
+        : { content: new ShownBytes(facts), readErrors: new Map(), statuses: new Map() };
+    facts.paths.set(key, shown);
+    facts.firstPath = Math.min(facts.firstPath, results.d0 & 0xffff);
+    this.#open.set(results.d0 & 0xffff, { shown, position: 0 });
+  }
+
+  #read(path: OpenPath, { d1: wanted = 0, a0: address = 0 }: Registers, outcome: CallOutcome | undefined): void {
+    const { shown, position } = path;
+    path.position = undefined;
+    if (position === undefined || !outcome) return;
+    if (outcome.error === Os9Error.endOfFile) shown.end = Math.min(shown.end ?? position, position);
+    else if (outcome.error !== undefined) shown.readErrors.set(position, outcome.error);
+    if (outcome.error !== undefined || outcome.results.d1 === undefined) return;
+    const size = outcome.results.d1 & 0xffff;
+    path.position = position + size;
+    shown.readErrors.delete(position);
+    if (path.position > (shown.end ?? Infinity)) shown.end = undefined;
+    if (size < wanted) shown.end ??= path.position;
+    this.memory.filled({ address, size }, { bytes: shown.content, start: position });
+  }
+}

@@ -1,0 +1,129 @@
+// Answers OS-9 calls as the recorded player did, in whatever order and portions they now come.
+import { hex, Os9Call, Os9Error, Os9Status } from "../../../protocol/index.js";
+import { lacks } from "../lacks.js";
+import type { CopyMemory } from "./copy-memory.js";
+import {
+  type CallOutcome,
+  CHANGING_CALLS,
+  LONGEST_PATH,
+  type PlayerFacts,
+  pathKey,
+  type Registers,
+  type ShownAnswer,
+  type ShownPath,
+  wholeName,
+} from "./facts.js";
+
+interface OpenPath {
+  readonly name: string;
+  readonly shown: ShownPath;
+  position: number;
+}
+
+/** A host asks for more than this only in order to pack, and the copy has no packer. */
+const MOST_LENT_BYTES = 65_536;
+/** A count is known to be read only from a register's low word. */
+const MOST_READ_BYTES = 0xffff;
+
+const failure = (error: number): CallOutcome => ({ error, results: {} });
+
+function callName(call: number): string {
+  return Object.entries(Os9Call).find(([, number]) => number === call)?.[0] ?? hex(call, 2);
+}
+
+export class CopySystem {
+  readonly #open = new Map<number, OpenPath>();
+  #directory = ".";
+
+  constructor(
+    private readonly facts: PlayerFacts,
+    private readonly memory: CopyMemory,
+  ) {}
+
+  call(call: number, inputs: Registers): CallOutcome {
+    const { d0 = 0, d1 = 0, a0 = 0 } = inputs;
+    if (CHANGING_CALLS.includes(call)) throw lacks("what becomes of the player when its files are changed");
+    switch (call) {
+      case Os9Call.SRqMem:
+        return d0 > MOST_LENT_BYTES ? failure(Os9Error.noRam) : { results: { a2: this.memory.allocate(d0).address } };
+      case Os9Call.SRtMem:
+        return { results: {} };
+      case Os9Call.Open:
+        return this.#openPath(a0, d0);
+      case Os9Call.ChgDir:
+        return this.#changeDirectory(this.#nameAt(a0).name);
+      case Os9Call.Close:
+        return this.#open.delete(d0 & 0xffff) ? { results: {} } : failure(Os9Error.badPathNumber);
+      case Os9Call.Seek:
+      case Os9Call.Read:
+      case Os9Call.GetStt:
+        return this.#onPath(call, inputs);
+    }
+    const answer = this.facts.answers.get(call);
+    if (!answer) throw lacks(`the answer to the OS-9 call ${callName(call)}`);
+    const outcome = this.#give(answer, a0, d1);
+    const isCut = call === Os9Call.GModDr && answer.outputSize > d1;
+    return isCut ? { results: { d1 } } : outcome;
+  }
+
+  #nameAt(address: number): { name: string; end: number } {
+    const bytes = this.memory.bytes.proven(address, LONGEST_PATH);
+    return { name: wholeName(bytes, this.#directory), end: address + Math.max(0, bytes.indexOf(0)) };
+  }
+
+  #openPath(address: number, mode: number): CallOutcome {
+    const { name, end } = this.#nameAt(address);
+    const shown = this.facts.paths.get(pathKey(name, mode));
+    if (shown === undefined) throw lacks(name, { path: name });
+    if (typeof shown === "number") return failure(shown);
+    let number = this.facts.firstPath;
+    while (this.#open.has(number)) number++;
+    this.#open.set(number, { name, shown, position: 0 });
+    return { results: { d0: number, a0: end } };
+  }
+
+  #changeDirectory(name: string): CallOutcome {
+    const { directories } = this.facts;
+    if (!directories.has(name.toLowerCase())) throw lacks(name, { path: name });
+    const error = directories.get(name.toLowerCase());
+    if (error === undefined) this.#directory = name;
+    return { error, results: {} };
+  }
+
+  #onPath(call: number, { d0 = 0, d1 = 0, a0 = 0 }: Registers): CallOutcome {
+    const path = this.#open.get(d0 & 0xffff);
+    if (!path) return failure(Os9Error.badPathNumber);
+    if (call === Os9Call.Read) return this.#read(path, Math.min(d1, MOST_READ_BYTES), a0);
+    if (call === Os9Call.Seek) {
+      path.position = d1;
+      return { results: {} };
+    }
+    const answer = path.shown.statuses.get(d1 & 0xffff);
+    if (answer) return this.#give(answer, a0, Infinity);
+    throw lacks(`status ${d1 & 0xffff} of ${path.name}`, { path: path.name });
+  }
+
+  /** The part of the output that the recorded host left unread stays unknown. */
+  #give({ error, results, output, outputSize }: ShownAnswer, address: number, room: number): CallOutcome {
+    const size = Math.min(outputSize, room);
+    this.memory.bytes.forget(address, size);
+    this.memory.write(address, output.proven(0, size));
+    return { error, results };
+  }
+
+  #read(path: OpenPath, wanted: number, address: number): CallOutcome {
+    const { name, shown, position } = path;
+    const error = shown.readErrors.get(position);
+    if (error !== undefined) return failure(error);
+    const end = shown.end ?? shown.statuses.get(Os9Status.Size)?.results.d2 ?? Infinity;
+    if (position >= end) return failure(Os9Error.endOfFile);
+    const size = Math.min(wanted, end - position);
+    const bytes = shown.content.proven(position, size);
+    const stop = position + bytes.length;
+    if (bytes.length < size && !shown.readErrors.has(stop)) throw lacks(`${name} from byte ${stop} on`, { path: name });
+    if (bytes.length < size) return failure(shown.readErrors.get(stop)!);
+    this.memory.write(address, bytes);
+    path.position = stop;
+    return { results: { d1: size } };
+  }
+}

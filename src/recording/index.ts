@@ -1,1 +1,0 @@
-export { type DecodedEvent, decodeEvents } from "./decode.js";

@@ -1,0 +1,112 @@
+// Recordings that commit a65fe47 made give the results that they gave then, whatever the host asks for today.
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { brotliDecompressSync } from "node:zlib";
+import { describe, expect, test } from "vitest";
+import * as portable from "../../src/index.js";
+import * as forNode from "../../src/index.node.js";
+import { discwire } from "../support/cli.js";
+import { failureOf } from "../support/failure.js";
+import { scratchFolder } from "../support/files.js";
+import { COMMAND_JOBS, DRIVE_JOBS, PLAYER_JOBS } from "./released/jobs.js";
+
+const api = { ...portable, ...forNode };
+const { connectPlayer, Drive, lba, replayLink, replayTransport } = api;
+const frozen = (name: string) => readFileSync(new URL(`released/${name}`, import.meta.url));
+const RESULTS = JSON.parse(frozen("results.json").toString());
+
+function thaw(name: string, length?: number) {
+  const cwd = scratchFolder();
+  const path = join(cwd, "old.dwrec");
+  writeFileSync(path, brotliDecompressSync(frozen(`${name}.dwrec.br`)).subarray(0, length));
+  return { cwd, path };
+}
+
+/** Later versions may add fields. */
+function expectResult(result: unknown, name: string) {
+  expect({ result: JSON.parse(JSON.stringify(result)) }).toMatchObject({ result: RESULTS[name] });
+}
+
+// `simulated` answers from the copy from the first byte, as the default would for a host that changed all its requests.
+describe.each([undefined, "simulated"] as const)("in the mode %s", (mode) => {
+  test.each(Object.entries(PLAYER_JOBS))("a player's %s replays", async (name, [, job]) => {
+    expectResult(await job(api, await replayLink(thaw(name).path, { mode })), name);
+  });
+
+  test.each(Object.entries(DRIVE_JOBS))("a drive's %s replays", async (name, [, , job]) => {
+    const { cwd, path } = thaw(name);
+    expectResult(await job(api, await replayTransport(path, { mode }), cwd), name);
+  });
+});
+
+test.each(Object.entries(COMMAND_JOBS))("the command of %s replays", async (name, [line, keep]) => {
+  const { cwd } = thaw(name);
+  const outcome = await discwire(line.replace(/\bsim\S*/, "replay:old.dwrec").split(" "), { cwd });
+  expect(outcome.status, outcome.stderr).toBe(0);
+  expectResult(keep(outcome, cwd), name);
+});
+
+describe.each(["our-stub", "classic-stub"])("the copy of the player in %s", (name) => {
+  test("does other jobs on what was shown, and refuses the rest without coming to harm", async () => {
+    await using player = await connectPlayer(await replayLink(thaw(name).path), { join: true });
+    const refused = [
+      player.readMemory(0x300000, 16),
+      player.readMemory(0x47f000, 0x2000),
+      player.readFile("/cd/readme"),
+      player.readFile("/cd/big"),
+      player.writeFile("/nvr/HISCORE", Uint8Array.of(1), { force: true }),
+      player.execute(0x400400),
+    ];
+    const codes = (await Promise.all(refused.map(failureOf))).map(({ code }) => code);
+    expect(codes).toEqual(refused.map(() => "recording-lacks"));
+    expect(Buffer.from(await player.readFile("/NVR/hiscore", { offset: 4, length: 6 })).toString()).toBe("012000");
+    expect(await player.readMemory(0x47f000, 3)).toEqual({ bytes: Uint8Array.of(255, 255, 255), verified: true });
+  });
+
+  test("gives no dump from a recording that ends in the middle of it", async () => {
+    const whole = readFileSync(thaw(name).path).length;
+    await using player = await connectPlayer(
+      await replayLink(thaw(name, Math.round(whole * (name === "our-stub" ? 0.62 : 0.25))).path, { mode: "simulated" }),
+    );
+    expect((await failureOf(player.dumpRoms())).code).toBe("recording-lacks");
+  });
+});
+
+test("memory that was read only once does not come back verified", async () => {
+  for (const routines of [true, false]) {
+    await using player = await connectPlayer(await replayLink(thaw("single-read").path), { routines });
+    expect((await failureOf(player.readMemory(0x400000, 3000))).code).toBe("recording-lacks");
+  }
+});
+
+test("`exact` holds a host of this version to an old recording", async () => {
+  const link = await replayLink(thaw("cdi-ls").path, { mode: "exact" });
+  expect(await failureOf(connectPlayer(link, { join: true }))).toMatchObject({
+    code: "recording-diverged",
+    hint: expect.stringContaining("version"),
+  });
+});
+
+async function doubtedSectors(name: string, start: number, count: number) {
+  await using drive = await Drive.open(await replayTransport(thaw(name).path));
+  const doubted = new Set<number>();
+  for await (const { doubts } of api.readSecurely(await drive.openDisc(), lba(start), count)) {
+    for (const doubt of doubts) for (let at = doubt.start; at < doubt.end; at++) doubted.add(Math.floor(at / 588));
+  }
+  return [...doubted];
+}
+
+test("a sector that was read badly, or only once, does not come back confirmed", async () => {
+  expect(await doubtedSectors("rip-ruined", 90, 20)).toEqual([100]);
+  expect(await doubtedSectors("read-once", 20, 10)).toHaveLength(10);
+});
+
+test("a command is told what an old recording lacks", async () => {
+  const [disc, player] = [thaw("disc-cat"), thaw("cdi-ls")];
+  const run = async (line: string, { cwd }) => (await discwire(line.split(" "), { cwd })).json().error;
+  expect(await run("disc dump replay:old.dwrec out.cue --json", disc)).toMatchObject({ code: "recording-lacks" });
+  expect(await run("cdi backup out --port replay:old.dwrec --json", player)).toMatchObject({
+    code: "recording-lacks",
+    message: expect.stringContaining("/nvr/csd"),
+  });
+});
