@@ -122,9 +122,9 @@ export interface DiscCorrection {
   readonly message: string;
 }
 
-/** Data sectors in the pregap of an audio track. */
+/** Data sectors at the start of a disc whose first track is audio, as a rule in its pregap. */
 export interface HiddenData {
-  /** The audio track that it comes before. */
+  /** The number of that audio track. */
   readonly track: number;
   /** Its first whole sector, by the addresses in its own headers. */
   readonly start: Lba;
@@ -166,7 +166,7 @@ export interface Disc extends Closable {
   confirmReads?(options?: WorkOptions): Promise<void>;
   /** Where the image's description was wrong. `toc` and every read already follow the sectors. */
   readonly corrections?: readonly DiscCorrection[];
-  /** What an image hides in its first pregap. `hiddenDataOf` finds the same on any disc. */
+  /** What an image hides at the start of its audio. `hiddenDataOf` finds the same on any disc. */
   readonly hiddenData?: HiddenData;
   /** Whether it was opened with `ignoreEdc`, so that its data counts as right and nothing may repair it. */
   readonly ignoresEdc?: boolean;

@@ -7,7 +7,7 @@ import type { OpenDiscOptions } from "./images/options.js";
 import { findSync, isScrambled, scrambleSector } from "./scramble.js";
 import { hasSync, isDataKind, sectorAt, sectorHeader, sectorKind, sectorUserData } from "./sector.js";
 import { edcMatches } from "./sector-check.js";
-import { NO_FLAGS } from "./toc.js";
+import { NO_FLAGS, trackEnd } from "./toc.js";
 import { VOLUME_DESCRIPTOR_AT, volumeMark } from "./volume-mark.js";
 
 type Lie = Pick<HiddenData, "shift" | "isScrambled"> & { readonly mode: number; readonly known: number };
@@ -65,13 +65,17 @@ async function describe(disc: Disc, track: Track, lie: Lie, options: OpenDiscOpt
   };
   const readOne = (address: number): Promise<Uint8Array> => unlessUnreadable(read(address, 1, options.signal));
   const start = Math.max(0, Math.ceil(-shift / RAW_SECTOR_BYTES));
-  const limit = Math.floor(Math.min(track.start + 1, disc.toc.leadOut) - shift / RAW_SECTOR_BYTES);
-  const found = await endOfData(lie.known, limit, async (address) => hasSync(await readOne(address)));
+  const addressAt = (place: number): number => Math.floor(place - shift / RAW_SECTOR_BYTES);
+  const isData = async (address: number): Promise<boolean> => hasSync(await readOne(address));
+  // A sheet or CHD that has lost the pregap leaves the data within the track.
+  const reachesTrack = lie.known >= addressAt(track.start) || (await isData(addressAt(track.start)));
+  const limit = addressAt(reachesTrack ? trackEnd(track) : track.start);
+  const found = await endOfData(lie.known, limit, isData);
   const label = start <= VOLUME_DESCRIPTOR_AT ? await readOne(VOLUME_DESCRIPTOR_AT) : new Uint8Array(0);
   const mark = isDataKind(sectorKind(label)) ? volumeMark(sectorUserData(label)) : undefined;
   // Last sectors that are lost still belong to the volume. One that runs on into the audio tells nothing.
   const stated = mark === "CD-I " || mark === "CD001" ? u32be(sectorUserData(label), VOLUME_SIZE_AT) : 0;
-  const end = stated < limit - LBA_OFFSET ? Math.max(found, stated) : found;
+  const end = stated <= limit - LBA_OFFSET ? Math.max(found, stated) : found;
   const type = lie.mode === 1 ? "mode1" : "mode2";
   const data = { ...track, type, start: lba(0), pregap: 0, sectors: end, indexes: [], flags: NO_FLAGS } as const;
   const discType = mark === "CD-I " ? "cd-i" : type === "mode1" ? "cd" : "xa";
@@ -89,15 +93,16 @@ async function describe(disc: Disc, track: Track, lie: Lie, options: OpenDiscOpt
 
 export async function findHiddenData(disc: Disc, options: OpenDiscOptions): Promise<HiddenData | undefined> {
   const track = disc.toc.tracks[0]!;
-  if (track.type !== "audio" || track.start < SHORTEST_PREGAP) return undefined;
-  for (const probe of PROBES.filter((address) => address + 3 <= track.start)) {
+  if (track.type !== "audio" || (disc.careful && track.start < SHORTEST_PREGAP)) return undefined;
+  const end = disc.careful ? track.start : trackEnd(track);
+  for (const probe of PROBES.filter((address) => address + 3 <= end)) {
     const lie = lieIn(await unlessUnreadable(disc.readRaw(lba(probe), 3, { signal: options.signal })), probe);
     if (lie) return describe(disc, track, lie, options);
   }
   return undefined;
 }
 
-/** The data that a disc hides before its first audio track, as a CD-i Ready disc does. A drive is searched for it. */
+/** The data that a disc hides at the start of its audio, as a CD-i Ready disc does. A drive is searched for it. */
 export async function hiddenDataOf(disc: Disc, { signal }: AbortOptions = {}): Promise<HiddenData | undefined> {
   return disc.hiddenData ?? findHiddenData(disc, { signal, ignoreEdc: disc.ignoresEdc });
 }

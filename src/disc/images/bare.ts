@@ -11,7 +11,7 @@ import type { ImageParts } from "./image-disc.js";
 import { fileExtent, finishToc, Shortfalls } from "./layout.js";
 import type { OpenDiscOptions } from "./options.js";
 import { hasOtherMark, RAW_STORAGES } from "./sector-size.js";
-import { openTrackFile } from "./sheet/track-file.js";
+import { isBigEndian, openTrackFile } from "./sheet/track-file.js";
 
 /** How a file of one track is laid out. */
 interface Shape {
@@ -149,7 +149,7 @@ async function warnOfOtherTracks({ name }: ByteSource, options: OpenDiscOptions)
 export async function readBareImage(source: ByteSource, options: OpenDiscOptions): Promise<ImageParts | undefined> {
   const { content, kind } = await openTrackFile(source);
   if (kind !== "binary") {
-    const shape: Shape = { type: "audio", storage: { layout: "raw", bigEndian: kind === "aiff" }, origin: 0 };
+    const shape: Shape = { type: "audio", storage: { layout: "raw", bigEndian: isBigEndian(kind) }, origin: 0 };
     return oneTrack(content, kind, shape, Math.ceil(content.size / RAW_SECTOR_BYTES));
   }
   const shape = await findShape(source);

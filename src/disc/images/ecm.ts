@@ -118,6 +118,7 @@ export async function openEcm(source: ByteSource, { signal }: AbortOptions = {})
     packed = bodyAt + count * type.packedBytes;
     size += count * type.restoredBytes;
     hasEnded = count === 0;
+    // A record that runs past the end of the file is damage, which the next load reports.
     if (packed <= source.size && size > LARGEST_IMAGE_BYTES) {
       throw overLimit(source.name, `it would be restored to over ${LARGEST_IMAGE_BYTES} bytes`);
     }

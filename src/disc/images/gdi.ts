@@ -8,7 +8,7 @@ import { fileExtent, finishToc, Shortfalls, type TrackDraft } from "./layout.js"
 import { otherStorageShown, sizeCorrection } from "./sector-size.js";
 import type { SheetFiles } from "./sheet/files.js";
 import { quoted, type SheetPlace, sheetError, splitLines } from "./sheet/text.js";
-import { openTrackFile } from "./sheet/track-file.js";
+import { isBigEndian, openTrackFile } from "./sheet/track-file.js";
 
 interface GdiTrack {
   readonly number: number;
@@ -65,7 +65,7 @@ export async function read(text: string, files: SheetFiles): Promise<ImageParts>
     const { content, kind } = await openTrackFile(await files.openNamed(track.file, track.place, false));
     const shown = await otherStorageShown(content, { ...track, offset: 0, pregap: 0, fillsFile: true });
     if (shown) corrections.push(sizeCorrection(content.name, number, strideOf(track.storage), strideOf(shown)));
-    const bigEndian = type === "audio" && (kind === "binary" ? options.audioByteOrder === "big" : kind === "aiff");
+    const bigEndian = type === "audio" && (kind === "binary" ? options.audioByteOrder === "big" : isBigEndian(kind));
     const storage = { ...(shown ?? track.storage), bigEndian };
     if (kind === "binary") shortfalls.checkWhole(content, content.size, strideOf(storage));
     const sectors = (type === "audio" ? Math.ceil : Math.floor)(content.size / strideOf(storage));

@@ -19,9 +19,7 @@ export function damagedImage(name: string, cause: string): DiscwireError {
 }
 
 export function overLimit(name: string, cause: string): DiscwireError {
-  return new DiscwireError("image-over-limit", `${name} passes a limit of Discwire: ${cause}.`, {
-    hint: "Discwire reads discs up to the size of a two-layer DVD.",
-  });
+  return new DiscwireError("image-over-limit", `${name} passes a limit of Discwire: ${cause}.`);
 }
 
 export function shortFile(source: ByteSource, needed: number, what: string): DiscwireError {

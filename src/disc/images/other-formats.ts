@@ -1,6 +1,9 @@
 import { DiscwireError, decodeLatin1, u32le } from "../../../protocol/index.js";
 import type { ByteSource } from "../../core/index.js";
+import { overLimit } from "./layout.js";
 import { extensionOf } from "./sheet/files.js";
+import { SHEET_EXTENSIONS } from "./sheet/sheet.js";
+import { LARGEST_SHEET_BYTES } from "./sheet/text.js";
 
 interface OtherFormat {
   readonly magic: string;
@@ -52,6 +55,9 @@ export async function discJugglerRefusal(source: ByteSource): Promise<DiscwireEr
 
 export function unknownImage({ name, size }: ByteSource): DiscwireError {
   if (size === 0) return new DiscwireError("image-unknown", `${name} is empty.`, { hint: "Copy or dump it again." });
+  if (size > LARGEST_SHEET_BYTES && SHEET_EXTENSIONS.includes(extensionOf(name))) {
+    return overLimit(name, "a sheet may have at most 1 MiB");
+  }
   const hints: Record<string, string> = {
     ".bin": "If it holds audio tracks, put its .cue or .toc sheet beside it.",
     ".mdf": "Put its .mds file beside it.",

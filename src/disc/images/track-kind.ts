@@ -28,9 +28,11 @@ function isSmooth(sector: Uint8Array, littleEndian: boolean): boolean {
   return steps * 2 < spread;
 }
 
+const isFilled = (sector: Uint8Array): boolean => sector.some((byte) => byte !== sector[0]);
+
 /** A wiped track is damaged data, and must not pass for silence. */
 function seemsAudio(samples: readonly Uint8Array[], isFirstTrack: boolean): boolean {
-  const filled = samples.filter((sector) => sector.some((byte) => byte !== sector[0]));
+  const filled = samples.filter(isFilled);
   if (filled.length === 0 || samples.some((sector) => findSync(sector) >= 0)) return false;
   // Later tracks are often audio under a wrong label. The first is more likely a file of the wrong kind.
   const smooth = filled.filter((sector) => isSmooth(sector, true) || isSmooth(sector, false));
@@ -45,7 +47,8 @@ export function kindShown(label: TrackType, samples: readonly Uint8Array[], isFi
   if (!first) return seemsAudio(samples, isFirstTrack) ? { type: "audio", isScrambled: false } : asLabelled;
   if (data.some(({ type, isScrambled }) => type !== first.type || isScrambled !== first.isScrambled)) return asLabelled;
   if (label !== "audio") return first;
-  // Some pressed audio tracks do hold scrambled data, or begin with a few sectors of the track before.
-  const isMostlyData = samples.filter((sector) => hasSync(sector)).length * 4 >= samples.length * 3;
-  return isMostlyData && !first.isScrambled ? first : asLabelled;
+  // Some pressed audio tracks do hold scrambled data, or go on as sound after it.
+  const others = samples.filter((sector) => !hasSync(sector));
+  const isAllData = others.length * 4 <= samples.length && !others.some(isFilled);
+  return isAllData && !first.isScrambled ? first : asLabelled;
 }

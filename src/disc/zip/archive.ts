@@ -2,7 +2,7 @@ import { crc32, DiscwireError, decodeLatin1, u16le, u32le } from "../../../proto
 import { type AbortOptions, type ByteSource, checkRange } from "../../core/index.js";
 import { type CheckedSource, withChecksum } from "../checked-source.js";
 import { DEFLATE64, DeflatedFile, type PageCache } from "./deflated.js";
-import { readDirectory, type ZipEntry } from "./directory.js";
+import { findEnd, readDirectory, type ZipEntry } from "./directory.js";
 import { damagedZip, unsupportedZip, zipOverLimit } from "./errors.js";
 
 export interface ZipOptions extends AbortOptions {
@@ -35,7 +35,9 @@ const HIGHEST_RATIO = 500;
 /** Whether a file begins as a zip does: with a file, with the end of an empty list, or with the mark of a split one. */
 export async function isZip(source: ByteSource): Promise<boolean> {
   const magic = decodeLatin1(await source.read(0, Math.min(4, source.size)));
-  return ["PK\x03\x04", "PK\x05\x06", "PK\x07\x08"].includes(magic);
+  if (["PK\x03\x04", "PK\x05\x06", "PK\x07\x08"].includes(magic)) return true;
+  // The last part of a split zip begins in the middle of a file.
+  return /\.zip$/i.test(source.name) && (await findEnd(source)).at >= 0;
 }
 
 function checkExpansion({ name, size }: ByteSource, entries: readonly ZipEntry[]): void {

@@ -34,13 +34,19 @@ const DOS_LETTERS =
 
 export const u64le = (bytes: Uint8Array, at: number): number => u32le(bytes, at) + u32le(bytes, at + 4) * 2 ** 32;
 
-async function findDirectory(source: ByteSource): Promise<{ offset: number; length: number }> {
+/** The last bytes of a zip, and where in them its end record is: -1 if there is none. */
+export async function findEnd(source: ByteSource): Promise<{ tail: Uint8Array; at: number }> {
   const tailAt = Math.max(0, source.size - END_BYTES - LONGEST_COMMENT - LOCATOR_BYTES);
   const tail = await source.read(tailAt, source.size - tailAt);
   const isEnd = (at: number): boolean =>
     u32le(tail, at) === Signature.end && at + END_BYTES + u16le(tail, at + 20) <= tail.length;
   let at = tail.length - END_BYTES;
   while (at >= 0 && !isEnd(at)) at--;
+  return { tail, at: Math.max(-1, at) };
+}
+
+async function findDirectory(source: ByteSource): Promise<{ offset: number; length: number }> {
+  const { tail, at } = await findEnd(source);
   if (at < 0) throw damagedZip(source.name, "it does not end with its list of files, so it may be cut short");
   const isWide = at >= LOCATOR_BYTES && u32le(tail, at - LOCATOR_BYTES) === Signature.wideLocator;
   if (isWide ? u32le(tail, at - 4) > 1 : u16le(tail, at + 4) > 0) {

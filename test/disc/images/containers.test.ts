@@ -1,7 +1,7 @@
 import { symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { concatBytes, swapBytePairs } from "../../../protocol/bytes.js";
+import { bigEndian, concatBytes, swapBytePairs } from "../../../protocol/bytes.js";
 import { buildIsoImage } from "../../../sim/disc/build-files.js";
 import { bufferSource } from "../../../src/core/byte-source.js";
 import { openEcm } from "../../../src/disc/images/ecm.js";
@@ -197,6 +197,14 @@ test.each([
 ])("%s is named, with what to do", async (name, bytes, message, hint) => {
   const matching = { message: expect.stringMatching(message), hint: expect.stringMatching(hint) };
   expect(await failureOf(openFiles({ [name]: bytes }))).toMatchObject({ code: "image-unsupported", ...matching });
+});
+
+test("an AU file is a track, and a huge sheet passes a limit", async () => {
+  const header = [24, 0xffffffff, 3, 44100, 2].map((value) => bigEndian(value, 4));
+  const au = concatBytes([utf8(".snd"), ...header, swapBytePairs(AUDIO)]);
+  const disc = await openFiles({ "a.cue": 'FILE "a.au" WAVE\nTRACK 01 AUDIO\nINDEX 01 00:00:00', "a.au": au });
+  expect(same(await raw(disc), AUDIO)).toBe(true);
+  expect((await failureOf(openFiles({ "a.cue": SHEET.padEnd(2 ** 20 + 1) }))).code).toBe("image-over-limit");
 });
 
 test("a folder's discs are each found once, under names that open", async () => {

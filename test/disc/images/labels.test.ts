@@ -212,6 +212,11 @@ describe("data in the pregap of an audio track", () => {
     expect((await ready(CDI.subarray(24))).hiddenData).toMatchObject({ start: 1, count: CDI_SECTORS - 1, shift: -24 });
   });
 
+  test.each([CDI, scrambled(CDI)])("is found in a track that has lost its pregap: %#", async (data) => {
+    const disc = await openFiles({ "a.cue": sheetOf(["a.bin", "AUDIO"]), "a.bin": concatBytes([data, AUDIO]) });
+    expect([disc.toc.tracks[0].type, disc.hiddenData?.count]).toEqual(["audio", CDI_SECTORS]);
+  });
+
   test("is repaired where it lies", async () => {
     const disc = await ready(scrambled(CDI).fill(1, 5000, 5010));
     expect(same(cut((await converted(disc, "b.cue", { repair: true })).bytes, 0, CDI_SECTORS), scrambled(CDI))).toBe(

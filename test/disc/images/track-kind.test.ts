@@ -21,7 +21,8 @@ test.each<[string, TrackType, Uint8Array[], TrackType]>([
   ["a wiped track", "mode1", [BLANK, FILLED], "mode1"],
   ["nothing readable", "mode2", [], "mode2"],
   ["data called audio", "audio", [MODE1, MODE1, BROKEN, BLANK], "mode1"],
-  ["audio that begins with data", "audio", [MODE1, MODE1, MUSIC], "audio"],
+  ["audio that begins with data", "audio", [MODE1, MODE1, MODE1, MODE1, MUSIC], "audio"],
+  ["data before a long silence", "audio", [MODE1, MODE1, BLANK], "audio"],
   ["scrambled data called audio", "audio", [scrambled(MODE1)], "audio"],
 ])("a later track: %s", (_name, label, samples, type) => {
   expect(kindShown(label, samples, false)).toEqual({ type, isScrambled: false });

@@ -1,4 +1,4 @@
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
@@ -100,7 +100,8 @@ test.runIf(hasPrograms("mdf2iso"))("an MDF with subcode gives the ISO that mdf2i
   const frames = Array.from({ length: 600 }, (_, at) => [cut(DATA, at, 1), new Uint8Array(96).fill(0x80)]);
   const mds = buildMds([{ mode: 0xaa, start: 0, pregap: 150, sectors: 600, offset: 0, stride: 2448 }]);
   const cwd = folderOf({ "a.mds": mds, "a.mdf": concatBytes(frames.flat()) });
-  run(cwd, "mdf2iso a.mdf b.iso");
+  // Its exit status is 1 even when it succeeds.
+  spawnSync("mdf2iso", ["a.mdf", "b.iso"], { cwd });
   await using disc = await openDiscFile(join(cwd, "a.mds"));
   expect(same(await disc.readData(lba(0), 600), readFileSync(join(cwd, "b.iso")))).toBe(true);
 });

@@ -7,7 +7,7 @@ import { fileExtent, finishToc, Shortfalls, type TrackDraft } from "../layout.js
 import { otherStorageShown, sizeCorrection } from "../sector-size.js";
 import type { SheetFiles } from "../sheet/files.js";
 import { type SheetPlace, sheetError } from "../sheet/text.js";
-import { openTrackFile, type TrackFile } from "../sheet/track-file.js";
+import { isBigEndian, openTrackFile, type TrackFile } from "../sheet/track-file.js";
 import { parseTocSheet, type TocPiece, type TocSheet, type TocTrack } from "./parse.js";
 
 /** A piece whose file is open and whose length is known. */
@@ -109,7 +109,7 @@ class SpanOpener {
     if (length === 0 && isData) this.shortfalls.checkWhole(content, content.size - offset, strideOf(track.storage));
     // To cdrdao, sound without a header is big-endian.
     const order = kind === "binary" ? this.files.options.audioByteOrder : undefined;
-    const bigEndian = order ? order === "big" : (kind === "binary" || kind === "aiff") !== swap;
+    const bigEndian = order ? order === "big" : (kind === "binary" || isBigEndian(kind)) !== swap;
     return { content, offset, length: length || content.size - offset, bigEndian: bigEndian && !isData };
   }
 

@@ -87,7 +87,8 @@ class CueParser {
     const type = FILE_TYPE.exec(rest)?.[1] ?? /"\s*(\w+)$/.exec(rest.slice(1))?.[1] ?? "";
     const name = unquote(rest.slice(0, rest.length - type.length).trim());
     if (name === "") throw this.#error("sheet-syntax", "FILE has no name");
-    if (this.sheet.files.length === MOST_FILES) throw this.#error("sheet-syntax", `it has over ${MOST_FILES} files`);
+    if (this.sheet.files.length === MOST_FILES)
+      throw this.#error("sheet-syntax", `it passes the limit of ${MOST_FILES} files`);
     this.sheet.files.push({ name, type: type.toUpperCase(), place: this.#place });
   }
 

@@ -6,7 +6,7 @@ import type { OpenDiscOptions } from "../options.js";
 import { otherStorageShown, sizeCorrection } from "../sector-size.js";
 import type { SheetFiles } from "../sheet/files.js";
 import { sheetError } from "../sheet/text.js";
-import { openTrackFile, type TrackFile } from "../sheet/track-file.js";
+import { isBigEndian, openTrackFile, type TrackFile } from "../sheet/track-file.js";
 import type { CueFile, CueIndex, CueSheet, CueTrack } from "./sheet.js";
 
 /** The sectors of one file that belong to one index of one track. */
@@ -58,7 +58,7 @@ function withByteOrder(
   options: OpenDiscOptions,
 ): SectorStorage {
   const order = options.audioByteOrder ?? (file.type === "MOTOROLA" ? "big" : "little");
-  return { ...storage, bigEndian: kind === "binary" ? order === "big" : kind === "aiff" };
+  return { ...storage, bigEndian: kind === "binary" ? order === "big" : isBigEndian(kind) };
 }
 
 function checkReach(point: Point, offset: number, stride: number, { content, kind }: TrackFile): void {

@@ -61,13 +61,10 @@ function storageOf(sheet: string, block: Uint8Array, isDvd: boolean): Pick<MdsTr
 }
 
 function parseTrack(sheet: string, bytes: Uint8Array, block: Uint8Array, session: number, isDvd: boolean): MdsTrack {
-  const [count, filesAt, lengthsAt] = [BlockPlace.files, BlockPlace.filesAt, Block.lengthsAt].map((at) =>
-    u32le(block, at),
-  );
-  if (count! > MOST_FILES) throw overLimit(sheet, `a track is in over ${MOST_FILES} files`);
-  const named = Array.from({ length: filesAt && count! ? count! : 0 }, (_, at) =>
-    fileName(sheet, bytes, filesAt! + at * FILE_ENTRY_BYTES),
-  );
+  const [filesAt, lengthsAt] = [u32le(block, BlockPlace.filesAt), u32le(block, Block.lengthsAt)];
+  const count = filesAt === 0 ? 0 : u32le(block, BlockPlace.files);
+  if (count > MOST_FILES) throw overLimit(sheet, `a track is in over ${MOST_FILES} files`);
+  const named = Array.from({ length: count }, (_, at) => fileName(sheet, bytes, filesAt + at * FILE_ENTRY_BYTES));
   return {
     number: u8(block, Block.point),
     session,
@@ -77,8 +74,8 @@ function parseTrack(sheet: string, bytes: Uint8Array, block: Uint8Array, session
     offset: u64le(block, BlockPlace.offset),
     files: named.length > 0 ? named : [`${stemOf(sheet)}.mdf`],
     // A DVD has its length where a CD has the offset of its two lengths.
-    pregap: isDvd ? 0 : u32le(bytes, lengthsAt!),
-    sectors: isDvd ? lengthsAt! : u32le(bytes, lengthsAt! + 4),
+    pregap: isDvd ? 0 : u32le(bytes, lengthsAt),
+    sectors: isDvd ? lengthsAt : u32le(bytes, lengthsAt + 4),
   };
 }
 

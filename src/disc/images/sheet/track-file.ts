@@ -5,10 +5,14 @@ import { checkCdAudio, unsupportedSound } from "../../sound-format.js";
 /** The sectors or samples in a file, without its header. */
 export interface TrackFile {
   readonly content: ByteSource;
-  readonly kind: "binary" | "wave" | "aiff" | "flac";
+  readonly kind: "binary" | "wave" | "aiff" | "au" | "flac";
 }
 
+/** Of a headerless file, only the sheet can say. */
+export const isBigEndian = (kind: TrackFile["kind"]): boolean => kind === "aiff" || kind === "au";
+
 const MOST_CHUNKS = 1000;
+const AU_PCM_16 = 3;
 const WAVE_PCM = 1;
 const WAVE_EXTENSIBLE = 0xfffe;
 /** What a program that streams its output leaves in the length of `data`. */
@@ -52,6 +56,14 @@ async function aiffContent(source: ByteSource): Promise<ByteSource> {
   return slice(source, start + 8 + u32be(await source.read(start, 4), 0), u32be(common, 2) * 4);
 }
 
+async function auContent(source: ByteSource): Promise<ByteSource> {
+  const header = await source.read(0, 24);
+  const [start, size, coding] = [u32be(header, 4), u32be(header, 8), u32be(header, 12)];
+  if (coding !== AU_PCM_16) throw unsupportedSound(source.name, `an AU file of coding ${coding}, not 16-bit PCM`);
+  checkCdAudio(source.name, { rate: u32be(header, 16), channels: u32be(header, 20), bits: 16 });
+  return slice(source, start, UNKNOWN_LENGTHS.includes(size) ? Math.max(0, source.size - start) : size);
+}
+
 /** Where a FLAC stream starts; some taggers put an ID3 tag in front. */
 async function flacStart(source: ByteSource, head: Uint8Array): Promise<number | undefined> {
   const hasTag = decodeLatin1(head).startsWith("ID3");
@@ -65,6 +77,7 @@ export async function openTrackFile(source: ByteSource): Promise<TrackFile> {
   const magic = decodeLatin1(head);
   if (/^RIFF.{4}WAVE/s.test(magic)) return { kind: "wave", content: await waveContent(source) };
   if (/^FORM.{4}AIFF/s.test(magic)) return { kind: "aiff", content: await aiffContent(source) };
+  if (magic.startsWith(".snd\0")) return { kind: "au", content: await auContent(source) };
   const start = await flacStart(source, head);
   if (start !== undefined) {
     const { openFlac } = await import("../../flac/file.js");
