@@ -166,6 +166,9 @@ describe("a patch that left the old EDC", () => {
     await convert("a.cue", "b.iso", { ignoreEdc: true });
     expect([same(read("b.bin"), patched), same(read("b.iso"), DATA.slice().fill(9, 2680, 2683))]).toEqual([true, true]);
     expect((await discwire(["disc", "convert", "a.cue", "c.iso"], { cwd })).stderr).toContain("add --ignore-edc");
+    expect((await discwire(["disc", "convert", "a.cue", "c.cue", "--repair"], { cwd })).stderr).toContain(
+      "--fresh-edc",
+    );
     expect((await failureOf(convert("a.cue", "d.cue", { repair: true, freshEdc: true }))).code).toBe("bad-argument");
   });
 });

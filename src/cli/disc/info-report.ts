@@ -64,10 +64,11 @@ export function describeDisc(info: DiscInfo): string[] {
     source: `${name} (${format})`,
     disc: description,
     mode,
+    otherFileSystems: info.otherFileSystems?.join(", ").toUpperCase(),
     medium: medium && MEDIA[medium],
     hiddenData:
       hiddenData &&
-      `${hiddenData.count} ${hiddenData.isScrambled ? "scrambled " : ""}sectors before track ${hiddenData.track}`,
+      `${hiddenData.count} ${hiddenData.isScrambled ? "scrambled " : ""}sectors at the start of audio track ${hiddenData.track}`,
     catalogueNumber: mcn,
     ...volume,
     type: undefined,

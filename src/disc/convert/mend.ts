@@ -13,6 +13,8 @@ export interface Mending {
   /** The changed sector, or undefined if this way cannot put it right. */
   mend(sector: Uint8Array, address: Lba, fault: SectorFault): Uint8Array | undefined;
   readonly mended: (address: Lba) => Warning;
+  /** Said once, after the first sector that is changed. */
+  readonly caution?: Warning;
   readonly failure: string;
 }
 
@@ -20,6 +22,11 @@ export interface Mending {
 const REPAIR: Mending = {
   mend: (sector, address) => repairSector(sector, { address }),
   mended: (address) => ({ code: "sector-repaired", message: `Sector ${address} was repaired.` }),
+  caution: {
+    code: "repair-undoes-patches",
+    message: "A repair undoes a small patch as it would damage.",
+    hint: "If the image was patched on purpose, set `freshEdc` in place of `repair`.",
+  },
   failure: "is beyond repair",
 };
 
@@ -93,8 +100,11 @@ export class Mender {
     }
     sector.set(mended);
     const warning = this.mending.mended(address);
-    if (++this.#changed <= MOST_NAMED_SECTORS) onWarning?.(warning);
-    else if (this.#changed === MOST_NAMED_SECTORS + 1)
+    this.#changed++;
+    if (this.#changed <= MOST_NAMED_SECTORS) onWarning?.(warning);
+    if (this.#changed === 1 && this.mending.caution) onWarning?.(this.mending.caution);
+    if (this.#changed === MOST_NAMED_SECTORS + 1) {
       onWarning?.({ ...warning, message: "More sectors were changed in the same way, and are not listed." });
+    }
   }
 }

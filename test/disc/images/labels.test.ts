@@ -227,7 +227,8 @@ describe("data in the pregap of an audio track", () => {
   test("is found in a drive by the same rule, and not in music", async () => {
     const plan = { type: "audio", sectors: 300, pregapData: pregapOf(scrambled(CDI)) } as const;
     await using disc = await new Drive(simulateDrive({ disc: buildDisc({ tracks: [plan] }) })).openDisc();
-    expect(await hiddenDataOf(disc)).toMatchObject({ count: CDI_SECTORS, isScrambled: true });
+    const hidden = await hiddenDataOf(disc);
+    expect(hidden && same(await raw(hidden.disc), CDI)).toBe(true);
     expect((await ready(tone(200))).hiddenData).toBeUndefined();
   });
 });
