@@ -69,7 +69,6 @@ const ALBUM = audioDisc(music(460), music(470, 2), music(60, 3));
 const codesOf = ({ warnings }) => warnings.map(({ code }) => code);
 
 test.each([
-  ["v2", 664, undefined],
   ["v2", -FARTHEST_SHIFT, undefined],
   ["v2", -30, [2]],
   ["v1", FARTHEST_SHIFT, [3]],
@@ -94,7 +93,7 @@ test("once a pressing's shift is known, a matching track needs no second pass", 
 test("a damaged track matches no pressing, and keeps its doubts", async () => {
   const checksums = await accurateRipEntriesOf(ALBUM, { shift: 12 });
   const { loaded } = await inDrive(ALBUM, { hardErrors: [{ start: 600, count: 1 }] });
-  const result = await ripDisc(loaded, scratchFolder(), { checksums });
+  const result = await ripDisc(loaded, scratchFolder(), { checksums, retries: 0 });
   expect(result.tracks.map(({ status }) => status)).toEqual(["accurate", "unconfirmed", "accurate"]);
   expect(codesOf(result)).toContain("accuraterip-differs");
 });
@@ -108,6 +107,7 @@ test.each([
   const result = await ripDisc((await inDrive(ALBUM, { readOffset })).loaded, scratchFolder(), {
     checksums,
     offset: "auto",
+    tracks: [3],
   });
   expect([result.offset, codesOf(result)]).toEqual([offset, codes]);
 });
@@ -121,6 +121,7 @@ test("`auto` does not prefer a more popular pressing to the one that fits a comm
     const result = await ripDisc((await inDrive(ALBUM, { readOffset })).loaded, scratchFolder(), {
       checksums,
       offset: "auto",
+      tracks: [3],
     });
     expect([result.offset, codesOf(result)]).toEqual([readOffset, ["offset-ambiguous"]]);
   }

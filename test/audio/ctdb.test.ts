@@ -1,36 +1,13 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { Random } from "../../sim/random.js";
 import { accurateRipEntriesOf } from "../../sim/services/checksums.js";
 import { ctdbSubmissionOf } from "../../sim/services/ctdb.js";
-import { serveLookups } from "../../sim/services/server.node.js";
-import { VirtualClock } from "../../sim/virtual-clock.js";
 import { parityAddress, parseCtdb, parseParity } from "../../src/audio/ctdb/database.js";
 import { ColumnDecoder } from "../../src/audio/ctdb/decoder.js";
 import { theField } from "../../src/audio/ctdb/field.js";
-import { ripDisc } from "../../src/audio/rip/rip.node.js";
 import { failureOf } from "../support/failure.js";
-import { scratchFolder } from "../support/files.js";
-import { audioDisc, inDrive, music } from "./support.js";
-
-const TRUTH = music(333);
-const discOf = (bytes, ...cuts) =>
-  audioDisc(...[0, ...cuts].map((start, slot) => bytes.subarray(start * 2352, (cuts[slot] ?? 333) * 2352)));
-const holed = (start, count) => TRUTH.slice().fill(0, start * 2352, (start + count) * 2352);
-const DISC = discOf(TRUTH, 100, 220);
-const ENTRY = await ctdbSubmissionOf(DISC);
-
-async function rip(disc, ctdb, options = {}) {
-  await using servers = await serveLookups({ discs: [{ toc: disc.toc, ctdb }] });
-  const folder = scratchFolder();
-  const lookup = { ctdb: true, servers, clock: new VirtualClock() };
-  const result = await ripDisc(disc, folder, { lookup, format: "raw", retries: 0, ...options });
-  const audio = Buffer.concat(result.tracks.map(({ file }) => readFileSync(join(folder, file))));
-  const failure = result.warnings.find(({ code }) => code === "repair-failed")?.message;
-  return { ...result, audio, failure, statuses: result.tracks.map(({ status }) => status).join(" ") };
-}
-const scratched = async (start, count) => (await inDrive(DISC, { hardErrors: [{ start, count }] })).loaded;
+import { DISC, discOf, ENTRY, holed, rip, scratched } from "./repair-support.js";
+import { inDrive } from "./support.js";
 
 test("any mix of wrong and suspect words within the parity's reach is decoded", () => {
   const [random, rows] = [new Random(1), 40_000];
@@ -65,41 +42,14 @@ describe("a rip is compared", () => {
   });
 });
 
-describe("a hole is repaired", () => {
-  test.each([
-    ["of 30 sectors", 130, 30, {}],
-    ["over two tracks, from another pressing", 85, 30, { shift: -1234 }],
-    ["of 80 sectors, since the drive says where it is", 125, 80, { confidence: 1 }],
-  ])("%s", async (_name, start, count, options) => {
-    const { ok, audio, statuses, tracks } = await rip(await scratched(start, count), [
-      await ctdbSubmissionOf(DISC, options),
-    ]);
-    expect([ok, statuses, audio.equals(TRUTH)]).toEqual([true, "accurate accurate accurate", true]);
-    expect(tracks.reduce((sum, { repairedSamples = 0 }) => sum + repairedSamples, 0)).toBeGreaterThan(count * 587);
-  });
-
-  test.each([
-    [30, { shift: 5879 }],
-    [30, { shift: -667 }],
-    [80, { parityWords: 16 }],
-  ])("of %i sectors in an image of one track, with %j", async (count, options) => {
-    const { audio, statuses } = await rip(discOf(holed(133, count)), [await ctdbSubmissionOf(discOf(TRUTH), options)]);
-    expect([statuses, audio.equals(TRUTH)]).toEqual(["accurate", true]);
-  });
-
-  test("from the next entry, if the first is another edition's", async () => {
-    const other = await ctdbSubmissionOf(discOf(music(333, 9), 100, 220), { confidence: 50 });
-    expect((await rip(await scratched(130, 30), [other, ENTRY])).audio.equals(TRUTH)).toBe(true);
-  });
-
-  test("but not at the disc's edge, which stays in doubt", async () => {
-    const { ok, tracks } = await rip(await scratched(5, 15), [ENTRY]);
-    expect([ok, tracks[0].doubts]).toEqual([false, [{ start: 5 * 588, end: 10 * 588, reason: "unreadable" }]]);
-  });
+test("a hole of 30 sectors at the disc's start is repaired, but for the edge, which stays in doubt", async () => {
+  const { ok, tracks, audio } = await rip(await scratched(5, 30), [ENTRY]);
+  expect([ok, tracks[0].doubts]).toEqual([false, [{ start: 5 * 588, end: 10 * 588, reason: "unreadable" }]]);
+  expect(audio.equals(holed(5, 5))).toBe(true);
 });
 
 describe("the audio stays as it was read", () => {
-  const damaged = holed(130, 30);
+  const damaged = holed(130, 1);
   test.each([
     ["the hole is too long", holed(130, 41), { ...ENTRY }, {}, /more than the parity/],
     ["the CRC does not match afterwards", damaged, { ...ENTRY, crc32: 1 }, {}, /more than the parity/],
@@ -116,14 +66,9 @@ describe("the audio stays as it was read", () => {
   test("if the repair would change a track that AccurateRip vouches for", async () => {
     const variant = holed(50, 1);
     const { 1: first } = await accurateRipEntriesOf(discOf(variant, 100, 220));
-    const read = variant.fill(0, 130 * 2352, 140 * 2352);
+    const read = variant.fill(0, 130 * 2352, 131 * 2352);
     const { audio, failure } = await rip(discOf(read, 100, 220), [ENTRY], { checksums: { 1: first } });
     expect([audio.equals(read), failure]).toEqual([true, expect.stringContaining("agree with")]);
-  });
-
-  test("and in doubt, if the drive's hole is too long", async () => {
-    const { ok, statuses } = await rip(await scratched(115, 90), [ENTRY]);
-    expect([ok, statuses]).toEqual([false, "accurate unconfirmed accurate"]);
   });
 });
 

@@ -145,6 +145,13 @@ test("the edges that AccurateRip does not cover are still confirmed", async () =
   expect(Number.parseInt(tracks[0].crc32, 16)).toBe(crc32(music(400)));
 });
 
+test("nothing is kept if the image's own checksum fails", async () => {
+  const [folder, disc] = [scratchFolder(), audioDisc(music(5))];
+  disc.confirmReads = () => Promise.reject(new Error("damaged"));
+  await expect(ripDisc(disc, folder)).rejects.toThrow("damaged");
+  expect(readdirSync(folder)).toEqual([]);
+});
+
 test("titles stay inside the folder and on their own line of the sheet", async () => {
   const folder = scratchFolder();
   const title = '../x"\nFILE "y" WAVE';

@@ -15,7 +15,7 @@ import { type TrackMeasures, TrackMeter } from "./meter.js";
 import { checkNameTemplate } from "./names.js";
 import { formatRipSheet, type PlannedFile, planFiles } from "./plan.js";
 import { type Segment, samplesOfSegment } from "./segments.js";
-import { faultOfHiddenTrack, listedSegments, warnOfDataTracks, withHiddenTrack, withTrueTracks } from "./selection.js";
+import { faultOfHiddenTrack, listedSegments, warnOfDataTracks, withHiddenTrack } from "./selection.js";
 import { openRipSource } from "./source.node.js";
 import { statusOf, verdictWarnings } from "./status.js";
 import type { RipAudio } from "./store.js";
@@ -70,10 +70,6 @@ export async function ripDisc(disc: Disc, folder: string, given: RipOptions = {}
   };
   checkRipOptions(given);
   const options = { ...given, onWarning };
-  return await rip(await withTrueTracks(disc, options), folder, options, warnings);
-}
-
-async function rip(disc: Disc, folder: string, options: RipOptions, warnings: readonly Warning[]): Promise<RipResult> {
   const { toc } = disc;
   const { force, signal, inputs = [] } = options;
   const listed = listedSegments(disc, options);
@@ -95,6 +91,8 @@ async function rip(disc: Disc, folder: string, options: RipOptions, warnings: re
     options,
   );
   const source = await openRipSource(disc, segments, set, options);
+  // Half-written files of an interrupted run would count against the room.
+  for (const { name } of plan.files) set.discard(name);
   set.checkRoom(plan.files.reduce((total, file) => total + bytesOf(file), source.workBytes));
   warnOfDataTracks(disc, segments, options);
 
@@ -119,13 +117,14 @@ async function rip(disc: Disc, folder: string, options: RipOptions, warnings: re
   );
   for (const warning of verdictWarnings(tracks, read.offset)) options.onWarning?.(warning);
   const { cue, log } = plan;
-  const removed = going.filter((name) => !files.some((file) => file.name === name) && existsSync(join(folder, name)));
+  const lacking = going.filter((name) => !files.some((file) => file.name === name));
+  const removed = lacking.filter((name) => existsSync(join(folder, name)));
   const result = {
     ...{ ok: tracks.every(({ status }) => status !== "unconfirmed"), ids, offset: read.offset, album: named.album },
     ...{ tracks, cue, log, warnings, kept: kept.map(({ name }) => name), removed },
   };
   const facts = { toc, source: source.description, date: new Date(), ctdbId: known.ctdb && (await ctdbId(toc)) };
-  for (const name of removed) set.remove(name);
+  for (const name of lacking) set.remove(name);
   await set.write(log, keptLog + formatRipLog(result, facts));
   await set.write(cue, formatRipSheet([...kept, ...files], named));
   await set.commit();

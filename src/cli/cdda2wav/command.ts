@@ -30,7 +30,13 @@ function exitCodeOf({ code, message }: DiscwireError, hasOpened: boolean): numbe
 /** The answer to an option that asks only for information, if one was given. */
 async function informationFor(settings: Settings, cli: Cli): Promise<readonly string[] | undefined> {
   const usage = OPTIONS.map(([names, value, help]) => [`  -${names.replaceAll(" ", ", -")} ${value}`, help]);
-  if (settings.has("help")) return [BANNER, "Usage: discwire cdda2wav [OPTION...] [FILE...]", ...table(usage)];
+  if (settings.has("help"))
+    return [
+      BANNER,
+      "Usage: discwire cdda2wav [OPTION...] [FILE...]",
+      ...table(usage),
+      "Example: discwire cdda2wav dev=/dev/sr0 -B",
+    ];
   if (settings.has("version")) return [BANNER];
   if (settings.has("dump-rates")) return rateLines();
   if (settings.text("verbose-level") === "help")

@@ -43,7 +43,7 @@ export class Extraction {
   readonly #recorder: Recorder;
 
   constructor(
-    disc: Disc,
+    private readonly disc: Disc,
     private readonly facts: DiscFacts,
     private readonly settings: Settings,
     private readonly cli: Cli,
@@ -145,6 +145,7 @@ export class Extraction {
     if (settings.has("interactive")) await interact(talk.keyboard(), facts.audio, this.#recorder, take, talk.reply);
     else for (const piece of group) await this.#recordPiece(piece, take);
     await file?.finish();
+    await this.disc.confirmReads?.(this.cli.work);
     const md5 = hasher && { size: take.hashedBytes, sum: hasher.digest() };
     if (md5) await talk.say(`MD5 of ${md5.size} bytes: ${md5.sum}`);
     if (target.inf) await output.write(target.inf, infFile(facts, group, { samples: take.samples, md5 }, settings));

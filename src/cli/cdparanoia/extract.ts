@@ -19,7 +19,12 @@ function describePlace(layout: readonly LayoutTrack[], sector: number): string {
 async function writePart(
   chunks: AsyncIterable<AudioChunk>,
   { part, name }: { readonly part: Span; readonly name: string },
-  { cli, settings, reporter }: { readonly cli: Cli; readonly settings: Settings; readonly reporter: Reporter },
+  {
+    disc,
+    cli,
+    settings,
+    reporter,
+  }: { readonly disc: Disc; readonly cli: Cli; readonly settings: Settings; readonly reporter: Reporter },
 ): Promise<void> {
   const [isPiped, sound] = [name === STANDARD_OUTPUT, { format: settings.format, samples: samplesOfSegment(part) }];
   await using output = await TrackOutput.open(cli, isPiped ? [] : [name], lengthOf(part) * RAW_SECTOR_BYTES);
@@ -39,6 +44,7 @@ async function writePart(
   const aborted = doubtful > 0 && settings.abortOnSkip === true;
   if (!aborted) {
     await writer.finish();
+    await disc.confirmReads?.(cli.work);
     await output.commit();
   }
   reporter.finish(aborted);
@@ -74,7 +80,7 @@ export async function extract(disc: Disc, settings: Settings, reporter: Reporter
   const names = parts.map((part) => outputName(settings, trackHolding(layout, part.start)!.number));
   if (parts.length > 1 && settings.outfile !== STANDARD_OUTPUT) await TrackOutput.check(cli, names);
   for (const [slot, part] of parts.entries()) {
-    await writePart(reader.readNear(part, area!), { part, name: names[slot]! }, { cli, settings, reporter });
+    await writePart(reader.readNear(part, area!), { part, name: names[slot]! }, { disc, cli, settings, reporter });
   }
   reporter.say("Done.", "", "");
 }

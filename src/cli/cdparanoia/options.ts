@@ -163,6 +163,7 @@ export function usageLines(): string[] {
   return [
     "USAGE:",
     "  discwire cdparanoia [options] <span> [outfile]",
+    "  discwire cdparanoia -B -O 6      (every track to a file of its own, with a read offset of 6)",
     "",
     "OPTIONS:",
     ...OPTIONS.map((option) => `  ${spelling(option).padEnd(32)}: ${option.help}`),
