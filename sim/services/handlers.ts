@@ -21,7 +21,7 @@ export type LookupHandler = any;
 /** Handlers for `msw` that stand in for gnudb, MusicBrainz, AccurateRip and CTDB. The `msw` package must be installed. */
 export async function lookupHandlers(options: LookupHandlerOptions = {}): Promise<LookupHandler[]> {
   const { http } = await import("msw").catch((cause: unknown) => {
-    const hint = "Run npm install --save-dev msw.";
+    const hint = "Install it with npm install -D msw.";
     throw new DiscwireError("package-missing", "lookupHandlers needs the msw package.", { hint, cause });
   });
   const { gnudb, musicBrainz, accurateRip, ctdb } = options.servers ?? {};

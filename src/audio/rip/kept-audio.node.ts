@@ -29,6 +29,8 @@ export class KeptAudio implements AudioStore {
   offset: number | undefined;
   /** What the user was told about this audio, to be said again by the run that finishes. */
   warnings: readonly Warning[] = [];
+  /** A note whose audio is gone must not come to vouch for what is written in its place. */
+  #hasFalseNote = false;
   readonly #file: StagedFile;
   readonly #places: readonly (Span & { readonly byte: number })[];
 
@@ -42,8 +44,9 @@ export class KeptAudio implements AudioStore {
     this.#file = set.scratch("audio", { keep: true });
     const spans = runs.map(samplesIn);
     this.#places = spans.map((span, slot) => ({ ...span, byte: bytesIn(spans.slice(0, slot)) }));
-    if (!isNote(note) || this.#file.size < this.#bytesBefore(note.reached)) return;
-    ({ reached: this.reached, doubts: this.doubts, offset: this.offset, warnings: this.warnings } = note);
+    if (isNote(note) && this.#file.size >= this.#bytesBefore(note.reached)) {
+      ({ reached: this.reached, doubts: this.doubts, offset: this.offset, warnings: this.warnings } = note);
+    } else this.#hasFalseNote = note !== undefined;
   }
 
   /** How much room the rest of the reading takes. */
@@ -64,6 +67,7 @@ export class KeptAudio implements AudioStore {
   }
 
   async write(audio: Uint8Array, start: number): Promise<void> {
+    if (this.#hasFalseNote) await this.save(0, []);
     for (const place of this.#places) {
       const part = partOf(audio, start, place);
       if (part.length > 0) await this.#file.write(part, place.byte + Math.max(0, start - place.start) * SAMPLE_BYTES);
@@ -73,6 +77,7 @@ export class KeptAudio implements AudioStore {
   async save(reached: number, doubts: readonly AudioDoubt[]): Promise<void> {
     [this.reached, this.doubts] = [reached, doubts];
     await this.set.saveNote({ offset: this.offset, reached, doubts, warnings: this.warnings });
+    this.#hasFalseNote = false;
   }
 
   #bytesBefore(end: number): number {

@@ -35,11 +35,10 @@ const isLively = (samples: Uint32Array): boolean => samples.some((sample) => sam
 /** The last kept sector of `sectors` that is confirmed and not silent, and that a search cannot carry past the end. */
 function landmarkIn(store: AudioStore, sectors: Span): number | undefined {
   const end = Math.min(sectors.end, Math.floor(store.reached / SAMPLES_PER_SECTOR) - 2 * SEARCH_SECTORS);
-  const confirmed = without([{ start: sectors.start, end }], merged(store.doubts.map(sectorsHolding)));
-  for (const span of confirmed.toReversed()) {
-    for (let sector = span.end - 1; sector >= span.start; sector--) {
-      if (isLively(samplesOf(store.read(samplesIn(sectorAt(sector)))))) return sector;
-    }
+  const doubts = doubtsWithin(store.doubts, samplesIn(sectors));
+  for (let sector = end - 1; sector >= sectors.start; sector--) {
+    const samples = samplesIn(sectorAt(sector));
+    if (isLively(samplesOf(store.read(samples))) && doubtsWithin(doubts, samples).length === 0) return sector;
   }
   return undefined;
 }
