@@ -1,6 +1,8 @@
+import fc from "fast-check";
 import { zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { indexOf } from "../../../src/disc/verify/dat/dat-index.js";
+import { PackedGames } from "../../../src/disc/verify/dat/packed-games.js";
 import { type ByteSource, bufferSource, readDat } from "../../../src/entries/disc.js";
 import { hashesOf, logiqxDat } from "../../support/dat.js";
 import { failureOf } from "../../support/failure.js";
@@ -89,4 +91,17 @@ test("a huge DAT is refused at once, and an endless game early", async () => {
 test("mutated DATs give a result or a typed error", async () => {
   const samples = [Buffer.from(XML), Buffer.from(TEXT), zipOf({ "a.dat": TEXT })];
   expect(await fuzz(samples, async (input) => (await read(input)).games)).toEqual([]);
+});
+
+test("any games come back from their packed form as they went in", () => {
+  const name = fc.oneof(fc.string({ unit: "binary" }), fc.stringMatching(/^[ab1]{0,6}$/));
+  const hash = fc.option(name.filter(Boolean), { nil: undefined });
+  const size = fc.oneof(fc.maxSafeNat(), fc.constantFrom(Number.NaN, -1, 0.5));
+  const files = fc.array(fc.record({ name, size, crc32: hash, md5: hash, sha1: hash }), { maxLength: 3 });
+  const comesBack = (games) => {
+    const packed = new PackedGames();
+    for (const game of games) packed.push(game);
+    expect(games.map((_, place) => packed.at(place))).toEqual(games);
+  };
+  fc.assert(fc.property(fc.array(fc.record({ name, files })), comesBack), { seed: 1, numRuns: 50 });
 });

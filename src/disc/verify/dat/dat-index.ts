@@ -16,20 +16,20 @@ export interface PlacedGame {
 
 /** A growing list of 32-bit numbers. */
 class Column {
+  length = 0;
   #values = new Uint32Array(64);
-  #length = 0;
 
   get values(): Uint32Array {
-    return this.#values.subarray(0, this.#length);
+    return this.#values.subarray(0, this.length);
   }
 
   push(value: number): void {
-    if (this.#length === this.#values.length) {
-      const larger = new Uint32Array(Math.ceil(this.#length * 1.5));
+    if (this.length === this.#values.length) {
+      const larger = new Uint32Array(Math.ceil(this.length * 1.5));
       larger.set(this.#values);
       this.#values = larger;
     }
-    this.#values[this.#length++] = value;
+    this.#values[this.length++] = value;
   }
 
   *rowsWith(value: number): Generator<number> {
@@ -56,7 +56,7 @@ export class DatIndex {
 
   /** Call it for each of `games` in turn. */
   add({ name, files, disks = [] }: DatGame): void {
-    const place = this.#names.values.length;
+    const place = this.#names.length;
     this.#names.push(keyOf(foldName(name)));
     for (const { size } of files) this.#sizes.push(size);
     for (const { crc32, md5, sha1 } of [...files, ...disks] as readonly Hashes[]) {
