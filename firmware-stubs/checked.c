@@ -3,7 +3,7 @@
 #include "stub.h"
 
 enum { HELLO = 0xc0, WRITE, READ, EXECUTE, END, BAUDRATE, BUFFER, OS9CALL, CRC32, MODULES, PACK_BEGIN, PACK_READ };
-enum { DONE, FAULT, REFUSED, NO_MEMORY, STREAM_ENDED };
+enum { DONE, FAULT, REFUSED, NO_MEMORY, STREAM_ENDED, BEGIN_AGAIN };
 enum { VERSION = 1 };
 
 /* Source bytes to take in between looks at the line, and the looks with nothing to send that end a frame early. */
@@ -65,10 +65,10 @@ static void serve_read(Stub *stub, const u8 *from, u32 size) {
 
 static int serve_pack_begin(Stub *stub, const u8 *source, u32 length) {
   if (!stub->workspace) {
-    if (stub_call(stub, F_SRQMEM, PACK_WORKSPACE_BYTES, 0, 0)) return NO_MEMORY;
+    if (stub->buffer == stub->packed || stub_call(stub, F_SRQMEM, PACK_WORKSPACE_BYTES, 0, 0)) return NO_MEMORY;
     stub->workspace = (void *)stub->scratch.a[2];
   }
-  pack_begin(stub->workspace, source, length, PACK_EFFORT_OVERLAPPED);
+  pack_begin(stub->workspace, source, length, effort_choose(stub));
   stub->packed_offset = stub->packed_held = 0;
   stub->packing = 1;
   return DONE;
@@ -80,7 +80,8 @@ static int serve_pack_read(Stub *stub, u32 offset, u32 size) {
   if (!stub->packing || taken > stub->packed_held || size > MOST_PACKED_BYTES) return REFUSED;
   u32 held = stub->packed_held - taken;
   if (taken) copy_bytes(stub->packed, stub->packed + taken, held);
-  u32 sent = 0;
+  u32 sent = 0, whole_strides = 0;
+  effort_begin_frame(stub);
   for (int idle = 0; sent < size && idle < MOST_IDLE_STRIDES;) {
     u32 count = (held < size ? held : size) - sent;
     if (count > 4 * PIECE_BYTES) count = 4 * PIECE_BYTES;
@@ -91,13 +92,16 @@ static int serve_pack_read(Stub *stub, u32 offset, u32 size) {
     } else if (pack_finished(stub->workspace)) {
       break;
     } else {
-      held += pack_some(stub->workspace, stub->packed + held, PIECE_BYTES, PACK_STRIDE);
+      u32 made = pack_some(stub->workspace, stub->packed + held, PIECE_BYTES, PACK_STRIDE);
+      held += made;
+      whole_strides += made < PIECE_BYTES;
       idle++;
     }
   }
   stub->packed_offset = offset;
   stub->packed_held = held;
-  return sent == held && pack_finished(stub->workspace) ? STREAM_ENDED : DONE;
+  if (sent == held && pack_finished(stub->workspace)) return STREAM_ENDED;
+  return effort_is_too_high(stub, sent, whole_strides) ? BEGIN_AGAIN : DONE;
 }
 
 /* The call number, then D0 to D3 and A0 to A2; the reply is the carry flag, then the same registers. */

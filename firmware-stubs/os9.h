@@ -15,6 +15,7 @@ typedef struct {
 enum {
   F_EXIT = 0x06,
   F_SLEEP = 0x0a,
+  F_SETSYS = 0x27,
   F_SRQMEM = 0x28,
   I_OPEN = 0x84,
   I_READ = 0x89,
@@ -23,7 +24,8 @@ enum {
   I_SETSTT = 0x8e,
   I_CLOSE = 0x8f,
 };
-enum { SS_OPT = 0, SS_READY = 1 };
+enum { SS_OPT = 0, SS_READY = 1, SS_DEVNM = 0x0e };
+enum { E_NOT_READY = 246 };
 enum { MODE_READ = 1, MODE_UPDATE = 3 };
 
 /* Both are in start.S. The first returns nonzero if the call failed. */

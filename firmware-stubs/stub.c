@@ -19,10 +19,15 @@ int stub_call(Stub *stub, u32 number, u32 d0, u32 d1, const void *a0) {
 
 /* One buffer of the largest size serves every request, so a host that asks again and again leaks nothing. */
 void stub_lend_buffer(Stub *stub, u32 size) {
-  for (u32 wanted = 0x10000; !stub->buffer && wanted >= 0x400; wanted >>= 2) {
+  for (u32 wanted = 0x10000; !stub->buffer && wanted >= 0x1000; wanted >>= 2) {
     if (stub_call(stub, F_SRQMEM, wanted, 0, 0)) continue;
     stub->buffer = (u8 *)stub->scratch.a[2];
     stub->buffer_size = wanted;
+  }
+  /* A system that lends nothing leaves no room for packing either, so the packed stream's memory is free. */
+  if (!stub->buffer && !stub->workspace) {
+    stub->buffer = stub->packed;
+    stub->buffer_size = MOST_PACKED_BYTES;
   }
   stub->reply[0] = size < stub->buffer_size ? size : stub->buffer_size;
   stub->reply[1] = (u32)stub->buffer;
@@ -58,11 +63,9 @@ static void serve(Stub *stub) {
 }
 
 void stub_start(Stub *stub, int inherited_paths) {
-  static const char banner[] = "\r\nCD-i Stub (Discwire) version 1\r\n\x19";
   for (u32 *word = (u32 *)stub; word < stub->crc_table;) *word++ = 0;
-  if (!port_open(stub, inherited_paths)) stub_call(stub, F_EXIT, 0, 0, 0);
   crc32_prepare(stub->crc_table);
-  port_send(stub, banner, sizeof banner - 1);
+  if (!find_host(stub, inherited_paths)) stub_call(stub, F_EXIT, 0, 0, 0);
   serve(stub);
 }
 

@@ -23,9 +23,17 @@ enum { QUIET_TICKS = 6, CHECKED_BYTE_TICKS = 16, CLASSIC_BYTE_TICKS = 100, NEW_R
 /* Which answer a host is owed if the work in hand ends in a bus error. */
 enum { OWES_NOTHING, OWES_CLASSIC, OWES_CHECKED };
 
+/* What port_poll gives where the driver does not say how much input is waiting. */
+enum { CANNOT_TELL = -1 };
+
+/* Two path numbers. */
+typedef struct {
+  u16 input, output;
+} Port;
+
 typedef struct {
   Registers scratch;
-  u16 input_path, output_path;
+  Port port;
   u8 options[128];
   u8 rate;          /* an index into the table of rates */
   u8 fallback_rate; /* differs from `rate` until a good frame proves the new one */
@@ -56,14 +64,29 @@ typedef struct {
   u16 packed_held;
   u8 packing;
 
+  /* How the thorough packer keeps up. The lag is in byte times, against what the quick one would have needed. */
+  u8 is_thorough;
+  u32 frame_began;
+  long lag;
+
   u32 crc_table[256];
   u32 crc_scratch[CRC32_SCRATCH_BYTES / 4];
   u32 frame[FRAME_BYTES / 4];
   u8 packed[MOST_PACKED_BYTES + PIECE_BYTES + PACK_SLACK];
 } Stub;
 
+/* find-host.c. It returns with the first byte of a frame in next_byte, or fails if the player has no port. */
+int find_host(Stub *stub, int inherited_paths);
+
+/* effort.c */
+int effort_choose(Stub *stub);
+void effort_begin_frame(Stub *stub);
+int effort_is_too_high(Stub *stub, u32 sent, u32 whole_strides);
+
 /* port.c */
-int port_open(Stub *stub, int inherited_paths);
+int port_prepare(Stub *stub);
+void port_pause(Stub *stub, int ticks);
+int port_poll(Stub *stub);
 int port_wait(Stub *stub, int ticks);
 int port_receive(Stub *stub, void *bytes, u32 count, int ticks);
 u8 port_next_byte(Stub *stub);

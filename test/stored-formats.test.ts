@@ -3,7 +3,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { parseResume } from "../src/cdi/save-roms.node.js";
+import { parseResume } from "../src/cdi/resume.node.js";
 import { parseBadList } from "../src/drive/dump/bad-list.js";
 import { parseIdentityRules } from "../src/index.js";
 import { loadNvramBackup } from "../src/index.node.js";

@@ -25,7 +25,7 @@ export const CheckedType = {
   packRead: 0xcb,
 } as const;
 
-export const CheckedStatus = { done: 0, fault: 1, refused: 2, noMemory: 3, streamEnded: 4 } as const;
+export const CheckedStatus = { done: 0, fault: 1, refused: 2, noMemory: 3, streamEnded: 4, beginAgain: 5 } as const;
 
 export interface CheckedRequest {
   readonly type: keyof typeof CheckedType;

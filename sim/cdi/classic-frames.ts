@@ -15,6 +15,8 @@ const FIELD_BYTES: Readonly<Record<number, number>> = {
   [ClassicType.os9Call]: 6,
 };
 
+const BUSY_AFTER_SOH_MS = 0.9;
+
 export interface ReceivedRequest {
   readonly type: number;
   /** All of the fields, as one big-endian number. */
@@ -25,6 +27,8 @@ export interface FrameOptions {
   readonly highestType: number;
   /** Takes a WRITE's bytes as they arrive, before the check byte is judged. */
   readonly store: (byte: number) => void;
+  /** Holds them back until it has passed. */
+  readonly storesAfterCheck?: boolean;
   readonly violation: (text: string) => void;
 }
 
@@ -42,6 +46,10 @@ export class ClassicFrames {
     for (;;) {
       if ((yield* this.#byte()) !== Control.soh) continue;
       this.#sum = Control.soh;
+      if (this.machine.readings.afterSoh === "busy") {
+        yield* this.machine.work(BUSY_AFTER_SOH_MS);
+        this.machine.clearInput();
+      }
       const type = yield* this.#byte();
       const fieldBytes = type <= this.options.highestType ? FIELD_BYTES[type] : undefined;
       if (fieldBytes === undefined) {
@@ -49,9 +57,11 @@ export class ClassicFrames {
       } else {
         let value = 0;
         for (let count = 0; count < fieldBytes; count++) value = value * 256 + (yield* this.#byte());
-        for (let count = 0; type === ClassicType.write && count < value; count++)
-          this.options.store(yield* this.#byte());
+        const held: number[] = [];
+        const take = this.options.storesAfterCheck ? (byte: number): void => void held.push(byte) : this.options.store;
+        for (let count = 0; type === ClassicType.write && count < value; count++) take(yield* this.#byte());
         yield* this.#byte();
+        if (this.#sum === 0) for (const byte of held) this.options.store(byte);
         if (this.#sum === 0) return { type, value };
       }
       yield* this.machine.send([Control.nak]);

@@ -23,6 +23,8 @@ interface Surroundings {
 const BANNER: Uint8Array = encodeLatin1("CD-i Stub version 0.5.1\r\n\x19");
 const STACK_BYTES = 1024;
 const REQUEST_MS = 0.6;
+const PROVEN_BUFFER_BYTES = 4096;
+const PROVEN_MASK_BITS: readonly number[] = [0, 1, 8];
 
 /** A stub that does what is known of CD-i Fan's `cdistub` and no more: XOR only, no time-outs, and a bus error kills it. */
 export class ClassicStub {
@@ -45,11 +47,12 @@ export class ClassicStub {
     const { machine, heap } = this.around.kernel;
     const stack = heap.allocate(STACK_BYTES)!;
     machine.intercept = undefined;
+    if (this.#canChangeRate()) machine.setBaudRate(9600);
     yield* machine.send(BANNER);
     for (;;) {
       const request = yield* this.#frames.nextRequest();
       machine.spend(REQUEST_MS);
-      const refused = request.type === ClassicType.execute && this.options.execute === "refused";
+      const refused = request.type === ClassicType.execute && machine.readings.execute === "refused";
       yield* machine.send([refused ? Control.can : Control.ack]);
       if (request.type === ClassicType.end) return yield* machine.drain();
       if (request.type !== ClassicType.execute) yield* this.#serve(request);
@@ -67,7 +70,9 @@ export class ClassicStub {
     if (type === ClassicType.address) this.#pointAt(value);
     if (type === ClassicType.registers) {
       this.#pointAt(0);
-      this.#chosen = [...this.#saved.keys()].filter((bit) => value & (1 << bit));
+      this.#chosen = [...this.#saved.keys()]
+        .filter((bit) => value & (1 << bit))
+        .flatMap((bit) => this.#registerOf(bit));
     }
     if (type === ClassicType.read)
       yield* respond(
@@ -76,8 +81,12 @@ export class ClassicStub {
       );
     if (type === ClassicType.buffer) {
       if (this.#buffer) kernel.heap.release(this.#buffer);
-      const size = Math.min(value, this.options.mostBufferBytes ?? value);
-      this.#buffer = kernel.heap.allocate(size);
+      const { largeBuffer } = kernel.readings;
+      const size = Math.min(
+        value,
+        this.options.mostBufferBytes ?? (largeBuffer === "clipped" ? PROVEN_BUFFER_BYTES : value),
+      );
+      this.#buffer = size > PROVEN_BUFFER_BYTES && largeBuffer === "refused" ? undefined : kernel.heap.allocate(size);
       this.#pointAt(this.#buffer?.address ?? 0);
       yield* respond(bigEndian(this.#buffer ? size : 0, 2), bigEndian(this.#pointer, 4));
     }
@@ -86,8 +95,8 @@ export class ClassicStub {
         0,
         ...[...BAUD_CODES.keys()].filter((rate) => rate <= Math.min(value, this.around.fastestBaudRate)),
       );
-      yield* respond(bigEndian(chosen, 4));
-      if (chosen > 0) kernel.machine.setBaudRate(chosen);
+      yield* respond(bigEndian(kernel.readings.baudCodes === "refused" ? 0 : chosen, 4));
+      if (chosen > 0 && this.#canChangeRate()) kernel.machine.setBaudRate(chosen);
     }
     if (type === ClassicType.os9Call) {
       const before = this.#saved.slice();
@@ -102,10 +111,21 @@ export class ClassicStub {
 
   *#execute(address: number, stackTop: number): Task {
     const { kernel, violation } = this.around;
-    const { execute = "subroutine" } = this.options;
+    const { execute } = kernel.readings;
     if (execute === "crashes") throw new ProcessEnd(1);
     if (execute === "subroutine") yield* new Process(kernel.memory, kernel, violation).runSubroutine(address, stackTop);
     yield* kernel.machine.send([Control.em]);
+  }
+
+  #canChangeRate(): boolean {
+    return !["ignored", "refused"].includes(this.around.kernel.readings.baudCodes);
+  }
+
+  /** The place among the saved registers of the one that a mask bit chooses, if it chooses any. */
+  #registerOf(bit: number): number[] {
+    const { registerMask } = this.around.kernel.readings;
+    if (registerMask === "movem" || PROVEN_MASK_BITS.includes(bit)) return [bit];
+    return registerMask === "three-only" ? [] : [bit < 8 ? 9 - bit : 24 - bit];
   }
 
   #pointAt(address: number): void {

@@ -1,12 +1,16 @@
 import { DiscwireError, hex } from "../../protocol/index.js";
 import { type MemoryRange, scanModules } from "../../src/cdi/index.js";
 import { MemoryMap } from "../m68k/memory-map.js";
-import { CARTRIDGE, type CartridgeKind, MODELS, type Model, type PlayerModel } from "./models.js";
-import { buildCartridgeRom, buildExtensionRom, buildPlayerRom } from "./roms.js";
+import { CARTRIDGE, type CartridgeKind, type Model, modelWith, type PlayerModel } from "./models.js";
+import { NvramChip } from "./nvram-chip.js";
+import type { PlayerReadings } from "./readings.js";
+import { buildCartridgeRom, buildExtensionRom, buildSystemRom } from "./roms.js";
 
 /** A ROM of a simulated player: what a correct dump must equal. */
 export interface SimulatedRom {
+  /** Where the processor sees its first byte. */
   readonly address: number;
+  /** All of the chip that the processor can read. */
   readonly bytes: Uint8Array;
 }
 
@@ -25,6 +29,9 @@ export interface HardwareOptions {
   readonly model: PlayerModel;
   readonly cartridge: CartridgeKind;
   readonly rom?: Uint8Array;
+  readonly readings: PlayerReadings;
+  readonly smallRoms?: boolean;
+  readonly flatBattery?: boolean;
 }
 
 /** What RAM holds at power-on. It is not zero, so that code which assumes so fails. */
@@ -47,13 +54,16 @@ export function scanForDirectory(bytes: Uint8Array, address: number, wholeGroup?
 function chipAt(address: number, image: Uint8Array, readable: number, groups: Model["groups"]): Chip {
   const bytes = image.subarray(0, readable);
   const whole = groups === "chip" ? { address, size: image.length } : undefined;
-  return { address, bytes, modules: scanForDirectory(bytes, address, whole) };
+  const modules = scanForDirectory(bytes, address, whole);
+  const alone = (module: DirectoryEntry): DirectoryEntry => ({ ...module, group: module });
+  return { address, bytes, modules: groups === "modules" ? modules.map(alone) : modules };
 }
 
-function cached(key: string, build: () => Chip): Chip {
-  const chip = generated.get(key) ?? build();
-  generated.set(key, chip);
-  return chip;
+/** Each player gets a copy, so that a test may damage its own. */
+function cached(key: readonly unknown[], build: () => Chip): Chip {
+  const chip = generated.get(key.join()) ?? build();
+  generated.set(key.join(), chip);
+  return { ...chip, bytes: chip.bytes.slice() };
 }
 
 /** A file is padded to a chip's size, which is a power of two. */
@@ -73,30 +83,17 @@ export class Hardware {
   readonly ram: (MemoryRange & { readonly bytes: Uint8Array })[] = [];
   /** The system ROM comes first. */
   readonly chips: Chip[] = [];
+  readonly readings: PlayerReadings;
+  readonly nvramChip: NvramChip;
 
-  constructor({ model: name, cartridge, rom }: HardwareOptions, violation: (text: string) => void) {
-    const model: Model = MODELS[name];
-    const { board, extensionRom, extraRam } = model;
-    const readable = board.rom.size - board.rom.hiddenBytes;
-    this.model = model;
-    const system = rom
-      ? userChip(model, rom)
-      : cached(name, () => chipAt(board.rom.address, buildPlayerRom({ model: name }), readable, model.groups));
-    this.#addChip(system, readable);
-    if (extensionRom) {
-      const { address, size } = extensionRom;
-      this.#addChip(
-        cached("extension", () => chipAt(address, buildExtensionRom(size), size, "runs")),
-        size,
-      );
-    }
-    if (cartridge !== "none") {
-      const { address, size } = CARTRIDGE.window;
-      this.#addChip(
-        cached(cartridge, () => chipAt(address, buildCartridgeRom(cartridge), size, "runs")),
-        size,
-      );
-    }
+  constructor(options: HardwareOptions, violation: (text: string) => void) {
+    const { cartridge, readings, flatBattery = false } = options;
+    this.model = modelWith(options.model, readings);
+    this.readings = readings;
+    const { board, extraRam, nvramBytes } = this.model;
+    this.#addRoms(options);
+    this.nvramChip = new NvramChip(board.nvramAddress, nvramBytes, readings, flatBattery, violation);
+    this.memory.addDevice(board.nvramAddress, 2 * this.nvramChip.bytes.length, this.nvramChip);
     const fitted = <Part>(part: Part): Part[] => (cartridge === "none" ? [] : [part]);
     for (const area of [...board.ram, ...(extraRam ? [extraRam] : []), ...fitted(CARTRIDGE.ram)]) {
       const bytes = new Uint8Array(area.size).fill(JUNK);
@@ -112,11 +109,35 @@ export class Hardware {
     }
   }
 
+  #addRoms({ model: name, cartridge, rom, readings, smallRoms = false }: HardwareOptions): void {
+    const { model } = this;
+    const { address, size, hiddenBytes } = model.board.rom;
+    const { groups, memoryList, nvramPort, nvramSize, romTag, cartridgeModules } = readings;
+    const key = [name, address, smallRoms, groups, memoryList, nvramPort, nvramSize, romTag];
+    const generate = (): Chip =>
+      chipAt(address, buildSystemRom(model, readings, smallRoms), size - hiddenBytes, model.groups);
+    this.#addChip(rom ? userChip(model, rom) : cached(key, generate), { address, size: size - hiddenBytes });
+    const addOther = (kind: string, found: number, window: MemoryRange, build: () => Uint8Array): void => {
+      const scan = (): Chip => chipAt(found, build(), window.size, groups === "usual" ? "runs" : groups);
+      this.#addChip(cached([kind, found, smallRoms, groups], scan), window);
+    };
+    const { extensionRom: extension } = model;
+    if (extension)
+      addOther("extension", extension.address, extension, () => buildExtensionRom(extension.size, smallRoms));
+    if (cartridge === "none") return;
+    const window = {
+      ...CARTRIDGE.window,
+      ...(cartridgeModules === "elsewhere" && { address: CARTRIDGE.otherAddress }),
+    };
+    const found = window.address + (cartridgeModules === "second-copy" ? window.size / 2 : 0);
+    addOther(cartridge, found, window, () => buildCartridgeRom(cartridge, smallRoms));
+  }
+
   /** A chip smaller than its window is seen over and over. */
-  #addChip(chip: Chip, windowBytes: number): void {
+  #addChip(chip: Chip, window: MemoryRange): void {
     this.chips.push(chip);
-    for (let offset = 0; offset < windowBytes; offset += chip.bytes.length) {
-      this.memory.addRom(chip.address + offset, chip.bytes.subarray(0, windowBytes - offset));
+    for (let offset = 0; offset < window.size; offset += chip.bytes.length) {
+      this.memory.addRom(window.address + offset, chip.bytes.subarray(0, window.size - offset));
     }
   }
 }

@@ -1,2 +1,3 @@
+export { MODELS } from "./models.js";
 export { parsePlayerSpec, type SimulatePlayerOptions } from "./options.js";
 export { simulatePlayer } from "./player.js";

@@ -2,11 +2,15 @@ import { Random } from "../random.js";
 
 /** What goes wrong on a simulated cable. Chances are for each byte, in both directions. */
 export interface LineFaults {
+  /** The same seed gives the same faults. */
   readonly seed?: number;
+  /** One bit of a byte flips. */
   readonly flip?: number;
   /** The same bit flips in two nearby bytes, which an XOR check does not see. */
   readonly pairedFlip?: number;
+  /** A byte does not arrive. */
   readonly lose?: number;
+  /** A byte arrives twice. */
   readonly repeat?: number;
   /** The chance that a lone ACK is lost. */
   readonly loseAck?: number;
@@ -18,8 +22,9 @@ export interface LineFaults {
   readonly latencyMs?: number;
   /** Above this rate, one byte in fifty is damaged. */
   readonly maxBaudRate?: number;
-  /** These two count bytes from when the faults are set. */
+  /** The player is switched off and on after this many bytes, counted from when the faults are set. */
   readonly powerCycleAtByte?: number;
+  /** The adapter is pulled out after this many bytes, counted in the same way. */
   readonly unplugAtByte?: number;
   /** Decides each byte's fate in place of the chances: it gives the bytes that arrive. */
   readonly script?: (byte: number, index: number, toHost: boolean) => readonly number[];

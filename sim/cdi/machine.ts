@@ -1,5 +1,6 @@
 import type { Cpu } from "../m68k/cpu.js";
 import type { Line } from "./line.js";
+import type { PlayerReadings } from "./readings.js";
 
 /** What the player's software is waiting for. */
 export type Wait =
@@ -12,10 +13,9 @@ export type Task<Result = void> = Generator<Wait, Result, void>;
 
 /** 15 MHz, less the quarter that the video takes from code in its RAM. */
 const CLOCKS_PER_MS = 15_000 / 1.25;
-const INPUT_QUEUE_BYTES = 256;
-const OUTPUT_QUEUE_BYTES = 128;
-/** The driver's and the interrupt's time for each byte, which leaves a program about 5,000 clocks a byte at 19200. */
-const BYTE_COST_MS = 0.097;
+const QUEUE_BYTES = { large: { input: 256, output: 128 }, small: { input: 32, output: 16 } } as const;
+/** The driver's and the interrupt's time for each byte. At 19200 they leave a program 5,000 or 2,600 clocks a byte. */
+const BYTE_COST_MS = { hopeful: 0.097, slow: 0.3 } as const;
 /** On MiSTer, OS-9 loses what comes faster than 38000 baud, beyond a short burst. */
 const MISTER_BYTE_MS = 10_000 / 38_000;
 const MISTER_BURST_BYTES = 8;
@@ -31,8 +31,16 @@ export class Machine {
   #task: Task | undefined;
   #input: number[] = [];
   #inputBacklogUntil = 0;
+  readonly #queueBytes: { readonly input: number; readonly output: number };
+  readonly #byteCostMs: number;
 
-  constructor(readonly line: Line) {}
+  constructor(
+    readonly line: Line,
+    readonly readings: PlayerReadings,
+  ) {
+    this.#queueBytes = QUEUE_BYTES[readings.queues];
+    this.#byteCostMs = BYTE_COST_MS[readings.driverTime];
+  }
 
   /** Drops whatever was running, as a power cut does. */
   start(task: Task): void {
@@ -118,7 +126,7 @@ export class Machine {
   /** Returns once the bytes are queued. */
   *send(bytes: ArrayLike<number>): Task {
     for (let index = 0; index < bytes.length; index++) {
-      const room = this.line.drainedTo(OUTPUT_QUEUE_BYTES - 1);
+      const room = this.line.drainedTo(this.#queueBytes.output - 1);
       if (room > this.time + 8) yield { for: "time", until: room };
       this.time = Math.max(this.time, room);
       this.line.playerSends(bytes[index]!, this.time, bytes.length === 1);
@@ -127,7 +135,7 @@ export class Machine {
   }
 
   spendOnByte(): void {
-    this.time += BYTE_COST_MS;
+    this.time += this.#byteCostMs;
   }
 
   *drain(): Task {
@@ -139,7 +147,7 @@ export class Machine {
       if (this.#inputBacklogUntil - time > MISTER_BURST_BYTES * MISTER_BYTE_MS) return;
       this.#inputBacklogUntil = Math.max(this.#inputBacklogUntil, time) + MISTER_BYTE_MS;
     }
-    if (!this.intercept?.(byte) && this.#input.length < INPUT_QUEUE_BYTES) this.#input.push(byte);
+    if (!this.intercept?.(byte) && this.#input.length < this.#queueBytes.input) this.#input.push(byte);
   }
 
   #resume(): void {

@@ -6,6 +6,7 @@ import type { Wiring } from "./line.js";
 import type { LineFaults } from "./line-faults.js";
 import { type CartridgeKind, MODELS, type PlayerModel } from "./models.js";
 import type { CallHook } from "./os9/kernel.js";
+import { type PlayerReadings, parseReading, withDefaults } from "./readings.js";
 
 /** Options of {@link simulatePlayer}. */
 export interface SimulatePlayerOptions extends ClassicStubOptions {
@@ -22,14 +23,17 @@ export interface SimulatePlayerOptions extends ClassicStubOptions {
   readonly stub?: "downloaded" | "classic" | "dead";
   /** `disc` starts a stub from a disc a few seconds after power-on. `running` has one waiting at `baudRate` already. */
   readonly start?: "power-on" | "disc" | "running";
+  /** The rate of a stub that is already running; 9600 unless given. */
   readonly baudRate?: number;
   /** The `play` module for those two starts; Discwire's stub unless given. */
   readonly program?: Uint8Array;
   /** Files in the NVRAM; two sample saves unless given. */
   readonly nvram?: Readonly<Record<string, Uint8Array>>;
-  /** The disc that `/cd` serves. */
+  /** The disc that `/cd` serves. A player that starts from a disc runs the program that its label names, if any. */
   readonly disc?: Disc;
+  /** What goes wrong on the cable. */
   readonly faults?: LineFaults;
+  /** A cable that is wired wrongly. */
   readonly wiring?: Wiring;
   /** The most bytes that one read of the link gives. */
   readonly maxChunk?: number;
@@ -41,7 +45,25 @@ export interface SimulatePlayerOptions extends ClassicStubOptions {
   readonly listsPort?: boolean;
   /** The serial driver accepts a new baud code and does not apply it. */
   readonly ignoresBaudCodes?: boolean;
+  /** Sees each OS-9 call, and can make it fail. */
   readonly onCall?: CallHook;
+  /** The uncertain facts on which this player differs from the best-attested one. */
+  readonly readings?: Partial<PlayerReadings>;
+  /** The generated ROMs hold only a few KiB of code, so that a whole dump takes a fraction of a second. */
+  readonly smallRoms?: boolean;
+  /** Direct writes to the NVRAM chip have no effect. */
+  readonly flatBattery?: boolean;
+}
+
+/** Every reading of a player, those that have options of their own included. */
+export function readingsOf(options: SimulatePlayerOptions): PlayerReadings {
+  return withDefaults({
+    execute: options.execute,
+    standardPaths: options.inheritsPaths === false ? "none" : undefined,
+    portList: options.listsPort === false ? "none" : undefined,
+    baudCodes: options.ignoresBaudCodes ? "ignored" : undefined,
+    ...options.readings,
+  });
 }
 
 export function sampleSaves(): Record<string, Uint8Array> {
@@ -54,6 +76,7 @@ const WORDS: Readonly<Record<string, SimulatePlayerOptions>> = {
   none: { cartridge: "none" },
   classic: { stub: "classic" },
   mister: { mister: true },
+  small: { smallRoms: true },
 };
 
 export function checkModel(name: string): PlayerModel {
@@ -63,7 +86,7 @@ export function checkModel(name: string): PlayerModel {
   });
 }
 
-/** The options that a port such as `sim`, `sim:490` or `sim:220+impeg+classic` stands for. */
+/** The options that a port such as `sim`, `sim:490` or `sim:220+impeg+classic+freeSpace=d0` stands for. */
 export function parsePlayerSpec(spec: string): SimulatePlayerOptions {
   const [model, ...words] = spec
     .toLowerCase()
@@ -71,9 +94,13 @@ export function parsePlayerSpec(spec: string): SimulatePlayerOptions {
     .split("+");
   const options: SimulatePlayerOptions = { model: checkModel(model || "220") };
   for (const word of words) {
+    if (word.includes("=")) {
+      Object.assign(options, { readings: { ...options.readings, ...parseReading(word) } });
+      continue;
+    }
     if (!Object.hasOwn(WORDS, word)) {
       throw new DiscwireError("usage", `"${word}" means nothing in ${spec}.`, {
-        hint: `After the model may come +${Object.keys(WORDS).join(", +")}.`,
+        hint: `After the model may come +${Object.keys(WORDS).join(", +")}, and readings such as +freeSpace=d0.`,
       });
     }
     Object.assign(options, WORDS[word]);

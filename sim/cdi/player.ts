@@ -11,19 +11,25 @@ import type { SimulatedNvram } from "./os9/nvram.js";
 
 /** A CD-i player in this process, on a virtual clock. It is switched on just after its link is first used. */
 export interface SimulatedPlayer {
+  /** The host's end of the cable. */
   readonly link: Link;
+  /** Simulated time, which passes only while the link is used. */
   readonly clock: Clock;
   /** In address order: what a correct dump must equal. */
   readonly roms: readonly SimulatedRom[];
+  /** The files of `/nvr`. */
   readonly nvram: SimulatedNvram;
+  /** What the player is doing now. */
   readonly state: PlayerState;
-  /** How many paths the stub has left open. */
+  /** How many files and directories the stub has left open. */
   readonly openPaths: number;
   /** What a careful host never causes: bus errors, reads of I/O, and messages that the stub does not know. */
   readonly violations: readonly string[];
   /** A new link to the same player, for use once the last one is closed. */
   connect(): Link;
+  /** Reads the player's memory, with no time passing. */
   peek(address: number, size: number): Uint8Array;
+  /** Writes the player's memory, with no time passing. */
   poke(address: number, bytes: Uint8Array): void;
   /** Replaces the line's faults from now on. */
   setFaults(faults: LineFaults): void;
@@ -155,8 +161,8 @@ export function simulatePlayer(options: SimulatePlayerOptions = {}): SimulatedPl
       link = openLink(firmware, clock, options);
       return link;
     },
-    peek: (address, size) => hardware.memory.readBytes(address, size),
-    poke: (address, bytes) => hardware.memory.writeBytes(address, bytes),
+    peek: (address, size) => hardware.nvramChip.asSystem(() => hardware.memory.readBytes(address, size)),
+    poke: (address, bytes) => hardware.nvramChip.asSystem(() => hardware.memory.writeBytes(address, bytes)),
     setFaults(faults: LineFaults): void {
       machine.line.injector = new FaultInjector(faults);
     },

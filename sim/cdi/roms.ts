@@ -1,7 +1,8 @@
 import { bigEndian, concatBytes, encodeLatin1, viewOf } from "../../protocol/index.js";
 import { buildModule, buildProgramModule, ModuleType } from "../../src/cdi/index.js";
 import { Random } from "../random.js";
-import { CARTRIDGE, MODELS, type Model, type PlayerModel } from "./models.js";
+import { CARTRIDGE, type Model, modelWith, type PlayerModel } from "./models.js";
+import { type PlayerReadings, withDefaults } from "./readings.js";
 
 /** Options of {@link buildPlayerRom}. */
 export interface PlayerRomSpec {
@@ -9,10 +10,16 @@ export interface PlayerRomSpec {
   readonly model?: PlayerModel;
   /** Bytes to wrap in modules, as many as fit. Unless given, about half the chip is filled with made-up code. */
   readonly content?: Uint8Array;
+  /** Those that a ROM's bytes show: the memory list, the `nvr` descriptor and the tag. */
+  readonly readings?: Partial<PlayerReadings>;
 }
 
 const BOOT_BYTES = 0x400;
+const BOOT_STACK = 0x1500;
 const FILLED_SHARE = 0.55;
+/** The code in a small ROM. A chip that a host can size only by its modules is cut to the next power of two. */
+const SMALL_CODE_BYTES = 3200;
+const SMALL_CHIP_BYTES = 0x2000;
 const MODULE_BODY_BYTES = 8192;
 const MODULE_OVERHEAD_BYTES = 64;
 const FILLER_TYPES: readonly number[] = [
@@ -46,18 +53,24 @@ function madeUpCode(length: number, seed: number): Uint8Array {
 }
 
 /** The memory list has a place of priority 0, and the cartridge's RAM whether or not that is fitted. */
-export function initModule(model: Model): Uint8Array {
+export function initModule(model: Model, { memoryList }: PlayerReadings = withDefaults()): Uint8Array {
   const [planeA, planeB] = model.board.ram;
+  const coversCartridge = memoryList !== "ram-only";
+  const aboveRam = {
+    address: planeB!.address + planeB!.size,
+    size: CARTRIDGE.ram.address - planeB!.address - planeB!.size,
+  };
   const areas = [
     { ...planeA!, type: 0x80, priority: 128, name: "plane A" },
-    { ...CARTRIDGE.ram, type: 1, priority: 0, name: "cartridge" },
+    { ...CARTRIDGE.ram, ...(coversCartridge && { size: 0x300000 }), type: 1, priority: 0, name: "cartridge" },
     { ...planeB!, type: 0x81, priority: 127, name: "plane B" },
     ...(model.extraRam ? [{ ...model.extraRam, type: 1, priority: 255, name: "system" }] : []),
+    ...(memoryList === "covers-all" ? [{ ...aboveRam, type: 1, priority: 1, name: "extension" }] : []),
   ];
   const [listOffset, nameBytes] = [0x80, 12];
   const namesOffset = listOffset + areas.length * 32 + 4;
   const image = new Uint8Array(namesOffset + areas.length * nameBytes);
-  viewOf(image).setUint16(0x6a, listOffset);
+  if (memoryList !== "absent") viewOf(image).setUint16(0x6a, listOffset);
   for (const [index, { type, priority, address, size, name }] of areas.entries()) {
     const nameOffset = namesOffset + index * nameBytes;
     const words = [type, priority, 1, 0x100].map((word) => bigEndian(word, 2));
@@ -70,9 +83,10 @@ export function initModule(model: Model): Uint8Array {
   return buildModule({ name: "init", type: ModuleType.system, body: image.subarray(0x30) });
 }
 
-export function nvramDescriptor(model: Model): Uint8Array {
+export function nvramDescriptor({ board, nvramBytes }: Model, { nvramPort, nvramSize }: PlayerReadings): Uint8Array {
   const body = new Uint8Array(0x20);
-  body.set([10, 0, ...bigEndian(model.nvramBytes, 2)], 0x48 - 0x30);
+  body.set(bigEndian({ base: board.nvramAddress, zero: 0, other: board.nvramAddress + 0x10000 }[nvramPort], 4));
+  body.set([10, 0, ...bigEndian(nvramSize === "given" ? nvramBytes : 0, 2)], 0x48 - 0x30);
   return buildModule({ name: "nvr", type: ModuleType.descriptor, body });
 }
 
@@ -108,40 +122,44 @@ function fillChip(
   return chip;
 }
 
-/** A system ROM of valid modules of our own, which is identified as `model`. */
-export function buildPlayerRom({ model: name = "220", content }: PlayerRomSpec = {}): Uint8Array {
-  const model: Model = MODELS[name];
-  const { size, hiddenBytes } = model.board.rom;
+/** `isSmall` puts little code in it, so that it is quick to dump. */
+export function buildSystemRom(
+  model: Model,
+  readings: PlayerReadings,
+  isSmall: boolean,
+  content?: Uint8Array,
+): Uint8Array {
+  const { address, hiddenBytes } = model.board.rom;
+  const size = isSmall && model.board.map === "unknown" ? SMALL_CHIP_BYTES : model.board.rom.size;
   const modules = [
     buildModule({ name: "kernel", type: ModuleType.system, language: 1 }),
-    initModule(model),
-    nvramDescriptor(model),
+    initModule(model, readings),
+    nvramDescriptor(model, readings),
     buildProgramModule({ code: BRANCH_TO_SELF, revision: 1 }),
     ...namedModules({ ...model.board.modules, ...model.modules }),
   ];
   const tagOffset = size - hiddenBytes - TAG_BYTES;
-  const chip = fillChip(
-    size,
-    tagOffset,
-    modules,
-    content ?? madeUpCode(Math.floor(size * FILLED_SHARE), model.tag),
-    "part",
-  );
-  chip.set([model.tag, 0x10, 0, 0], tagOffset);
+  const code = content ?? madeUpCode(isSmall ? SMALL_CODE_BYTES : Math.floor(size * FILLED_SHARE), model.tag);
+  const chip = fillChip(size, tagOffset, modules, code, "part");
+  // An emulator that starts from this ROM runs a loop, and not the made-up code.
+  chip.set(concatBytes([bigEndian(BOOT_STACK, 4), bigEndian(address + 8, 4), BRANCH_TO_SELF]));
+  if (readings.romTag === "model") chip.set([model.tag, 0x10, 0, 0], tagOffset);
   return chip;
 }
 
-export function buildCartridgeRom(kind: "vmpeg" | "impeg"): Uint8Array {
-  const size = CARTRIDGE.window.size / 2;
-  return fillChip(
-    size,
-    size,
-    namedModules(CARTRIDGE.modules[kind]),
-    madeUpCode(size * 0.375, kind.charCodeAt(0)),
-    "fmv",
-  );
+/** A system ROM of valid modules of our own, which is identified as `model`. */
+export function buildPlayerRom({ model = "220", content, readings: given }: PlayerRomSpec = {}): Uint8Array {
+  const readings = withDefaults(given);
+  return buildSystemRom(modelWith(model, readings), readings, false, content);
 }
 
-export function buildExtensionRom(size: number): Uint8Array {
+export function buildCartridgeRom(kind: "vmpeg" | "impeg", isSmall = false): Uint8Array {
+  const size = CARTRIDGE.window.size / 2;
+  const code = madeUpCode(isSmall ? SMALL_CODE_BYTES / 4 : size * 0.375, kind.charCodeAt(0));
+  return fillChip(size, size, namedModules(CARTRIDGE.modules[kind]), code, "fmv");
+}
+
+export function buildExtensionRom(windowBytes: number, isSmall: boolean): Uint8Array {
+  const size = isSmall ? SMALL_CHIP_BYTES : windowBytes;
   return fillChip(size, size, namedModules({ rbf: 40, shell: 52 }), madeUpCode(size * 0.5, 605), "ext");
 }

@@ -17,6 +17,8 @@ const POLL_MS = 1;
 const STEP_MS = 50;
 /** A host may flush its port just after opening it. */
 const POWER_ON_MS = 700;
+/** Longer than a stub takes to change its rate. */
+const RATE_CHANGE_MS = 20;
 
 /**
  * A simulated player for hosts in other processes. Waiting takes real time, so that a host has time to change its rate
@@ -41,11 +43,15 @@ export class ServedPlayer {
     if (firmware.state !== "running" && firmware.state !== "subset") firmware.powerCycle(POWER_ON_MS);
     line.toHost.take(Infinity, undefined, () => {});
     let lastRate = socket.baudRate();
+    let change = { from: lastRate, until: 0 };
     let lastTurn = systemClock.now();
     for (let input = socket.take(); input && !signal.aborted; input = socket.take()) {
       const rate = socket.baudRate();
-      // The host may have changed its rate since it sent these bytes.
-      line.hostRate = lastRate === line.playerRate ? lastRate : rate;
+      if (rate !== lastRate)
+        change = { from: lastRate, until: Math.max(machine.time, line.toPlayer.busyUntil) + RATE_CHANGE_MS };
+      // Nothing shows at which of the two rates the bytes around a change were sent, or how long the host paused there.
+      const isChanging = machine.time < change.until && [change.from, rate].includes(line.playerRate);
+      line.hostRate = isChanging ? undefined : rate;
       line.hostSends(input, machine.time);
       lastRate = rate;
       const hurries = !this.realTime && this.#busyUntil() > machine.time;

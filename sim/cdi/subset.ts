@@ -5,14 +5,14 @@ import { ClassicFrames } from "./classic-frames.js";
 import type { Machine, Task } from "./machine.js";
 import { Process } from "./os9/process.js";
 
-const ANSWER_WINDOW_MS = 1000;
+const ANSWER_WINDOW_MS = { long: 1000, short: 50 } as const;
 const BOOT_STACK = 0x1500;
 
 /** The ROM's offer at power-on. Silence, or any other byte, means a normal boot. */
 export function* offerSubset(machine: Machine): Task<boolean> {
   machine.clearInput();
-  yield* machine.send([Control.soh]);
-  return (yield* machine.receive(machine.time + ANSWER_WINDOW_MS)) === Control.ack;
+  yield* machine.send([Control[machine.readings.greeting]]);
+  return (yield* machine.receive(machine.time + ANSWER_WINDOW_MS[machine.readings.answerWindow])) === Control.ack;
 }
 
 /** The download subset. It gives the range that was loaded, once the host ends it. */
@@ -28,7 +28,8 @@ export function* runSubset(machine: Machine, memory: MemoryMap, violation: (text
     low = Math.min(low, pointer);
     high = Math.max(high, ++pointer);
   };
-  const frames = new ClassicFrames(machine, { highestType: ClassicType.end, store, violation });
+  const storesAfterCheck = machine.readings.subsetWrites === "after-check";
+  const frames = new ClassicFrames(machine, { highestType: ClassicType.end, store, storesAfterCheck, violation });
   machine.setBaudRate(19200);
   for (;;) {
     const { type, value } = yield* frames.nextRequest();
@@ -38,5 +39,6 @@ export function* runSubset(machine: Machine, memory: MemoryMap, violation: (text
     if (type === ClassicType.end) break;
   }
   yield* machine.drain();
-  return high === 0 ? { address: 0, size: 0 } : { address: low & ~1, size: high - (low & ~1) };
+  if (machine.readings.loadedRange === "up-to-pointer") high = pointer ?? 0;
+  return high <= low ? { address: 0, size: 0 } : { address: low & ~1, size: high - (low & ~1) };
 }

@@ -9,4 +9,5 @@ export type { SimulatePlayerOptions } from "../cdi/options.js";
 export type { CallHook } from "../cdi/os9/kernel.js";
 export type { SimulatedNvram } from "../cdi/os9/nvram.js";
 export { type SimulatedPlayer, simulatePlayer } from "../cdi/player.js";
+export { PLAYER_READINGS, type PlayerReadings } from "../cdi/readings.js";
 export { buildPlayerRom, type PlayerRomSpec } from "../cdi/roms.js";

@@ -1,12 +1,15 @@
+import { isDiscwireError } from "../../protocol/index.js";
 import type { WorkOptions } from "../core/index.js";
 import type { Link } from "../link/index.js";
 import { checkProgram, provokeRestart } from "./program.js";
 import { DISCWIRE_STUB, SerialPlayer, type SerialPlayerOptions } from "./serial-player.js";
+import type { CheckedStub } from "./stub/checked-stub.js";
 import { ClassicStub } from "./stub/classic-stub.js";
 import {
   awaitPlayer,
   awaitStub,
   BOOT_BAUD_RATE,
+  BOOT_MS,
   downloadAndBoot,
   identifyStub,
   joinStub,
@@ -34,6 +37,7 @@ export interface ConnectPlayerOptions extends SerialPlayerOptions, WorkOptions {
   readonly timeoutMs?: number;
   /** For MiSTer's CD-i core: stay at 115200, and pace what is sent to a full stub. */
   readonly mister?: boolean;
+  /** Called with each message that crosses the line. */
   readonly onFrame?: (event: WireEvent) => void;
 }
 
@@ -56,6 +60,26 @@ async function startStub(wire: Wire, options: ConnectPlayerOptions): Promise<str
   return await awaitStub(wire);
 }
 
+/** Listens for a player that has crashed, and gives it a stub again. Undefined if it was not heard restarting. */
+async function restartStub(wire: Wire, options: ConnectPlayerOptions): Promise<ClassicStub | CheckedStub | undefined> {
+  const { baudRate, paceBaudRate } = wire;
+  wire.paceBaudRate = undefined;
+  try {
+    await startStub(wire, { ...options, reset: false, timeoutMs: BOOT_MS, onProgress: undefined });
+  } catch (error) {
+    if (!isDiscwireError(error, "player-silent", "player-deaf", "line-garbage")) throw error;
+    await wire.setBaudRate(baudRate);
+    return undefined;
+  } finally {
+    wire.paceBaudRate = paceBaudRate;
+  }
+  const far = await identifyStub(wire);
+  if (!wire.hasFixedRate && wire.baudRate !== baudRate) await far.changeBaudRate(baudRate);
+  const message = "This stub crashes on Discwire's routines. It was started again, and the work goes on more slowly.";
+  options.onWarning?.({ code: "routines-off", message });
+  return far;
+}
+
 async function connect(wire: Wire, options: ConnectPlayerOptions): Promise<SerialPlayer> {
   let banner: string | undefined | false;
   if (options.join) {
@@ -71,7 +95,9 @@ async function connect(wire: Wire, options: ConnectPlayerOptions): Promise<Seria
   if (options.mister) wire.paceBaudRate = MISTER_PACE;
   options.onProgress?.({ phase: "greet", item: "stub", done: 0, unit: "items" });
   const far = await identifyStub(wire);
-  const player = new SerialPlayer(far, { kind: far.checksFrames ? "discwire" : "classic", banner }, options);
+  // A stub that was joined came from elsewhere, and is not ours to replace.
+  const restart = options.join ? undefined : (): ReturnType<typeof restartStub> => restartStub(wire, options);
+  const player = new SerialPlayer(far, { kind: far.checksFrames ? "discwire" : "classic", banner }, options, restart);
   if (options.baudRate !== false) await player.setBaudRate(options.baudRate ?? FASTEST_BAUD_RATE, options);
   return player;
 }

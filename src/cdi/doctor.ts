@@ -8,7 +8,9 @@ import { ANSWER_MS, type Wire } from "./stub/wire.js";
 
 /** What is wrong with a cable, if anything. */
 export interface LineDiagnosis {
+  /** The kind of fault, for programs. */
   readonly verdict: "good" | "silent" | "loopback" | "wrong-rate" | "deaf";
+  /** What was seen, as a sentence. */
   readonly finding: string;
   /** What to check, or what to do next. */
   readonly advice: string;
@@ -41,11 +43,11 @@ const DIAGNOSES: Readonly<Record<LineDiagnosis["verdict"], readonly [finding: st
   ],
   "wrong-rate": [
     "Bytes arrive, but they make no sense at 9600 baud.",
-    "Something is sending at another rate (MiSTer needs --mister), the ground wire (pin 5) is open, or the adapter has TTL levels and needs an RS-232 level shifter.",
+    "Something is sending at another rate (as MiSTer does), the ground wire (pin 5) is open, or the adapter has TTL levels and needs an RS-232 level shifter.",
   ],
   deaf: [
-    "The player is heard, but it does not hear the computer.",
-    "Check the wire from the computer's TXD (DE-9 pin 3) to the player's RXD (MiniDIN pin 2).",
+    "The player is heard starting, but it does not answer the computer.",
+    "Check the wire from the computer's TXD (DE-9 pin 3) to the player's RXD (MiniDIN pin 2). A player also falls silent while its CTS (pin 6) is low: bridge it to the player's pin 7.",
   ],
 };
 

@@ -1,7 +1,7 @@
-import { crc32, DiscwireError, encodeLatin1, hex } from "../../protocol/index.js";
+import { crc32, DiscwireError, encodeLatin1, hex, isDiscwireError } from "../../protocol/index.js";
 import type { WorkOptions } from "../core/index.js";
 import type { RomLocation } from "./identify/locate.js";
-import type { IdentityRules } from "./identify/rules.js";
+import { firstMatch, type IdentityRules } from "./identify/rules.js";
 import type { PlayerInfo } from "./inspect.js";
 import { examineRom, type RomReport } from "./rom-file.js";
 import type { Session } from "./session.js";
@@ -21,13 +21,15 @@ export interface DumpRomsOptions extends ReadMemoryOptions {
 
 /** A ROM read from a player. */
 export interface RomDump extends RomLocation {
+  /** All that the processor can read of it. {@link romFileOf} gives the file that emulators load. */
   readonly bytes: Uint8Array;
   /** The bytes passed an end-to-end check, and each module that the player had accepted has a good CRC in them. */
   readonly verified: boolean;
+  /** What its bytes show. */
   readonly report: RomReport;
 }
 
-function modulesOf(rom: RomLocation, { modules }: PlayerInfo): LoadedModule[] {
+function modulesOf(rom: RomLocation, modules: readonly LoadedModule[]): LoadedModule[] {
   return modules.filter(({ address, size }) => address >= rom.address && address + size <= rom.address + rom.size);
 }
 
@@ -45,7 +47,7 @@ async function dumpRom(
   options: DumpRomsOptions,
 ): Promise<RomDump> {
   const { resume, singleRead, onProgress, onWarning } = options;
-  const modules = modulesOf(rom, info);
+  const modules = modulesOf(rom, info.modules);
   const key = resumeKey(rom, modules);
   const progress = (phase: string, done: number): void =>
     onProgress?.({ phase, item: rom.file, done, total: rom.size, unit: "bytes" });
@@ -53,6 +55,7 @@ async function dumpRom(
   progress("read", known?.length ?? 0);
   const { bytes, verified } = await session.read(rom, {
     singleRead,
+    isRom: true,
     known,
     onFetched(fetched: Uint8Array): void {
       resume?.set(key, fetched);
@@ -75,7 +78,26 @@ async function dumpRom(
     const message = `This board's map is not known, so ${rom.file} was sized by its modules; the chip may be larger.`;
     onWarning?.({ code: "rom-size-unknown", message });
   }
-  return { ...rom, bytes, verified: verified && accepted.length === 0, report };
+  if (!verified && !singleRead) {
+    const message = `${rom.file} did not read the same each time, so the dump may be wrong.`;
+    onWarning?.({ code: "rom-unsteady", message });
+  }
+  const named = report.known && report.file && { file: report.file, description: `${report.known.model} ROM` };
+  return { ...rom, ...named, bytes, verified: verified && accepted.length === 0, report };
+}
+
+/** What the player showed signs of, and has no place among its ROMs. */
+function unlocated(session: Session, { board, cartridge, roms, modules }: PlayerInfo, rules: IdentityRules): string[] {
+  const isCartridge = (rom: RomLocation): boolean =>
+    firstMatch(rules.cartridges, { modules: modulesOf(rom, modules) }) !== undefined;
+  return [
+    !roms.some(({ kind }) => kind === "system") && `The ${board ?? "player's"} system ROM was not found`,
+    cartridge &&
+      !roms.some(isCartridge) &&
+      `A ${cartridge} cartridge is fitted, but its modules lie in RAM and its ROM was not found`,
+    session.modulesAreCut &&
+      "The module directory is longer than this stub's buffer, and a further ROM may be listed in the rest",
+  ].filter((text) => typeof text === "string");
 }
 
 export async function dumpRoms(
@@ -86,10 +108,20 @@ export async function dumpRoms(
 ): Promise<RomDump[]> {
   if (info.roms.length === 0) {
     throw new DiscwireError("no-roms", "Every module of this player lies in RAM, so no ROM was found.", {
-      hint: "`discwire cdi modules` shows their addresses, and `discwire cdi upload` reads any range.",
+      hint: "`inspect` gives their addresses, and `readMemory` reads any range.",
     });
   }
   const dumps: RomDump[] = [];
-  for (const rom of info.roms) dumps.push(await dumpRom(session, rom, info, rules, options));
+  const missed = (reason: string): void =>
+    options.onWarning?.({ code: "rom-not-dumped", message: `${reason}, so it is not dumped.` });
+  for (const rom of info.roms) {
+    try {
+      dumps.push(await dumpRom(session, rom, info, rules, options));
+    } catch (error) {
+      if (!isDiscwireError(error, "memory-fault") || rom.kind === "system") throw error;
+      missed(`Reading ${rom.file} at ${hex(rom.address, 8)} gives a bus error`);
+    }
+  }
+  unlocated(session, info, rules).forEach(missed);
   return dumps;
 }

@@ -1,6 +1,7 @@
 export { type ConnectPlayerOptions, connectPlayer } from "./connect.js";
 export { type DiagnoseLineOptions, diagnoseLine, type LineDiagnosis } from "./doctor.js";
 export type { DumpRomsOptions, ReadMemoryOptions, RomDump } from "./dump.js";
+export type { InstalledRomFile } from "./emulators/shelf.js";
 export {
   type NvramFile,
   type RestoredFile,
@@ -9,11 +10,10 @@ export {
   restoreNvram,
 } from "./files/backup.js";
 export type { PlayerFile } from "./files/directory.js";
-export { backupFolderOf, MANIFEST_FILE } from "./files/manifest.js";
-export { NVRAM, spaceIfKnown } from "./files/nvram-space.js";
-export { MOST_FILE_BYTES } from "./files/paths.js";
+export { backupFolderOf } from "./files/manifest.js";
+export { NVRAM, streamPlayerFile } from "./files/read-file.js";
 export { BUILT_IN_RULES } from "./identify/built-in-rules.js";
-export type { EmulatorAdvice } from "./identify/emulators.js";
+export { EMULATOR_NAMES, type Emulator, type EmulatorAdvice } from "./identify/emulators.js";
 export type { RomLocation } from "./identify/locate.js";
 export { type IdentityRule, type IdentityRules, MOST_RULES_BYTES, parseIdentityRules } from "./identify/rules.js";
 export type { PlayerInfo } from "./inspect.js";
@@ -27,17 +27,35 @@ export {
   scanModules,
 } from "./module.js";
 export { buildModule, buildProgramModule, type ModuleSpec, type ProgramSpec } from "./module-builder.js";
-export type { DeleteFileOptions, NvramSpace, Player, ReadFileOptions, WriteFileOptions } from "./player.js";
+export type { WriteNvramImageOptions } from "./nvram/image.js";
+export { ifOffered } from "./os9-calls.js";
+export type {
+  DeleteFileOptions,
+  NvramSpace,
+  Player,
+  PlayerSource,
+  ReadFileOptions,
+  WriteFileOptions,
+} from "./player.js";
 export { checkProgram, MOST_PROGRAM_BYTES, resetPlayer, type StartProgramOptions, startProgram } from "./program.js";
 export {
   type ExamineRomOptions,
   examineRom,
   inProcessorOrder,
-  isDoubled,
   type KnownDump,
   MOST_ROM_BYTES,
+  type RomFile,
   type RomReport,
+  romFileOf,
 } from "./rom-file.js";
+export {
+  doubleCartridgeRom,
+  extractRomModule,
+  listRomModules,
+  noModules,
+  type RomModules,
+  swapRomBytes,
+} from "./rom-tools.js";
 export {
   DISCWIRE_STUB,
   type ExecuteOptions,
@@ -59,4 +77,6 @@ export {
 } from "./stub/start-up.js";
 export { findRate, type MemoryRange } from "./stub/stub.js";
 export { Wire, type WireEvent } from "./stub/wire.js";
+export { buildStubDisc, type StubDiscOptions } from "./stub-disc/stub-disc.js";
+export type { PlayerFinding } from "./survey/survey.js";
 export type { LoadedModule, MemoryArea, RamUsage } from "./system.js";

@@ -3,14 +3,19 @@ import { headerParity, MODULE_CRC_BYTES, MODULE_HEADER_BYTES, MODULE_SYNC, Modul
 
 /** What {@link buildModule} makes a module from. */
 export interface ModuleSpec {
+  /** The name that the system knows it by. */
   readonly name: string;
   /** Everything from offset 0x30, type-specific header fields included. The name follows it. */
   readonly body?: Uint8Array;
   /** Data (4) unless given. */
   readonly type?: number;
+  /** 1 for machine code; 0 unless given. */
   readonly language?: number;
+  /** Re-entrant (0x80) unless given. */
   readonly attributes?: number;
+  /** 0 unless given. */
   readonly revision?: number;
+  /** 1 unless given. */
   readonly edition?: number;
 }
 
@@ -20,10 +25,13 @@ export interface ProgramSpec {
   readonly name?: string;
   /** Position-independent 68000 code, entered at its first byte. */
   readonly code: Uint8Array;
+  /** The size of its data area; 0 unless given. */
   readonly dataBytes?: number;
+  /** The size of its stack; 0 unless given. */
   readonly stackBytes?: number;
   /** 255 unless given, so that it wins over the ROM's module of the same name. */
   readonly revision?: number;
+  /** 1 unless given. */
   readonly edition?: number;
 }
 

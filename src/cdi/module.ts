@@ -26,18 +26,25 @@ export interface ModuleHeader {
   readonly size: number;
   /** Group in the upper word, user in the lower. */
   readonly owner: number;
+  /** Where in the module its name lies. */
   readonly nameOffset: number;
+  /** Read 1, write 2 and execute 4, in a nibble each for the owner, the group and the world. */
   readonly access: number;
   /** 1 program, 2 subroutine, 4 data, 11 trap library, 12 system, 13 file manager, 14 driver, 15 descriptor. */
   readonly type: number;
+  /** 1 for machine code. */
   readonly language: number;
+  /** 0x80 re-entrant, 0x40 sticky, 0x20 system state. */
   readonly attributes: number;
+  /** Of two modules with one name, the higher revision wins. */
   readonly revision: number;
+  /** Its author's version number. */
   readonly edition: number;
 }
 
 /** An OS-9 module, in a player's memory or in a file. */
 export interface Os9Module extends ModuleHeader {
+  /** Names match without regard to case. */
   readonly name: string;
   /** Where it begins: an address on a player, or an offset in a file. */
   readonly address: number;

@@ -45,13 +45,38 @@ export function succeeded({ error, registers }: Os9Outcome, action: string): Reg
   return registers;
 }
 
+/** A value that a call is entered with in a register, so that it shows whether the call put a result there. */
+export const UNTOUCHED = 0xffffffff;
+
+export function isOs9Failure(error: unknown): boolean {
+  return isDiscwireError(error) && error.code.startsWith("os9-");
+}
+
+/** A recording by an earlier Discwire is being replayed, and that one did not make this request. */
+export function isUnrecorded(error: unknown): boolean {
+  return isDiscwireError(error) && String(error.code) === "recording-lacks";
+}
+
+/** For a fact that the work can do without: undefined where the player refuses to give it. */
+export function ifOffered<Fact>(reading: Promise<Fact>): Promise<Fact | undefined> {
+  return reading.catch((error: unknown) => {
+    if (isOs9Failure(error) || isUnrecorded(error) || isDiscwireError(error, "memory-fault", "stub-refused"))
+      return undefined;
+    throw error;
+  });
+}
+
 export function systemAllocator(stub: Stub): Allocator {
+  // A block whose address the stub cannot tell is lost until the next reset, so no second one is asked for.
+  let losesAddresses = false;
   return {
     async allocate(size: number): Promise<MemoryRange | undefined> {
+      if (losesAddresses) return undefined;
       const request: Os9Request = { call: Os9Call.SRqMem, registers: { d0: size, a2: 0 }, results: ["d0", "a2"] };
       const { error, registers } = await os9Call(stub, request, (after) =>
         after.a2 ? { error: undefined, registers: after } : undefined,
       );
+      losesAddresses = error === undefined && !registers.a2;
       return error === undefined && registers.a2 ? { address: registers.a2, size: registers.d0! } : undefined;
     },
     async free({ address, size }: MemoryRange): Promise<void> {

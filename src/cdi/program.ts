@@ -34,7 +34,7 @@ const FIRST_LISTEN_MS = 500;
 /** A stub that heard noise at another rate ignores the line until it has been quiet. */
 const STUB_SETTLE_MS = 200;
 
-/** The modules of a file, if a player would start it. A player says nothing when it passes over a download. */
+/** The modules of a file, if a player would start it as a download. A player says nothing when it passes one over. */
 export function checkProgram(file: Uint8Array): CheckedModule[] {
   const refuse = (reason: string, hint: string): DiscwireError =>
     new DiscwireError("program-invalid", `A player would not start this file: ${reason}.`, { hint });
@@ -67,7 +67,7 @@ export async function provokeRestart(wire: Wire, programRate: number = BOOT_BAUD
   ];
   let heard = await wire.receive(FIRST_LISTEN_MS, wire.signal);
   for (const { rate, name, bytes, listenMs } of tries) {
-    if (heard.at(-1) === Control.soh) break;
+    if (heard.at(-1) === Control.soh || heard.at(-1) === Control.dle) break;
     await wire.setBaudRate(rate);
     await wire.sendRequest(name, bytes);
     await wire.setBaudRate(BOOT_BAUD_RATE);

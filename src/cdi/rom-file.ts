@@ -1,18 +1,21 @@
-import { concatBytes, crc32, DiscwireError, equalBytes, hex, swapBytePairs } from "../../protocol/index.js";
+import { concatBytes, crc32, DiscwireError, equalBytes, hex, swapBytePairs, u16be } from "../../protocol/index.js";
 import { hashOf } from "../core/index.js";
-import { TAG_FROM_END } from "./identify/boards.js";
+import { CARTRIDGE_ROM_BYTES, lacksHiddenTop, SYSTEM_CHIP_BYTES, TAG_FROM_END } from "./identify/boards.js";
 import { BUILT_IN_RULES } from "./identify/built-in-rules.js";
 import { adviseOn, type EmulatorAdvice } from "./identify/emulators.js";
 import { KNOWN_ROMS, type KnownRom } from "./identify/known-roms.js";
 import { firstMatch, type IdentityRules } from "./identify/rules.js";
 import { type CheckedModule, scanModules } from "./module.js";
+import { chipBytesOf, findDescriptor, SIZE_FIELD } from "./nvram/descriptor.js";
 
 /** The whole address space of a player. */
 export const MOST_ROM_BYTES = 16 << 20;
 
 /** A published dump that a ROM equals. */
 export interface KnownDump {
+  /** The name under which it is published. */
   readonly file: string;
+  /** What it was read from. */
   readonly model: string;
   /** The published file has the bytes of each word the other way round. */
   readonly swapped: boolean;
@@ -22,25 +25,54 @@ export interface KnownDump {
 
 /** What a ROM's bytes show. */
 export interface RomReport {
+  /** In bytes. */
   readonly size: number;
+  /** Of the bytes as they were given, in hexadecimal. */
   readonly crc32: string;
+  /** Of the bytes as they were given, in hexadecimal. */
   readonly sha1: string;
   /** The bytes of each word are exchanged, as an EPROM reader gives them. */
   readonly swapped: boolean;
+  /** `other` is anything but a player's own ROM or a video cartridge's. */
   readonly kind: "system" | "cartridge" | "other";
+  /** The main board, or the kind of cartridge. */
   readonly board?: string;
+  /** The model, or the few that it may be. A known hash decides it. */
   readonly model?: string;
-  /** The name that cdilink gives this ROM, if the rules know it. */
+  /** The name that cdilink gives this ROM, if its hash or the rules know it. */
   readonly file?: string;
   /** Each `address` is an offset in the ROM. */
   readonly modules: readonly CheckedModule[];
+  /** The published dump that it equals. */
   readonly known?: KnownDump;
+  /** Which emulators can use it. */
   readonly emulators: readonly EmulatorAdvice[];
 }
 
 /** Options of {@link examineRom}. */
 export interface ExamineRomOptions {
+  /** The rules that name it; the built-in ones unless given. */
   readonly rules?: IdentityRules;
+}
+
+/** A ROM as the file that emulators load. */
+export interface RomFile {
+  /** The whole file. */
+  readonly bytes: Uint8Array;
+  /** The bytes at its end that were not read from the player, but set to FF. */
+  readonly padding?: { readonly offset: number; readonly size: number };
+}
+
+/** Pads a Mini-MMC or Maxi-MMC dump, whose chip's last KiB cannot be read by cable. Any other is given as it is. */
+export function romFileOf(dump: Uint8Array): RomFile {
+  if (!lacksHiddenTop(dump.length)) return { bytes: dump };
+  const padding = { offset: dump.length, size: SYSTEM_CHIP_BYTES - dump.length };
+  return { bytes: concatBytes([dump, new Uint8Array(padding.size).fill(0xff)]), padding };
+}
+
+function nvramBytesOf(bytes: Uint8Array, modules: readonly CheckedModule[]): number | undefined {
+  const descriptor = findDescriptor(modules.filter(({ crcOk }) => crcOk));
+  return descriptor && chipBytesOf(u16be(bytes, descriptor.address + SIZE_FIELD));
 }
 
 export function isDoubled(bytes: Uint8Array): boolean {
@@ -84,22 +116,26 @@ export async function examineRom(
     throw new DiscwireError("file-too-large", `A ROM has at most ${MOST_ROM_BYTES} bytes, not ${rom.length}.`);
   }
   const { bytes, swapped, modules } = inProcessorOrder(rom);
-  const player = firstMatch(rules.players, { modules, tag: bytes.at(-TAG_FROM_END) });
+  const sizes = { nvram: nvramBytesOf(bytes, modules), rom: isDoubled(bytes) ? bytes.length / 2 : bytes.length };
+  const player = firstMatch(rules.players, { modules, tag: bytes.at(-TAG_FROM_END), ...sizes });
   const rule = player ?? firstMatch(rules.cartridges, { modules });
-  const isSystem = player !== undefined || modules.some(({ name }) => name.toLowerCase() === "kernel");
-  const kind = isSystem ? "system" : rule ? "cartridge" : "other";
   const [knownRom, known] = await findKnown(rom);
+  const board = knownRom?.board ?? rule?.board;
+  const isCartridge = board !== undefined && (Object.hasOwn(CARTRIDGE_ROM_BYTES, board) || (!player && !knownRom));
+  const hasKernel = modules.some(({ name }) => name.toLowerCase() === "kernel");
+  const kind = isCartridge && !hasKernel ? "cartridge" : board || hasKernel ? "system" : "other";
+  const file = knownRom?.name ?? knownRom?.file ?? (rule?.file && `${rule.file}.rom`);
   return {
     size: rom.length,
     crc32: hex(crc32(rom), 8),
     sha1: await hashOf("sha1", rom),
     swapped,
     kind,
-    board: rule?.board,
-    model: rule?.model ?? known?.model,
-    file: rule?.file && `${rule.file}.rom`,
+    board,
+    model: known?.model ?? rule?.model,
+    file,
     modules,
     known,
-    emulators: adviseOn({ kind, board: rule?.board, file: rule?.file, known: knownRom }),
+    emulators: adviseOn({ kind, board, file, known: knownRom }),
   };
 }

@@ -1,109 +1,84 @@
-import { rm } from "node:fs/promises";
-import { join, resolve } from "node:path";
-import { DiscwireError, isDiscwireError } from "../../protocol/index.js";
+import { basename, dirname, join, resolve } from "node:path";
+import { DiscwireError } from "../../protocol/index.js";
 import { safeFileName } from "../core/index.js";
-import {
-  checkReplaceable,
-  ensureFolder,
-  readSmallFile,
-  type WriteOptions,
-  writeOutputFile,
-} from "../core/index.node.js";
+import { FileSet, type WriteOptions } from "../core/index.node.js";
 import type { ReadMemoryOptions, RomDump } from "./dump.js";
-import type { Player } from "./player.js";
-import { MOST_ROM_BYTES } from "./rom-file.js";
+import { type Player, type PlayerSource, reach } from "./player.js";
+import { dumpResumably, ROMS_JOB } from "./resume.node.js";
+import { examineRom, type RomFile, romFileOf } from "./rom-file.js";
 
 /** Options of {@link saveRoms}. */
 export interface SaveRomsOptions extends ReadMemoryOptions, WriteOptions {
-  /** Names to use in place of cdilink's, in address order. */
+  /** Names or paths to use in place of cdilink's, in address order. */
   readonly names?: readonly string[];
 }
 
-/** A ROM that was written to disk. */
-export interface SavedRom extends RomDump {
+/** A ROM that was written to disk. Its size, bytes and hashes are those of the file. */
+export interface SavedRom extends RomDump, Pick<RomFile, "padding"> {
+  /** The file that holds it. */
   readonly path: string;
 }
 
-const RESUME_FILE = ".discwire-resume.json";
-const RESUME_FORMAT = "discwire-rom-resume";
-const RESUME_VERSION = 1;
-const CHECKPOINT_MS = 10_000;
-
-/** A damaged resume file costs only time, so it is passed over; a newer one is refused, since it would be overwritten. */
-export function parseResume(bytes: Uint8Array): Map<string, Uint8Array> {
-  let saved: { format?: unknown; version?: unknown; parts?: unknown } | null = null;
-  try {
-    saved = JSON.parse(new TextDecoder().decode(bytes));
-  } catch {}
-  if (saved?.format !== RESUME_FORMAT) return new Map();
-  if (typeof saved.version === "number" && saved.version > RESUME_VERSION) {
-    throw new DiscwireError(
-      "format-too-new",
-      `${RESUME_FILE} has version ${saved.version}, which is newer than this Discwire.`,
-      {
-        hint: "Update Discwire, or delete that file to start the dump again.",
-      },
-    );
-  }
-  const parts = Object.entries(saved.parts ?? {}).filter(([, text]) => typeof text === "string");
-  return new Map(parts.map(([key, text]) => [key, Buffer.from(text as string, "base64")]));
+export async function asFile(dump: RomDump): Promise<Omit<SavedRom, "path">> {
+  const { bytes, padding } = romFileOf(dump.bytes);
+  if (!padding) return dump;
+  const { size, crc32, sha1 } = await examineRom(bytes);
+  return { ...dump, bytes, size, padding, report: { ...dump.report, size, crc32, sha1 } };
 }
 
-function formatResume(resume: ReadonlyMap<string, Uint8Array>): string {
-  const parts = Object.fromEntries([...resume].map(([key, bytes]) => [key, Buffer.from(bytes).toString("base64")]));
-  return JSON.stringify({ format: RESUME_FORMAT, version: RESUME_VERSION, parts });
-}
-
-async function loadResume(path: string): Promise<Map<string, Uint8Array>> {
-  try {
-    return parseResume(await readSmallFile(path, 4 * MOST_ROM_BYTES, "a resume file"));
-  } catch (error) {
-    if (isDiscwireError(error, "file-missing")) return new Map();
-    throw error;
-  }
+/** Whether a dump may have the name of a good one. A single reading is unverified by request, not by failure. */
+export function isTrusted({ verified, report }: RomDump, { singleRead }: ReadMemoryOptions): boolean {
+  return verified || (singleRead === true && report.modules.every(({ crcOk }) => crcOk));
 }
 
 /**
- * Dumps a player's ROMs into a folder. An interrupted dump leaves only a resume file there, from which the next call
- * goes on. A dump that fails its checks gets `.unverified` added to its name.
+ * Dumps a player's ROMs into a folder, which is checked before the player is reached. An interrupted dump leaves only a
+ * resume file there, from which the next call goes on. A dump that fails its checks gets `.unverified` added to its name.
  */
-export async function saveRoms(player: Player, folder: string, options: SaveRomsOptions = {}): Promise<SavedRom[]> {
-  const { names = [], onProgress } = options;
-  ensureFolder(folder);
-  const { roms } = await player.inspect(options);
-  const paths = roms.map(({ file }, index) => resolve(folder, names[index] ?? safeFileName(file)));
-  if (new Set(paths).size < paths.length) throw new DiscwireError("usage", "Two ROMs cannot be given the same name.");
-  for (const path of paths) await checkReplaceable(path, options);
-  const resumePath = join(folder, RESUME_FILE);
-  const resume = await loadResume(resumePath);
-  let saving = Promise.resolve();
-  let savedAt = performance.now();
-  const checkpoint = (): void => {
-    savedAt = performance.now();
-    // A checkpoint that cannot be written must not end a dump that may yet succeed.
-    saving = saving.then(() => writeOutputFile(resumePath, formatResume(resume), { force: true })).catch(() => {});
+export async function saveRoms(
+  source: PlayerSource,
+  folder: string,
+  options: SaveRomsOptions = {},
+): Promise<SavedRom[]> {
+  const { names = [] } = options;
+  await using output = await FileSet.open(resolve(folder), ROMS_JOB, options);
+  // A name that was given may lead to another folder.
+  const outputs = new Map([[output.folder, output]]);
+  const claim = async (path: string): Promise<FileSet> => {
+    const set = outputs.get(dirname(path)) ?? (await FileSet.open(dirname(path), ROMS_JOB, options));
+    outputs.set(dirname(path), set);
+    set.claim([basename(path)]);
+    return set;
+  };
+  const givenNames = new Map<number, string | undefined>();
+  const pathOf = ({ address, file }: Pick<RomDump, "address" | "file">): string =>
+    resolve(folder, givenNames.get(address) ?? safeFileName(file));
+  const connect = async (): Promise<Player> => {
+    const player = await reach(source);
+    const { roms } = await player.inspect(options);
+    for (const [index, { address }] of roms.entries()) givenNames.set(address, names[index]);
+    if (new Set(roms.map(pathOf)).size < roms.length)
+      throw new DiscwireError("usage", "Two ROMs cannot be given the same name.");
+    for (const rom of roms) await claim(pathOf(rom));
+    return player;
   };
   try {
-    const dumps = await player.dumpRoms({
-      ...options,
-      resume,
-      onProgress(progress): void {
-        if (performance.now() - savedAt > CHECKPOINT_MS) checkpoint();
-        onProgress?.(progress);
-      },
-    });
-    const saved = dumps.map((dump, index): SavedRom => {
-      const asAsked = options.singleRead && dump.report.modules.every(({ crcOk }) => crcOk);
-      return { ...dump, path: dump.verified || asAsked ? paths[index]! : `${paths[index]}.unverified` };
-    });
-    for (const { path, bytes } of saved)
-      await writeOutputFile(path, bytes, { force: options.force || !paths.includes(path) });
-    await saving;
-    await rm(resumePath, { force: true });
+    const saved: SavedRom[] = [];
+    for (const dump of await dumpResumably(output, connect, options)) {
+      const file = await asFile(dump);
+      const set = await claim(pathOf(dump));
+      const name = basename(pathOf(dump));
+      const doubtful = `${name}.unverified`;
+      set.claim([doubtful], { replace: true });
+      if (dump.verified) set.remove(doubtful);
+      const chosen = isTrusted(dump, options) ? name : doubtful;
+      await set.write(chosen, file.bytes);
+      saved.push({ ...file, path: join(set.folder, chosen) });
+    }
+    // The first set removes the resume file, so it goes last.
+    for (const set of [...outputs.values()].reverse()) await set.commit();
     return saved;
-  } catch (error) {
-    if (resume.size > 0) checkpoint();
-    await saving;
-    throw error;
+  } finally {
+    for (const set of outputs.values()) await set.close();
   }
 }

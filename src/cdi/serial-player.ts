@@ -4,19 +4,22 @@ import { type AbortOptions, JobQueue, Resource, type WorkOptions } from "../core
 import type { Link } from "../link/index.js";
 import { type DumpRomsOptions, dumpRoms, type ReadMemoryOptions, type RomDump } from "./dump.js";
 import { listDirectory, type PlayerFile } from "./files/directory.js";
+import { changeDirectory } from "./files/named-calls.js";
 import { readNvramSpace } from "./files/nvram-space.js";
-import { changeDirectory, readFile } from "./files/paths.js";
+import { readFile } from "./files/read-file.js";
 import { deleteFileSafely, writeFileSafely } from "./files/safe-write.js";
 import { BUILT_IN_RULES } from "./identify/built-in-rules.js";
 import type { IdentityRules } from "./identify/rules.js";
 import { inspectPlayer, type PlayerInfo } from "./inspect.js";
 import { type MemoryRead, writeBlocks } from "./memory/blocks.js";
+import { readChipImage, type WriteNvramImageOptions, writeChipImage } from "./nvram/image.js";
 import type { DeleteFileOptions, NvramSpace, Player, ReadFileOptions, WriteFileOptions } from "./player.js";
 import { MOST_ROM_BYTES } from "./rom-file.js";
-import { Session } from "./session.js";
+import { type Restart, Session, StubReplaced } from "./session.js";
 import type { CheckedStub } from "./stub/checked-stub.js";
 import type { ClassicStub } from "./stub/classic-stub.js";
-import { awaitReturn } from "./stub/stub.js";
+import { awaitReturn, findRate } from "./stub/stub.js";
+import { type PlayerFinding, surveyPlayer } from "./survey/survey.js";
 import { type RamUsage, readRamUsage } from "./system.js";
 
 /** The program that answers on the player. */
@@ -31,6 +34,7 @@ export interface StubInfo {
 export interface SerialPlayerOptions {
   /** Leave the stub running when the player is closed. */
   readonly keep?: boolean;
+  /** The rules that name the player; the built-in ones unless given. */
   readonly rules?: IdentityRules;
   /** False never runs our routines under a classic stub: reads are then plain, and made twice. */
   readonly routines?: boolean;
@@ -50,11 +54,12 @@ export const DISCWIRE_STUB: Uint8Array = STUB_MODULE;
 
 /** A player at the end of a link, as {@link connectPlayer} gives it. Closing it ends the stub and closes the link. */
 export class SerialPlayer extends Resource implements Player {
+  /** The program that answers. */
   readonly stub: StubInfo;
   /** Whether closing leaves the stub running. */
   keep: boolean;
-  readonly #far: ClassicStub | CheckedStub;
-  readonly #session: Session;
+  #far: ClassicStub | CheckedStub;
+  #session: Session;
   readonly #rules: IdentityRules;
   readonly #jobs = new JobQueue();
   #info: PlayerInfo | undefined;
@@ -62,33 +67,38 @@ export class SerialPlayer extends Resource implements Player {
   #closing: Promise<void> | undefined;
 
   /** @internal */
-  constructor(far: ClassicStub | CheckedStub, stub: StubInfo, options: SerialPlayerOptions) {
+  constructor(far: ClassicStub | CheckedStub, stub: StubInfo, options: SerialPlayerOptions, restart?: Restart) {
     super();
     this.stub = stub;
     this.keep = options.keep ?? false;
     this.#far = far;
-    this.#session = new Session(far, options.routines ?? true);
+    this.#session = new Session(far, options.routines ?? true, restart);
     this.#rules = options.rules ?? BUILT_IN_RULES;
   }
 
+  /** The line, which the player owns. */
   get link(): Link {
     return this.#far.wire.link;
   }
 
+  /** The rate that is in use. */
   get baudRate(): number {
     return this.#far.wire.baudRate;
   }
 
+  /** Its model, modules, memory list and ROMs. It is read once and remembered. */
   inspect(options: WorkOptions = {}): Promise<PlayerInfo> {
     return this.#withFullStub(options, () => this.#inspect(options));
   }
 
+  /** Reads each ROM, and checks it end to end. */
   dumpRoms(options: DumpRomsOptions = {}): Promise<RomDump[]> {
     return this.#withFullStub(options, async (session) =>
       dumpRoms(session, await this.#inspect(options), this.#rules, options),
     );
   }
 
+  /** Reads up to 16 MiB from any address. */
   readMemory(address: number, size: number, options: ReadMemoryOptions = {}): Promise<MemoryRead> {
     const report = (phase: string, done: number): void =>
       options.onProgress?.({ phase, done, total: size, unit: "bytes" });
@@ -101,6 +111,7 @@ export class SerialPlayer extends Resource implements Player {
     );
   }
 
+  /** Writes, and checks that the memory holds it unless only the subset is running. */
   writeMemory(address: number, bytes: Uint8Array, options: WorkOptions = {}): Promise<{ readonly verified: boolean }> {
     const report = (done: number): void =>
       options.onProgress?.({ phase: "write", done, total: bytes.length, unit: "bytes" });
@@ -130,6 +141,7 @@ export class SerialPlayer extends Resource implements Player {
     });
   }
 
+  /** How much RAM there is, and how much of it is free. */
   ramUsage(options: AbortOptions = {}): Promise<RamUsage> {
     return this.#withFullStub(options, readRamUsage);
   }
@@ -139,24 +151,57 @@ export class SerialPlayer extends Resource implements Player {
     return this.#withFullStub(options, (session) => changeDirectory(session, path));
   }
 
+  /** The entries of a directory such as `/nvr` or `/cd`. */
   listFiles(path: string, options: WorkOptions = {}): Promise<PlayerFile[]> {
     return this.#withFullStub(options, (session) => listDirectory(session, path, options));
   }
 
+  /** A file's bytes, checked end to end. */
   readFile(path: string, options: ReadFileOptions = {}): Promise<Uint8Array> {
     return this.#withFullStub(options, (session) => readFile(session, path, options));
   }
 
+  /** Checks the space, writes the file and reads it back. */
   writeFile(path: string, bytes: Uint8Array, options: WriteFileOptions = {}): Promise<void> {
     return this.#withFullStub(options, (session) => writeFileSafely(session, path, bytes, options));
   }
 
+  /** Deletes a file. */
   deleteFile(path: string, options: DeleteFileOptions = {}): Promise<void> {
     return this.#withFullStub(options, (session) => deleteFileSafely(session, path, options));
   }
 
+  /** The size and free space of `/nvr`. */
   nvramSpace(options: AbortOptions = {}): Promise<NvramSpace> {
     return this.#withFullStub(options, readNvramSpace);
+  }
+
+  /** The whole NVRAM chip, read twice. A fixed date stands in place of its clock. */
+  readNvramImage(options: WorkOptions = {}): Promise<Uint8Array> {
+    return this.#withFullStub(options, async (session) =>
+      readChipImage(session, await this.#inspect(options), options),
+    );
+  }
+
+  /** Replaces the whole chip but for its clock. The stub is then ended, since the system may still hold the old files. */
+  writeNvramImage(image: Uint8Array, options: WriteNvramImageOptions = {}): Promise<void> {
+    return this.#withFullStub(options, async (session) => {
+      await writeChipImage(session, await this.#inspect(options), image, options, () => {
+        this.keep = false;
+      });
+      this.#ended = true;
+      await session.stub.wire.uninterrupted(() => this.#far.end());
+    });
+  }
+
+  /** Whether the stub still answers. It makes one or two harmless exchanges. */
+  ping(options: AbortOptions = {}): Promise<boolean> {
+    return this.#withStub(options, () => findRate(this.#far, [this.baudRate], 2));
+  }
+
+  /** Tries each uncertain fact on the player, without changing it. */
+  survey(options: WorkOptions = {}): Promise<PlayerFinding[]> {
+    return this.#withFullStub(options, async (session) => surveyPlayer(session, await this.#inspect(options), options));
   }
 
   /** Ends the stub and leaves the link open. The player then restarts; after the subset, it goes on booting. */
@@ -167,6 +212,7 @@ export class SerialPlayer extends Resource implements Player {
     });
   }
 
+  /** Ends the stub unless it is to be kept, and closes the link. */
   close(): Promise<void> {
     this.#closing ??= this.#jobs.run(async () => {
       const ended = this.#ended;
@@ -202,11 +248,20 @@ export class SerialPlayer extends Resource implements Player {
   }
 
   #withFullStub<Result>(options: AbortOptions, job: (session: Session) => Promise<Result>): Promise<Result> {
-    return this.#withStub(options, () => {
-      if (this.stub.kind !== "subset") return job(this.#session);
-      throw new DiscwireError("stub-needed", "The player's download subset can only write, execute and end.", {
-        hint: "Leave out -nostub, so that a full stub is downloaded.",
-      });
+    return this.#withStub(options, async () => {
+      if (this.stub.kind === "subset") {
+        throw new DiscwireError("stub-needed", "The player's download subset can only write, execute and end.", {
+          hint: "Do not set `stub` to false, so that a full stub is downloaded.",
+        });
+      }
+      try {
+        return await job(this.#session);
+      } catch (error) {
+        if (!(error instanceof StubReplaced)) throw error;
+        this.#far = error.stub;
+        this.#session = new Session(error.stub, false);
+        return await job(this.#session);
+      }
     });
   }
 }

@@ -20,10 +20,26 @@ const SHORT_BYTES = 200;
 /** The routine pays for its download only on a range at least this long. */
 const ROUTINE_WORTH_BYTES = 1500;
 
+/** Gives a player that has crashed a new stub; undefined if it did not restart. */
+export type Restart = () => Promise<ClassicStub | CheckedStub | undefined>;
+
+/** Ends a job whose stub crashed and was replaced. The job can be begun again, since it had changed nothing yet. */
+export class StubReplaced extends Error {
+  constructor(readonly stub: ClassicStub | CheckedStub) {
+    super("The stub was replaced.");
+  }
+}
+
 /** A full stub, with the player's memory that we have borrowed through it. */
 export class Session {
   /** The module directory, once it has been read. */
   modules: readonly LoadedModule[] | undefined;
+  /** The module directory filled the buffer, so some of it may be missing. */
+  modulesAreCut = false;
+  /** Whether the paths that an earlier host left open have been looked for. */
+  hasSweptPaths = false;
+  /** By device, once it has been tried. */
+  readonly seekWorks = new Map<string, boolean>();
   #buffer: { staging: MemoryRange; routineAddress: number | undefined } | undefined;
   #routine: Routine | undefined;
   #routineMemory: MemoryRange | undefined;
@@ -31,7 +47,8 @@ export class Session {
 
   constructor(
     readonly stub: ClassicStub | CheckedStub,
-    private readonly useRoutines: boolean,
+    readonly useRoutines: boolean,
+    private readonly restart?: Restart,
   ) {
     this.#routineTried = !useRoutines;
   }
@@ -60,9 +77,19 @@ export class Session {
     const allocator = systemAllocator(stub);
     if (this.#buffer!.routineAddress === undefined) this.#routineMemory ??= await allocator.allocate(ROUTINE_BYTES);
     const address = this.#buffer!.routineAddress ?? this.#routineMemory?.address;
-    if (address !== undefined) this.#routine = await Routine.install(stub, address, allocator);
+    const onNoReturn = async (): Promise<void> => {
+      const replacement = await this.restart?.();
+      if (replacement) throw new StubReplaced(replacement);
+    };
+    if (address !== undefined)
+      this.#routine = await Routine.install(stub, address, allocator, this.restart && onNoReturn);
     this.#routineTried = true;
     return this.#routine;
+  }
+
+  /** Settles whether the routine runs, if reading this many bytes would try it. A crash must not come amid a change. */
+  async prepareToRead(size: number): Promise<void> {
+    if (size >= ROUTINE_WORTH_BYTES) await this.assistant();
   }
 
   async read(range: MemoryRange, options: TransferOptions = {}): Promise<MemoryRead> {
@@ -76,7 +103,8 @@ export class Session {
     const { bytes, verified } = await this.read({ address, size });
     if (verified) return bytes;
     throw new DiscwireError("verify-failed", `The ${size} bytes at ${hex(address, 8)} never read the same twice.`, {
-      hint: "Check the cable, or try --baud 9600.",
+      hint: "Check the cable, or set `baudRate` to 9600.",
+      details: { lineMayHelp: true },
     });
   }
 

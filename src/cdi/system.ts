@@ -1,4 +1,4 @@
-import { DiscwireError, Os9Call, u8, u16be, u32be } from "../../protocol/index.js";
+import { DiscwireError, Os9Call, Os9Error, u8, u16be, u32be } from "../../protocol/index.js";
 import {
   decodeOs9Name,
   headerFields,
@@ -9,12 +9,13 @@ import {
   parseModuleHeader,
   storedCrc,
 } from "./module.js";
-import { os9Call, repeat, succeeded } from "./os9-calls.js";
+import { os9Call, os9Failure, repeat, succeeded } from "./os9-calls.js";
 import type { Session } from "./session.js";
 import type { MemoryRange, Os9Request } from "./stub/stub.js";
 
 /** A module in a player's module directory. */
 export interface LoadedModule extends Os9Module {
+  /** How many users it has. */
   readonly links: number;
   /** The run of memory that it was found in, with other modules. */
   readonly group: MemoryRange;
@@ -24,14 +25,19 @@ export interface LoadedModule extends Os9Module {
 export interface MemoryArea extends MemoryRange {
   /** 1 system, 0x80 video plane A, 0x81 video plane B. */
   readonly type: number;
+  /** Higher areas are handed out first. */
   readonly priority: number;
+  /** The list marks it as ROM. An area that it does not mark may cover a ROM all the same. */
   readonly isRom: boolean;
+  /** Empty where the list gives none. */
   readonly name: string;
 }
 
 /** A player's RAM, in bytes. */
 export interface RamUsage {
+  /** All that the system found. */
   readonly total: number;
+  /** What nothing is using. */
   readonly free: number;
 }
 
@@ -46,6 +52,7 @@ const MEMORY_LIST_FIELD = 0x6a;
 const MEMORY_ENTRY_BYTES = 32;
 const ROM_ACCESS = 4;
 const MOST_INIT_BYTES = 8192;
+const FREE_LIST_BYTES = 192;
 
 async function summarisedModules(
   session: Session,
@@ -89,7 +96,9 @@ export async function readModules(
   const room = Math.min(staging.size, MOST_DIRECTORY_BYTES);
   const request: Os9Request = { call: Os9Call.GModDr, registers: { d1: room, a0: staging.address }, results: ["d1"] };
   const { d1: length = 0 } = succeeded(await os9Call(session.stub, request, repeat), "read the module directory");
-  const slots = Math.floor(Math.min(length, room) / DIRECTORY_ENTRY_BYTES);
+  // Only the low word is known to count.
+  const slots = Math.floor(Math.min(length & 0xffff, room) / DIRECTORY_ENTRY_BYTES);
+  session.modulesAreCut = (slots + 1) * DIRECTORY_ENTRY_BYTES > room;
   const directory = await session.readExactly(staging.address, slots * DIRECTORY_ENTRY_BYTES);
   const entries = Array.from({ length: slots }, (_, slot): DirectoryEntry => {
     const at = slot * DIRECTORY_ENTRY_BYTES;
@@ -140,14 +149,22 @@ export async function readMemoryList(session: Session, modules: readonly LoadedM
 
 export async function readRamUsage(session: Session): Promise<RamUsage> {
   const { address, size } = await session.staging();
-  const request: Os9Request = {
-    call: Os9Call.GBlkMp,
-    registers: { d0: 0, d1: size, a0: address },
-    results: ["d2", "d3"],
-  };
-  const { d2: total = 0, d3: free = 0 } = succeeded(
-    await os9Call(session.stub, request, repeat),
-    "read the free memory",
-  );
+  const registers = { d0: 0, d1: size, d2: 0, d3: 0, a0: address };
+  const outcome = await os9Call(session.stub, { call: Os9Call.GBlkMp, registers, results: ["d2", "d3"] }, repeat);
+  const { d2: total = 0, d3: free = 0 } = succeeded(outcome, "read the free memory");
+  if (total === 0) throw os9Failure("read the free memory through this stub", Os9Error.unknownService);
   return { total, free };
+}
+
+/** The first of the blocks of RAM that are free. */
+export async function readFreeBlocks(session: Session): Promise<MemoryRange[]> {
+  const size = Math.min((await session.staging()).size, FREE_LIST_BYTES);
+  const address = await session.stage(new Uint8Array(size));
+  const request: Os9Request = { call: Os9Call.GBlkMp, registers: { d0: 0, d1: size, a0: address } };
+  succeeded(await os9Call(session.stub, request, repeat), "read the free memory");
+  const list = await session.readExactly(address, size);
+  const blocks: MemoryRange[] = [];
+  for (let at = 0; at + 8 <= size && u32be(list, at) !== 0; at += 8)
+    blocks.push({ address: u32be(list, at), size: u32be(list, at + 4) });
+  return blocks;
 }

@@ -7,6 +7,7 @@ import type { Clock, Closable } from "../core/index.js";
 export interface Link extends Closable {
   /** For messages: `/dev/ttyUSB0`, `tcp:localhost:7000`, `sim:220`. */
   readonly name: string;
+  /** The time in which the line lives: real, or simulated. */
   readonly clock: Clock;
   /** The bytes that have arrived, as soon as there are any; none after `timeoutMs`. One read at a time. */
   read(timeoutMs: number, signal?: AbortSignal): Promise<Uint8Array>;
@@ -14,5 +15,6 @@ export interface Link extends Closable {
   write(bytes: Uint8Array): Promise<void>;
   /** Lets queued bytes leave at the old rate, then changes it. A line with no rate, such as TCP, ignores it. */
   setBaudRate(baudRate: number): Promise<void>;
+  /** Holds the line low for a quarter of a second. */
   sendBreak(): Promise<void>;
 }

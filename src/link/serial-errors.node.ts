@@ -12,7 +12,7 @@ export async function explainPortError(path: string, cause: unknown): Promise<Di
   const reason = messageOf(cause);
   const error = (code: ErrorCode, message: string, hint: string): DiscwireError =>
     new DiscwireError(code, message, { hint, cause, details: { path } });
-  const listHint = "Plug the adapter in; `discwire cdi ports` lists the ports.";
+  const listHint = "Plug the adapter in, and check its name with `listSerialPorts`.";
   if (/no such file|no such device|file not found/i.test(reason)) {
     return error("port-missing", `There is no serial port ${path}.`, listHint);
   }

@@ -7,7 +7,9 @@ import { explainPortError } from "./serial-errors.node.js";
 
 /** A serial port that the system knows of. */
 export interface SerialPortInfo {
+  /** The name to open it by, such as `/dev/ttyUSB0` or `COM3`. */
   readonly path: string;
+  /** The adapter's maker, where the system knows it. */
   readonly manufacturer?: string;
   /** `vendor:product`, for a USB adapter. */
   readonly usbId?: string;
@@ -62,6 +64,8 @@ export async function openSerialLink(path: string): Promise<Link> {
           cause,
         });
       });
+      // On Windows a change of rate drops RTS, which Philips' cable feeds to the player's CTS.
+      await setLines(false);
     },
     async sendBreak(): Promise<void> {
       await whileOpen((done) => port.drain(done));

@@ -18,7 +18,8 @@ export async function openTcpLink(host: string, port: number, { signal }: AbortO
     socket.destroy();
     signal?.throwIfAborted();
     throw new DiscwireError("port-missing", `Cannot connect to ${name} (${messageOf(cause) || "refused"}).`, {
-      hint: "Start the emulator or `discwire sim player` first, and check the address.",
+      hint: "Start the emulator or the served player first, and check the address.",
+      details: { tcp: true },
       cause,
     });
   }

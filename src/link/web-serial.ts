@@ -5,10 +5,15 @@ import type { Link } from "./link.js";
 
 /** The part of Web Serial's `SerialPort` that is used. */
 export interface WebSerialPort {
+  /** What arrives, while the port is open. */
   readonly readable: ReadableStream<Uint8Array> | null;
+  /** What is sent, while the port is open. */
   readonly writable: WritableStream<Uint8Array> | null;
+  /** Opens the port at a rate. */
   open(options: { baudRate: number; bufferSize?: number }): Promise<void>;
+  /** Sets the modem lines, or a break. */
   setSignals(signals: { dataTerminalReady?: boolean; requestToSend?: boolean; break?: boolean }): Promise<void>;
+  /** Closes the port, which can then be opened again. */
   close(): Promise<void>;
 }
 

@@ -1,6 +1,6 @@
 import { zipSync } from "fflate";
 import { isDiscwireError } from "../../protocol/index.js";
-import { backupFolderOf, connectPlayer, type RomDump, readNvram, type SerialPlayer } from "../cdi/index.js";
+import { backupFolderOf, connectPlayer, type RomDump, readNvram, romFileOf, type SerialPlayer } from "../cdi/index.js";
 import type { WorkOptions } from "../core/index.js";
 import type { Link } from "../link/index.js";
 import { actions, button, byId, type Content, download, element, table } from "./dom.js";
@@ -55,6 +55,7 @@ function finish(step: Step, ...content: Content[]): void {
 
 function romView(dump: RomDump): Content[] {
   const name = dump.verified ? dump.file : `${dump.file}.unverified`;
+  const { bytes, padding } = romFileOf(dump.bytes);
   const verdict = element(
     "span",
     { className: dump.verified ? "good" : "bad" },
@@ -62,7 +63,13 @@ function romView(dump: RomDump): Content[] {
   );
   return [
     element("h4", {}, `${dump.description}: `, verdict),
-    actions(button(`Save ${name}`, "primary", () => download(name, dump.bytes))),
+    actions(button(`Save ${name}`, "primary", () => download(name, bytes))),
+    padding &&
+      element(
+        "p",
+        { className: "quiet" },
+        `The file ends in ${padding.size} bytes of padding, which no cable can read.`,
+      ),
     ...reportView(dump.report),
   ];
 }

@@ -12,7 +12,7 @@ const NOISY_SEEDS = 5;
 
 /** Simulated time from the stub's banner to the verified ROM, as a share of the raw line time. */
 async function dump(rom: Uint8Array, options: SimulatePlayerOptions) {
-  const sim = simulatePlayer({ rom, cartridge: "none", stub: options.stub });
+  const sim = simulatePlayer({ rom, cartridge: "none", stub: options.stub, readings: options.readings });
   let banner = { simulated: 0, real: 0 };
   const player = await connectPlayer(sim.link, {
     onProgress({ phase }) {
@@ -37,6 +37,7 @@ export async function measure() {
     ["classic", "classic stub", 0.8],
   ] as const) {
     const clean = await dump(aros, { stub });
+    const slow = await dump(aros, { stub, readings: { driverTime: "slow" } });
     let noisy = 0;
     for (let seed = 0; seed < NOISY_SEEDS; seed++) {
       const each = 1e-4 / 4;
@@ -50,6 +51,13 @@ export async function measure() {
         unit,
         atMost,
         detail: `${(clean.share * RAW_SECONDS).toFixed(0)} s`,
+      },
+      {
+        name: "  with the slow serial driver",
+        value: slow.share,
+        unit,
+        atMost: stub === "downloaded" ? 0.6 : atMost,
+        detail: `${(slow.share * RAW_SECONDS).toFixed(0)} s`,
       },
       {
         name: "  one fault in 10,000 bytes",

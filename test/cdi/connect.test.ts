@@ -103,7 +103,7 @@ describe("a bad day", () => {
   ] as const)("%s has its own error", async (_name, simOptions, options, code) => {
     const error = await failureOf(connectPlayer(simulatePlayer(simOptions).link, options));
     expect(error.code).toBe(code);
-    if (code === "stub-did-not-start") expect(error.hint).toContain("--stub FILE");
+    if (code === "stub-did-not-start") expect(error.hint).toContain("`stub`");
   });
 
   test("a stub that exits at once is reported, not taken for the subset", async () => {

@@ -17,18 +17,25 @@ describe.each(STUBS)("with the %s stub", (stub) => {
     ["205", "vmpeg", ["cdi205a.rom", "vmpega.rom"], "Mini-MMC"],
     ["210", "impeg", ["cdi210a.rom", "impega.rom"], "Mono-I"],
     ["220", "vmpeg", ["cdi220b.rom", "vmpega.rom"], "Mono-I"],
-    ["220-40", "none", ["cdi000x.rom"], "Mono-II"],
-    ["220-60", "none", ["cdi000x.rom"], "Mono-III"],
+    ["220-40", "none", ["cdi220c.rom"], "Mono-II"],
+    ["220-60", "none", ["cdi220d.rom"], "Mono-III"],
+    ["210-20", "none", ["cdi210b.rom"], "Mono-II"],
+    ["210-40", "none", ["cdi210c.rom"], "Mono-III"],
+    ["370", "none", ["cdi370a.rom"], "GoldStar portable"],
+    ["450", "none", ["cdi450a.rom"], "Roboco"],
+    ["470", "none", ["cdi470a.rom"], "Mono-IV"],
+    ["601", "none", ["cdi601a.rom"], "Maxi-MMC"],
+    ["660", "none", ["cdi660a.rom"], "Mono-IV"],
     ["490", "impeg", ["cdi490a.rom", "impega.rom"], "Mono-IV"],
-    ["605", "vmpeg", ["cdi000x.rom", "rom000x.rom", "vmpega.rom"], "Mini-MMC"],
+    ["605", "vmpeg", ["cdi605a.rom", "rom000x.rom", "vmpega.rom"], "Mini-MMC"],
     ["no-subset", "none", ["cdi000x.rom"], undefined],
   ] as const)(
     "a %s with cartridge %s is named, and its whole chips are found",
     async (model, cartridge, files, board) => {
-      const sim = simulatePlayer({ model, cartridge, stub });
+      const sim = simulatePlayer({ model, cartridge, stub, smallRoms: true });
       await using player = await connectPlayer(sim.link);
       const info = await player.inspect();
-      expect(info.board).toBe(board);
+      expect([info.board, info.model !== undefined]).toEqual([board, board !== undefined]);
       expect(info.roms.map(({ file }) => file)).toEqual(files);
       expect(info.roms.map(({ address, size }) => [address, size])).toEqual(
         sim.roms.map(({ address, bytes }) => [address, bytes.length]),
@@ -122,7 +129,7 @@ describe("under a classic stub that will not run our routine", () => {
     const crashing = await joinedPlayer({ stub: "classic", execute: "crashes" });
     expect(await failureOf(crashing.player.inspect())).toMatchObject({
       code: "routine-crashed",
-      hint: expect.stringContaining("--no-routines"),
+      hint: expect.stringContaining("`routines`"),
     });
     const { player } = await joinedPlayer({ stub: "classic", execute: "crashes" }, { routines: false });
     expect((await player.inspect()).model).toBe("Philips 220 F2");

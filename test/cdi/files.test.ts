@@ -139,7 +139,7 @@ describe.each(STUBS)("with the %s stub", (stub) => {
             return fault === "an OS-9 error" ? Os9Error.writeError : undefined;
           };
           const { sim, player } = await joinedPlayer(
-            { stub, nvram: old, onCall, cartridge: "none" },
+            { stub, nvram: old, onCall, cartridge: "none", model: "370", smallRoms: true },
             { routines: false },
           );
           const kept: Record<string, Uint8Array> = {};

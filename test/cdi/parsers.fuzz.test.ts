@@ -1,3 +1,4 @@
+import { zipSync } from "fflate";
 import { expect, test } from "vitest";
 import { concatBytes } from "../../protocol/bytes.js";
 import { checkedResponseEndingAt, sealed } from "../../protocol/stub/checked.js";
@@ -5,11 +6,12 @@ import { decodeClassicResponse } from "../../protocol/stub/classic.js";
 import { MODELS } from "../../sim/cdi/models.js";
 import { buildPlayerRom, initModule } from "../../sim/cdi/roms.js";
 import { buildCdiDisc } from "../../sim/disc/build-files.js";
+import { addToZip } from "../../src/cdi/emulators/zip.js";
 import { discEntries, recordNames } from "../../src/cdi/files/directory.js";
 import { backupFolderOf, parseManifest } from "../../src/cdi/files/manifest.js";
 import { BUILT_IN_RULES, DISCWIRE_STUB, examineRom, parseIdentityRules } from "../../src/cdi/index.js";
 import { checkProgram } from "../../src/cdi/program.js";
-import { parseResume } from "../../src/cdi/save-roms.node.js";
+import { parseResume } from "../../src/cdi/resume.node.js";
 import { parseMemoryList } from "../../src/cdi/system.js";
 import { lba } from "../../src/disc/address.js";
 import { fuzz } from "../support/fuzz.js";
@@ -36,6 +38,11 @@ const parsers: [string, Uint8Array, (input: Uint8Array) => unknown][] = [
   ["memory lists", initModule(MODELS["220"]), parseMemoryList],
   ["directories", records, (input) => [discEntries(input), recordNames(input)]],
   ["rules", encode(BUILT_IN_RULES), (input) => examineRom(rom, { rules: parseIdentityRules(text(input)) })],
+  [
+    "ROM sets",
+    zipSync({ a: rom.subarray(0, 99), b: manifest }),
+    (input) => addToZip(input, new Map([["c", manifest]]), "set"),
+  ],
   ["manifests", manifest, (input) => parseManifest(text(input))],
   ["resume files", encode({ format: "discwire-rom-resume", version: 1, parts: { a: "AAAA" } }), parseResume],
 ];

@@ -21,7 +21,7 @@ const smallRom = buildPlayerRom({ content: new Uint8Array(3000).map((_, index) =
 describe("cdi roms", () => {
   test("gives the fixed JSON fields, and replaces files only by force", async () => {
     const cwd = scratchFolder();
-    const line = words("cdi roms --port sim:490+none+classic --out roms --json");
+    const line = words("cdi roms --port sim:490+none+classic+small --out roms --json");
     const { status, json } = await discwire(line, { cwd });
     expect(status).toBe(0);
     const hashes = { crc32: expect.stringMatching(/^[\da-f]{8}$/), sha1: expect.stringMatching(/^[\da-f]{40}$/) };

@@ -1,9 +1,11 @@
 import { concatBytes, DeviceClass, isDiscwireError } from "../../../protocol/index.js";
+import { MOST_PROGRAM_BYTES } from "../../../src/cdi/index.js";
 import { type DiscFile, type DiscFileSystem, openFileSystem, ownSectors } from "../../../src/disc/filesystems/index.js";
 import { DATA_SECTOR_BYTES, type Disc, sectorUserData } from "../../../src/disc/index.js";
 import type { Machine, Task } from "../machine.js";
-import { fail, type Path, readablePath } from "./path.js";
+import { CallFailure, fail, type Path, readablePath } from "./path.js";
 
+const BRIDGE_SYSTEM = "CD-RTOS CD-BRIDGE";
 const SEEK_MS = 150;
 const SECTOR_MS = 1000 / 75;
 /** At a serial line's speed nobody reads further than this, and it is held in memory. */
@@ -18,7 +20,7 @@ async function* blocksOfFile(files: DiscFileSystem, file: DiscFile): AsyncGenera
   }
 }
 
-/** The player's `/cd`, over a disc's CD-i file system. */
+/** The player's `/cd`, over a disc's file system. */
 export class DiscDrive {
   #files: Promise<DiscFileSystem> | undefined;
   #current = "";
@@ -31,6 +33,20 @@ export class DiscDrive {
   /** A path with no device is relative to the current directory, which is on the disc. */
   owns(name: string): boolean {
     return /^\/cd(\/|$)/i.test(name) || !name.startsWith("/");
+  }
+
+  /** The file that the disc's label names as its program: null if that is missing, and undefined if it names none. */
+  *application(): Task<Uint8Array | null | undefined> {
+    let name: string | undefined;
+    try {
+      name = (yield* this.#mount()).volumes[0]?.application;
+      if (!name) return undefined;
+      const path = yield* this.open(`/cd/${name}`, false);
+      return yield* path.read(MOST_PROGRAM_BYTES, false);
+    } catch (error) {
+      if (error instanceof CallFailure) return name ? null : undefined;
+      throw error;
+    }
   }
 
   *changeDirectory(name: string): Task {
@@ -60,17 +76,23 @@ export class DiscDrive {
         .subarray(0, count);
     };
     return readablePath(
+      "cd",
       DeviceClass.cdfm,
       () => size,
       (offset, count) => this.#fromDisc(fetch(offset, count), (count / DATA_SECTOR_BYTES) * SECTOR_MS),
     );
   }
 
-  *#find(name: string, asDirectory: boolean): Task<{ files: DiscFileSystem; file: DiscFile }> {
+  /** A player reads its own discs, and those ISO 9660 discs that are marked as CD-i Bridge. */
+  *#mount(): Task<DiscFileSystem> {
     if (!this.disc) fail("notReady");
     this.#files ??= openFileSystem(this.disc);
     const files = yield* this.#fromDisc(this.#files, 0);
-    if (files.names !== "cd-i") fail("notReady");
+    return files.names === "cd-i" || files.volumes[0]?.systemId === BRIDGE_SYSTEM ? files : fail("notReady");
+  }
+
+  *#find(name: string, asDirectory: boolean): Task<{ files: DiscFileSystem; file: DiscFile }> {
+    const files = yield* this.#mount();
     const path = name.startsWith("/") ? name.slice("/cd".length) : `${this.#current}/${name}`;
     const file = yield* this.#fromDisc(files.stat(path), SEEK_MS);
     return (file.type === "directory") === asDirectory ? { files, file } : fail("notAccessible");

@@ -3,9 +3,10 @@ import type { MemoryRange } from "../../../src/cdi/index.js";
 import { AccessFault, type MemoryMap } from "../../m68k/memory-map.js";
 import { type DirectoryEntry, type Hardware, scanForDirectory } from "../hardware.js";
 import type { Machine, Task } from "../machine.js";
+import type { PlayerReadings } from "../readings.js";
 import { initModule, nvramDescriptor } from "../roms.js";
 import { Heap } from "./heap.js";
-import { type CallRegisters, type IoManager, takeName, wordResult } from "./io.js";
+import { type CallRegisters, countResult, type IoManager, takeName, wordResult } from "./io.js";
 import { CallFailure, fail } from "./path.js";
 
 /** Thrown through a process's code when it ends, by F$Exit or by force. */
@@ -20,11 +21,20 @@ export type CallHook = (
 ) => number | undefined;
 
 const CALL_MS = 0.2;
-const TICK_MS = 10;
+const SMALL_REQUEST_BYTES = 0x4000;
 const FIRST_IO_CALL = 0x80;
 /** Vectors and the system's own tables. */
 const SYSTEM_MEMORY: MemoryRange = { address: 0, size: 0x6000 };
 const LARGEST_BLOCK = 0xffffffff;
+/** The calls that a reading can take away. */
+const REFUSABLE: Readonly<Record<number, keyof PlayerReadings>> = {
+  [Os9Call.Sleep]: "sleep",
+  [Os9Call.SetSys]: "tickCount",
+  [Os9Call.STrap]: "faultHandlers",
+  [Os9Call.SRqMem]: "memoryRequests",
+  [Os9Call.GBlkMp]: "blockMap",
+  [Os9Call.CpyMem]: "copyMemory",
+};
 
 /** OS-9 from one boot to the next, with a single process. */
 export class Kernel {
@@ -35,6 +45,8 @@ export class Kernel {
   readonly faultHandlers = new Map<number, number>();
   /** A process that does is not ended by a signal. Its handler is never called. */
   interceptsSignals = false;
+  readonly readings: PlayerReadings;
+  readonly #tickMs: number;
 
   constructor(
     private readonly hardware: Hardware,
@@ -43,6 +55,8 @@ export class Kernel {
     private readonly hook: CallHook,
   ) {
     this.memory = hardware.memory;
+    this.readings = hardware.readings;
+    this.#tickMs = this.readings.sleep === "20ms" ? 20 : 10;
     this.heap = new Heap(hardware.ram);
     this.heap.reserve(SYSTEM_MEMORY);
     for (const chip of hardware.chips) this.#enter(chip.modules);
@@ -57,18 +71,21 @@ export class Kernel {
     this.#enter(found);
   }
 
-  load(module: Uint8Array, group?: MemoryRange): void {
+  /** Puts a file's modules in RAM, and gives those that are valid. */
+  load(module: Uint8Array, group?: MemoryRange): DirectoryEntry[] {
     const { address } = this.heap.allocate(module.length) ?? fail("memoryFull");
     this.memory.writeBytes(address, module);
-    this.#enter(scanForDirectory(module, address, group));
+    const found = scanForDirectory(module, address, group);
+    this.#enter(found);
+    return found;
   }
 
   /** A ROM file with no system of its own is given one in RAM, whose group is the chip, so that it can still be found. */
   supplyMissingModules(): void {
     const { model, chips } = this.hardware;
     const group = { address: chips[0]!.address, size: chips[0]!.bytes.length };
-    if (!this.find("init")) this.load(initModule(model), group);
-    if (!this.find("nvr")) this.load(nvramDescriptor(model));
+    if (!this.find("init")) this.load(initModule(model, this.readings), group);
+    if (!this.find("nvr")) this.load(nvramDescriptor(model, this.readings));
   }
 
   find(name: string): DirectoryEntry | undefined {
@@ -81,13 +98,14 @@ export class Kernel {
     try {
       const injected = this.hook(number, registers);
       if (injected !== undefined) throw new CallFailure(injected);
+      if (number in REFUSABLE && this.readings[REFUSABLE[number]!] === "refused") fail("unknownService");
       if (number >= FIRST_IO_CALL) yield* this.io.call(number, registers);
       else if (number === Os9Call.Sleep) yield* this.#sleep(registers);
       else this.#callAtOnce(number, registers);
       return false;
     } catch (error) {
       if (!(error instanceof CallFailure || error instanceof AccessFault)) throw error;
-      registers.d[1] = wordResult(error instanceof CallFailure ? error.number : Os9Error.busError);
+      registers.d[1] = wordResult(error instanceof CallFailure ? error.number : Os9Error.busError, this.readings);
       return true;
     }
   }
@@ -107,23 +125,24 @@ export class Kernel {
   /** A sleep of n ticks ends at the nth tick from now, less the part of one that has passed. */
   *#sleep({ d }: CallRegisters): Task {
     const { machine } = this;
-    const ticks = d[0]! >= 0x80000000 ? Math.ceil(((d[0]! - 0x80000000) * 100) / 256) : d[0]!;
+    const tickMs = this.#tickMs;
+    const ticks = d[0]! >= 0x80000000 ? Math.ceil(((d[0]! - 0x80000000) * 1000) / 256 / tickMs) : d[0]!;
     const until =
-      ticks === 0 ? Infinity : ticks === 1 ? machine.time : (Math.floor(machine.time / TICK_MS) + ticks) * TICK_MS;
+      ticks === 0 ? Infinity : ticks === 1 ? machine.time : (Math.floor(machine.time / tickMs) + ticks) * tickMs;
     for (machine.poll(); machine.time < until; machine.poll()) yield { for: "input", until };
     d[0] = 0;
   }
 
   #callAtOnce(number: number, registers: CallRegisters): void {
     const { d, a } = registers;
-    const { memory, heap } = this;
+    const { heap } = this;
     if (number === Os9Call.Exit) throw new ProcessEnd(d[1]! & 0xffff);
     if (number === Os9Call.Link) this.#link(registers);
     else if (number === Os9Call.Icpt) this.interceptsSignals = a[0] !== 0;
     else if (number === Os9Call.STrap) this.#setFaultHandlers(a[1]!);
     else if (number === Os9Call.GBlkMp) this.#describeMemory(registers);
     else if (number === Os9Call.GModDr) this.#copyDirectory(registers);
-    else if (number === Os9Call.CpyMem) memory.writeBytes(a[1]!, memory.readBytes(a[0]!, Math.min(d[1]!, 1 << 20)));
+    else if (number === Os9Call.CpyMem) this.#copyMemory(registers);
     else if (number === Os9Call.SetSys) d[2] = this.#systemGlobal(d[0]! & 0xffff, d[1]!);
     else if (number === Os9Call.SRtMem) heap.release({ address: a[2]!, size: d[0]! });
     else if (number === Os9Call.SRqMem) this.#allocate(registers);
@@ -132,16 +151,22 @@ export class Kernel {
 
   #allocate({ d, a }: CallRegisters): void {
     const wanted = d[0] === LARGEST_BLOCK ? Math.max(...this.heap.fragments.map(({ size }) => size & ~15)) : d[0]!;
+    if (wanted > SMALL_REQUEST_BYTES && this.readings.memoryRequests === "small-only") fail("memoryFull");
     const block = this.heap.allocate(wanted) ?? fail("memoryFull");
     d[0] = block.size;
     a[2] = block.address;
   }
 
+  #copyMemory({ d, a }: CallRegisters): void {
+    const { memory } = this;
+    this.hardware.nvramChip.asSystem(() => memory.writeBytes(a[1]!, memory.readBytes(a[0]!, Math.min(d[1]!, 1 << 20))));
+  }
+
   #link(registers: CallRegisters): void {
     const { d, a } = registers;
     const { address } = this.find(takeName(this.memory, registers)) ?? fail("moduleNotFound");
-    d[0] = wordResult(this.memory.read16(address + 0x12));
-    d[1] = wordResult(this.memory.read16(address + 0x14));
+    d[0] = wordResult(this.memory.read16(address + 0x12), this.readings);
+    d[1] = wordResult(this.memory.read16(address + 0x14), this.readings);
     a[1] = address + this.memory.read32(address + 0x30);
     a[2] = address;
   }
@@ -174,15 +199,15 @@ export class Kernel {
     entries.splice(2, 0, [0, 0xdead0000, 0x100, 0]);
     const bytes = concatBytes(entries.flat().map((value) => bigEndian(value, 4))).subarray(0, d[1]);
     this.memory.writeBytes(a[0]!, bytes);
-    d[1] = bytes.length;
+    d[1] = countResult(bytes.length, this.readings);
   }
 
   #systemGlobal(offset: number, size: number): number {
     if (size < 0x80000000) fail("notPermitted");
-    const ticks = Math.floor(this.machine.time / TICK_MS);
+    const ticks = Math.floor(this.machine.time / this.#tickMs);
     const globals: Record<number, number | undefined> = {
       32: this.find("init")?.address,
-      40: 100,
+      40: 1000 / this.#tickMs,
       84: ticks,
       108: this.#totalRam(),
       968: 68070,

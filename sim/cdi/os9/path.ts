@@ -12,6 +12,8 @@ export function fail(name: keyof typeof Os9Error): never {
 
 /** An open path. What a kind of path leaves out is an unknown service. */
 export interface Path {
+  /** The name of its device, with no slash. */
+  readonly device: string;
   /** The 128 option bytes, whose first is the device's class. */
   readonly options: Uint8Array;
   read(count: number, line: boolean): Task<Uint8Array>;
@@ -32,11 +34,13 @@ export function optionsOf(deviceClass: number): Uint8Array {
 
 /** A path that can be read at any position. Error 211 comes only when nothing is left. */
 export function readablePath(
+  device: string,
   deviceClass: number,
   size: () => number,
   fetch: (offset: number, count: number) => Task<Uint8Array>,
 ): Path {
   const path = {
+    device,
     options: optionsOf(deviceClass),
     position: 0,
     size,

@@ -1,64 +1,141 @@
-import { mkdir } from "node:fs/promises";
-import { join } from "node:path";
-import { DiscwireError } from "../../../protocol/index.js";
+// Backup folders on disk.
+import { readdirSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { DiscwireError, equalBytes, isDiscwireError } from "../../../protocol/index.js";
 import { decodeMarkedText, hashOf } from "../../core/index.js";
-import {
-  checkReplaceable,
-  ensureFolder,
-  explainFileError,
-  readSmallFile,
-  systemCodeOf,
-  type WriteOptions,
-  writeOutputFile,
-} from "../../core/index.node.js";
+import { FileSet, onFileSync, readSmallFile, type WriteOptions } from "../../core/index.node.js";
 import type { NvramFile } from "./backup.js";
-import { backupFolderOf, MANIFEST_FILE, parseManifest } from "./manifest.js";
+import { backupFolderOf, IMAGE_FILE, MANIFEST_FILE, type ManifestEntry, parseManifest } from "./manifest.js";
+import { isUnfinishedCopy } from "./unfinished-copy.js";
 
 /** Twice the largest NVRAM. */
-const MOST_SAVE_BYTES = 65_536;
+export const MOST_SAVE_BYTES = 65_536;
 const MOST_MANIFEST_BYTES = 1 << 20;
+const KEPT_PREFIX = "nvram-replaced-";
 
-/** Writes NVRAM files to a folder as ordinary files, and then a manifest. */
+async function loadManifest(folder: string): Promise<ReturnType<typeof parseManifest>> {
+  return parseManifest(
+    decodeMarkedText(await readSmallFile(join(folder, MANIFEST_FILE), MOST_MANIFEST_BYTES, "a manifest")),
+  );
+}
+
+async function loadEntry(folder: string, { name, file, sha1 }: ManifestEntry): Promise<NvramFile> {
+  const bytes = await readSmallFile(join(folder, file), MOST_SAVE_BYTES, "a save");
+  if ((await hashOf("sha1", bytes)) === sha1.toLowerCase()) return { name, bytes };
+  throw new DiscwireError("backup-damaged", `${join(folder, file)} has changed since the backup was made.`, {
+    hint: "If you edited it on purpose, write it as a single file.",
+  });
+}
+
+/** Undefined where there is no sound backup. A disk that fails is still an error. */
+function ifSound<Result>(loading: Promise<Result>): Promise<Result | undefined> {
+  return loading.catch((error: unknown) => {
+    if (
+      isDiscwireError(
+        error,
+        "file-missing",
+        "file-too-large",
+        "file-is-folder",
+        "backup-invalid",
+        "backup-damaged",
+        "format-too-new",
+      )
+    )
+      return undefined;
+    throw error;
+  });
+}
+
+/** Opens a folder for a backup, and rejects at once if it may not be written. */
+export async function openBackup(folder: string, options: WriteOptions): Promise<FileSet> {
+  const output = await FileSet.open(resolve(folder), MANIFEST_FILE, options);
+  try {
+    output.claim([MANIFEST_FILE]);
+    return output;
+  } catch (error) {
+    await output.close();
+    throw error;
+  }
+}
+
+/** Replaces the folder's backup whole. An old file goes only if it is unchanged, and not one of the `spared` names. */
+export async function commitBackup(
+  output: FileSet,
+  contents: readonly NvramFile[],
+  spared: readonly string[] = [],
+): Promise<void> {
+  const names = contents.map(({ name }) => name);
+  output.claim(names);
+  output.checkRoom(contents.reduce((total, { bytes }) => total + bytes.length, 0));
+  const old = await ifSound(loadManifest(output.folder));
+  for (const entry of [...(old?.files ?? []), ...(old?.images ?? [])]) {
+    const isStale =
+      !names.some((name) => name.toLowerCase() === entry.file.toLowerCase()) && !spared.includes(entry.name);
+    if (isStale && (await ifSound(loadEntry(output.folder, entry)))) output.remove(entry.file);
+  }
+  for (const { name, bytes } of contents) await output.write(name, bytes);
+  await output.commit();
+}
+
+/** Writes NVRAM files to a folder as ordinary files with a manifest, all together or not at all. */
 export async function saveNvramBackup(
   folder: string,
   files: readonly NvramFile[],
   options: WriteOptions = {},
 ): Promise<void> {
-  const contents = await backupFolderOf(files);
-  ensureFolder(folder);
-  for (const { name } of contents) await checkReplaceable(join(folder, name), options);
-  for (const { name, bytes } of contents) await writeOutputFile(join(folder, name), bytes, options);
+  await using output = await openBackup(folder, options);
+  await commitBackup(output, await backupFolderOf(files));
 }
 
 /** Reads a backup folder, refusing any file that no longer matches the manifest. */
 export async function loadNvramBackup(folder: string): Promise<NvramFile[]> {
-  const manifest = await readSmallFile(join(folder, MANIFEST_FILE), MOST_MANIFEST_BYTES, "a manifest");
   const files: NvramFile[] = [];
-  for (const { name, file, sha1 } of parseManifest(decodeMarkedText(manifest))) {
-    const bytes = await readSmallFile(join(folder, file), MOST_SAVE_BYTES, "a save");
-    if ((await hashOf("sha1", bytes)) !== sha1.toLowerCase()) {
-      throw new DiscwireError("backup-damaged", `${join(folder, file)} has changed since the backup was made.`, {
-        hint: "If you edited it on purpose, write it with `discwire cdi put`.",
-      });
-    }
-    files.push({ name, bytes });
-  }
+  for (const entry of (await loadManifest(folder)).files) files.push(await loadEntry(folder, entry));
   return files;
 }
 
-/** Keeps files that are about to be replaced in a new backup folder inside `parent`, and gives its path. */
-export async function keepReplacedFiles(parent: string, files: readonly NvramFile[]): Promise<string> {
-  ensureFolder(parent);
-  const stamp = new Date().toISOString().slice(0, 19).replaceAll(":", "");
-  for (let count = 1; ; count++) {
-    const folder = join(parent, `nvram-replaced-${stamp}${count > 1 ? `-${count}` : ""}`);
-    try {
-      await mkdir(folder);
-    } catch (error) {
-      if (systemCodeOf(error) === "EEXIST") continue;
-      throw explainFileError(error, "create the folder", folder);
-    }
-    await saveNvramBackup(folder, files);
-    return folder;
+export async function loadBackupImage(folder: string): Promise<Uint8Array> {
+  const entry = (await loadManifest(folder)).images.find(({ file }) => file === IMAGE_FILE);
+  if (entry) return (await loadEntry(folder, entry)).bytes;
+  throw new DiscwireError("backup-invalid", `The backup in ${folder} has no image of the chip.`);
+}
+
+/** What is about to be replaced on a player. */
+export interface Replaced {
+  readonly files: readonly NvramFile[];
+  readonly image?: { readonly old: Uint8Array; readonly replacement: Uint8Array };
+}
+
+/** Whether the player holds nothing but what `folder` has kept, and what an interrupted write has put in its place. */
+async function isKeptIn(folder: string, { files, image }: Replaced): Promise<boolean> {
+  if (image) {
+    const kept = await ifSound(loadBackupImage(folder));
+    return (
+      kept?.length === image.old.length &&
+      image.old.every((byte, at) => byte === kept[at] || byte === image.replacement[at])
+    );
   }
+  const kept = (await ifSound(loadNvramBackup(folder))) ?? [];
+  return files.every(({ name, bytes }) =>
+    kept.some((file) => file.name === name && (equalBytes(bytes, file.bytes) || isUnfinishedCopy(bytes, file.bytes))),
+  );
+}
+
+/**
+ * Keeps what is about to be replaced in a backup folder inside `parent`, and gives its path. A write that goes on after
+ * an interruption gets the folder of its first run, so the newest folder always holds the real saves.
+ */
+export async function keepReplaced(parent: string, replaced: Replaced): Promise<string> {
+  await using output = await FileSet.open(parent, "the replaced saves", { waitForTurn: true });
+  const earlier = onFileSync("read", parent, () => readdirSync(parent)).filter((name) => name.startsWith(KEPT_PREFIX));
+  const newest = earlier.sort((left, right) => left.localeCompare(right, "en", { numeric: true })).at(-1);
+  if (newest && (await isKeptIn(join(parent, newest), replaced))) return join(parent, newest);
+  const stamped = KEPT_PREFIX + new Date().toISOString().slice(0, 19).replaceAll(":", "");
+  let folder = stamped;
+  for (let count = 2; earlier.includes(folder); count++) folder = `${stamped}-${count}`;
+  const images = replaced.image ? [{ name: IMAGE_FILE, bytes: replaced.image.old }] : [];
+  for (const { name, bytes } of await backupFolderOf(replaced.files, images))
+    await output.write(`${folder}/${name}`, bytes);
+  await output.commit();
+  return join(parent, folder);
 }

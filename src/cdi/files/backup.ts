@@ -1,12 +1,17 @@
 import { DiscwireError, equalBytes, isDiscwireError, messageOf } from "../../../protocol/index.js";
 import type { WorkOptions } from "../../core/index.js";
+import { ifOffered, isOs9Failure } from "../os9-calls.js";
 import type { Player } from "../player.js";
-import { FILE_OVERHEAD_BYTES, fullnessWarning, NVRAM, spaceIfKnown } from "./nvram-space.js";
-import { checkNvramName, notEnoughSpace } from "./safe-write.js";
+import { checkGrowth } from "./nvram-space.js";
+import { NVRAM } from "./read-file.js";
+import { checkNvramName } from "./safe-write.js";
+import { isUnfinishedCopy } from "./unfinished-copy.js";
 
 /** One file of a player's NVRAM. */
 export interface NvramFile {
+  /** Its name within `/nvr`. */
   readonly name: string;
+  /** All that it holds. */
   readonly bytes: Uint8Array;
 }
 
@@ -20,13 +25,16 @@ export interface RestoreNvramOptions extends WorkOptions {
 
 /** What a restore did with one file. `csd` is skipped, since it describes the player that it came from. */
 export interface RestoredFile {
+  /** Its name within `/nvr`. */
   readonly name: string;
+  /** A file that an earlier restore left unfinished counts as created. */
   readonly action: "created" | "replaced" | "unchanged" | "skipped";
 }
 
 interface Step extends NvramFile, RestoredFile {
   readonly old?: NvramFile;
   readonly growth: number;
+  readonly isNew?: boolean;
 }
 
 /** Every file of the NVRAM, each checked end to end. One that cannot be read is left out with a warning. */
@@ -40,9 +48,9 @@ export async function readNvram(
     try {
       files.push({ name, bytes: await player.readFile(`${NVRAM}/${name}`, options) });
     } catch (error) {
-      if (!isDiscwireError(error) || !(error.code.startsWith("os9-") || error.code === "bad-path")) throw error;
+      if (!isOs9Failure(error) && !isDiscwireError(error, "bad-path")) throw error;
       unreadable.push(name);
-      options.onWarning?.({ code: "file-unreadable", message: `${error.message} It is not in the backup.` });
+      options.onWarning?.({ code: "file-unreadable", message: `${messageOf(error)} It is not in the backup.` });
     }
   }
   return { files, unreadable };
@@ -60,52 +68,81 @@ async function plan(player: Player, files: readonly NvramFile[], options: WorkOp
     if (file.name.toLowerCase() === "csd") {
       steps.push({ ...file, action: "skipped", growth: 0 });
     } else if (name === undefined) {
-      steps.push({ ...file, action: "created", growth: file.bytes.length + FILE_OVERHEAD_BYTES });
+      steps.push({ ...file, action: "created", growth: file.bytes.length, isNew: true });
     } else {
       const bytes = await player.readFile(`${NVRAM}/${name}`, options);
-      const action = equalBytes(bytes, file.bytes) ? "unchanged" : "replaced";
+      const action = equalBytes(bytes, file.bytes)
+        ? "unchanged"
+        : isUnfinishedCopy(bytes, file.bytes)
+          ? "created"
+          : "replaced";
       steps.push({ ...file, action, old: { name, bytes }, growth: file.bytes.length - bytes.length });
     }
   }
   return steps;
 }
 
+/** Takes back the steps that were made, last first. False if that fails. */
+async function takeBack(player: Player, made: readonly Step[]): Promise<boolean> {
+  try {
+    for (const { name, old } of made.toReversed()) {
+      await (old
+        ? player.writeFile(`${NVRAM}/${old.name}`, old.bytes, { force: true })
+        : player.deleteFile(`${NVRAM}/${name}`));
+    }
+    return true;
+  } catch (error) {
+    if (isDiscwireError(error)) return false;
+    throw error;
+  }
+}
+
 /**
- * Writes files to the NVRAM and reads each back; other files stay. Space and conflicts are checked before anything is
- * changed. After a failure each file is whole, old or new, and running it again finishes the job.
+ * Writes files to the NVRAM and reads each back; other files stay. Space and conflicts are checked first, and if the
+ * player then refuses a file, those before it are taken back. After an interruption, calling it again finishes the job.
  */
 export async function restoreNvram(
   player: Player,
   files: readonly NvramFile[],
   options: RestoreNvramOptions = {},
 ): Promise<RestoredFile[]> {
-  const { signal, onProgress, onWarning } = options;
+  const { signal, onProgress } = options;
   const steps = await plan(player, files, { signal, onProgress });
   const replaced = steps.flatMap(({ action, old }) => (action === "replaced" && old ? [old] : []));
   if (replaced.length > 0 && !options.force) {
     const names = replaced.map(({ name }) => name).join(", ");
     throw new DiscwireError("file-exists", `The player has other contents in ${names}. Nothing was changed.`, {
-      hint: "Add --force to replace them; the player's copies are kept on this computer first.",
+      hint: "Set `force` to replace them.",
+      details: { onPlayer: true },
     });
   }
-  const growth = steps.reduce((total, step) => total + step.growth, 0);
-  const space = await spaceIfKnown(player.nvramSpace({ signal }));
-  if (space && growth > space.free) throw notEnoughSpace("The backup", growth, space.free);
-  const warning = space && growth > 0 ? fullnessWarning(space, growth) : undefined;
-  if (warning) onWarning?.(warning);
+  const growth = {
+    bytes: steps.reduce((total, step) => total + step.growth, 0),
+    newFiles: steps.filter(({ isNew }) => isNew).length,
+  };
+  const space = await ifOffered(player.nvramSpace({ signal }));
+  if (space) checkGrowth("The backup", growth, space, options);
   if (replaced.length > 0) await options.keepOld?.(replaced);
   // Files that shrink go first, since the others may need their room.
-  const writes = steps.filter(({ action }) => action === "created" || action === "replaced");
-  for (const [index, { name, bytes, action }] of writes
-    .toSorted((left, right) => left.growth - right.growth)
-    .entries()) {
-    await player
-      .writeFile(`${NVRAM}/${name}`, bytes, { force: action === "replaced", signal, onProgress })
-      .catch((cause: unknown) => {
-        if (!isDiscwireError(cause)) throw cause;
-        const message = `${messageOf(cause)} ${index} of ${writes.length} files had been restored.`;
-        throw new DiscwireError(cause.code, message, { hint: cause.hint, details: cause.details, cause });
+  const writes = steps
+    .filter(({ action }) => action === "created" || action === "replaced")
+    .sort((left, right) => left.growth - right.growth);
+  for (const [index, { name, bytes, old }] of writes.entries()) {
+    try {
+      await player.writeFile(`${NVRAM}/${name}`, bytes, { force: old !== undefined, signal, onProgress });
+    } catch (cause) {
+      if (!isDiscwireError(cause)) throw cause;
+      const wasRefused = isOs9Failure(cause) || isDiscwireError(cause, "nvram-full", "verify-failed");
+      const isAsBefore = wasRefused && (await takeBack(player, writes.slice(0, index)));
+      const state = isAsBefore
+        ? "The NVRAM's files are as they were."
+        : `Up to ${index} of ${writes.length} files have been restored.`;
+      throw new DiscwireError(cause.code, `${cause.message} ${state}`, {
+        hint: cause.hint,
+        details: cause.details,
+        cause,
       });
+    }
   }
   return steps.map(({ name, action }) => ({ name, action }));
 }

@@ -2,15 +2,21 @@ import { DeviceClass, decodeLatin1, isDiscwireError } from "../../../protocol/in
 import type { WorkOptions } from "../../core/index.js";
 import { isSelfOrParent, parseRecords, RecordFlag } from "../../disc/filesystems/index.js";
 import { decodeOs9Name } from "../module.js";
+import { ifOffered } from "../os9-calls.js";
 import type { Session } from "../session.js";
-import { withPath } from "./paths.js";
+import { deviceClassOf } from "./named-calls.js";
+import { withPath } from "./open-path.js";
+import { believableSize, MOST_FILE_BYTES } from "./read-file.js";
 
 /** An entry of a directory on a player. */
 export interface PlayerFile {
+  /** Its name within the directory. */
   readonly name: string;
   /** In bytes. Absent for a file that the player will not open. */
   readonly size?: number;
+  /** Only a disc has directories. */
   readonly isDirectory: boolean;
+  /** The disc marks it as one not to be listed. */
   readonly hidden: boolean;
   /** Its sectors on the disc are mixed with other files'. */
   readonly interleaved: boolean;
@@ -44,7 +50,10 @@ export function discEntries(records: Uint8Array): PlayerFile[] {
 
 async function sizeOf(session: Session, path: string): Promise<number | undefined> {
   try {
-    return await withPath(session, path, "file", (file) => file.size());
+    return await withPath(session, path, "file", async (file) => {
+      const stated = await believableSize(file);
+      return stated || ((await ifOffered(file.measure(MOST_FILE_BYTES))) ?? stated);
+    });
   } catch (error) {
     if (isDiscwireError(error, "os9-not-accessible", "os9-bad-path-name", "bad-path")) return undefined;
     throw error;
@@ -58,9 +67,10 @@ export async function listDirectory(
 ): Promise<PlayerFile[]> {
   const folder = path.replace(/(?<=.)\/+$/, "");
   const [deviceClass, records] = await withPath(session, folder, "directory", async (directory) => {
-    return [await directory.deviceClass(), await directory.read(MOST_DIRECTORY_BYTES)] as const;
+    return [await deviceClassOf(session, directory.number), await directory.read(0, MOST_DIRECTORY_BYTES)] as const;
   });
-  if (deviceClass === DeviceClass.cdfm) return discEntries(records);
+  if (deviceClass === undefined ? !/^\/nvr$/i.test(folder) : deviceClass === DeviceClass.cdfm)
+    return discEntries(records);
   const names = recordNames(records);
   const files: PlayerFile[] = [];
   for (const name of names) {

@@ -1,30 +1,24 @@
 import { DiscwireError, equalBytes, isDiscwireError, messageOf } from "../../../protocol/index.js";
 import type { WorkOptions } from "../../core/index.js";
+import { ifOffered, isOs9Failure } from "../os9-calls.js";
 import type { DeleteFileOptions, WriteFileOptions } from "../player.js";
 import type { Session } from "../session.js";
-import { FILE_OVERHEAD_BYTES, fullnessWarning, isInNvram, NVRAM, readNvramSpace, spaceIfKnown } from "./nvram-space.js";
-import { readFile, removeFile, withPath } from "./paths.js";
+import { removeFile } from "./named-calls.js";
+import { checkGrowth, nvramFull, readNvramSpace } from "./nvram-space.js";
+import { withPath } from "./open-path.js";
+import { isInNvram, MOST_NVRAM_BYTES, NVRAM, readFile } from "./read-file.js";
+import { isUnfinishedCopy } from "./unfinished-copy.js";
 
 /** OS-9 ends a name at any other character, so "a-b" would reach the file "a". */
 const NVRAM_NAME = /^[A-Za-z0-9_.$]{1,28}$/;
 const UNDO_ATTEMPTS = 3;
+const WRITE_ATTEMPTS = 12;
 
 export function checkNvramName(name: string): void {
   if (NVRAM_NAME.test(name)) return;
   throw new DiscwireError("bad-path", `"${name}" cannot be the name of an NVRAM file.`, {
     hint: "Use up to 28 letters, digits, _, . and $.",
   });
-}
-
-export function notEnoughSpace(what: string, needed: number, free: number): DiscwireError {
-  return new DiscwireError(
-    "nvram-full",
-    `${what} needs ${needed} bytes of NVRAM, and ${free} are free. Nothing was changed.`,
-    {
-      hint: "Take a backup with `discwire cdi backup`, then delete a save with `discwire cdi rm`.",
-      details: { needed, free },
-    },
-  );
 }
 
 async function ifPresent<Result>(job: Promise<Result>): Promise<Result | undefined> {
@@ -44,7 +38,15 @@ async function createAndCheck(
 ): Promise<void> {
   const report = (done: number): void =>
     onProgress?.({ phase: "write", item: path, done, total: bytes.length, unit: "bytes" });
-  await withPath(session, path, "new file", (file) => file.write(bytes, report));
+  for (let attempt = 1; ; attempt++) {
+    try {
+      await withPath(session, path, "new file", (file) => file.write(bytes, report));
+      break;
+    } catch (error) {
+      if (!isDiscwireError(error, "call-uncertain") || attempt === WRITE_ATTEMPTS) throw error;
+      await removeFile(session, path);
+    }
+  }
   const stored = await readFile(session, path, {
     onProgress: (progress) => onProgress?.({ ...progress, phase: "verify" }),
   });
@@ -66,18 +68,29 @@ async function undo(session: Session, path: string, old: Uint8Array | undefined)
       return true;
     } catch (error) {
       if (!isDiscwireError(error)) throw error;
-      if (!error.code.startsWith("os9-") && error.code !== "verify-failed") break;
+      if (!isOs9Failure(error) && error.code !== "verify-failed") break;
     }
   }
   return false;
 }
 
-async function checkSpace(session: Session, path: string, growth: number, { onWarning }: WorkOptions): Promise<void> {
-  const space = growth > 0 ? await spaceIfKnown(readNvramSpace(session)) : undefined;
-  if (!space) return;
-  if (growth > space.free) throw notEnoughSpace(path, growth, space.free);
-  const warning = fullnessWarning(space, growth);
-  if (warning) onWarning?.(warning);
+/** The file that a write would replace. Without `force`, only an unfinished copy of the same bytes may be there. */
+async function readOld(
+  session: Session,
+  path: string,
+  bytes: Uint8Array,
+  { force, onProgress }: WriteFileOptions,
+): Promise<Uint8Array | undefined> {
+  if (force) return await ifPresent(readFile(session, path, { onProgress }));
+  if (!(await ifPresent(readFile(session, path, { length: 0 })))) return undefined;
+  const start = isInNvram(path)
+    ? await ifOffered(readFile(session, path, { length: Math.min(bytes.length, MOST_NVRAM_BYTES) }))
+    : undefined;
+  if (start && isUnfinishedCopy(start, bytes)) return start;
+  throw new DiscwireError("file-exists", `${path} is already on the player.`, {
+    hint: "Set `force` to replace it.",
+    details: { onPlayer: true },
+  });
 }
 
 /** NVRAM has no rename and little room, so the old file has to go first; it is held here until the new one reads back. */
@@ -88,27 +101,29 @@ export async function writeFileSafely(
   options: WriteFileOptions,
 ): Promise<void> {
   if (isInNvram(path)) checkNvramName(path.slice(NVRAM.length + 1));
-  const old = await ifPresent(
-    readFile(session, path, options.force ? { onProgress: options.onProgress } : { length: 0 }),
-  );
-  if (old && !options.force) {
-    throw new DiscwireError("file-exists", `${path} is already on the player.`, { hint: "Add --force to replace it." });
-  }
+  await session.prepareToRead(bytes.length);
+  const old = await readOld(session, path, bytes, options);
   if (old && equalBytes(old, bytes)) return;
-  if (isInNvram(path)) await checkSpace(session, path, bytes.length - (old?.length ?? -FILE_OVERHEAD_BYTES), options);
-  if (old) await options.keepOld?.(old);
+  const growth = { bytes: bytes.length - (old?.length ?? 0), newFiles: old ? 0 : 1 };
+  const space = isInNvram(path) && (!old || growth.bytes > 0) ? await ifOffered(readNvramSpace(session)) : undefined;
+  if (space) checkGrowth(path, growth, space, options);
+  if (old && !isUnfinishedCopy(old, bytes)) await options.keepOld?.(old);
   session.stub.wire.signal?.throwIfAborted();
   try {
     if (old) await removeFile(session, path);
     await createAndCheck(session, path, bytes, options);
   } catch (cause) {
     if (isDiscwireError(cause, "os9-write-protected") && !old && !isInNvram(path)) throw cause;
-    if (await session.stub.wire.uninterrupted(() => undo(session, path, old))) throw cause;
+    if (await session.stub.wire.uninterrupted(() => undo(session, path, old))) {
+      const isFull = isDiscwireError(cause, "os9-medium-full") && isInNvram(path);
+      throw isFull ? nvramFull(`${path} does not fit in the NVRAM, so the write was undone.`, { cause }) : cause;
+    }
     const state = old ? "The old file could not be put back" : "Part of the file may be left on the player";
     throw new DiscwireError("undo-failed", `Writing ${path} failed: ${messageOf(cause)} ${state}.`, {
       hint: old
-        ? "Once the player answers again, write the kept copy back with --force."
-        : "Write it again with --force.",
+        ? "Once the player answers again, write the kept copy back with `force`."
+        : "Write it again with `force`.",
+      details: { hadOld: old !== undefined },
       cause,
     });
   }
@@ -118,7 +133,7 @@ export async function deleteFileSafely(session: Session, path: string, { force }
   if (isInNvram(path)) checkNvramName(path.slice(NVRAM.length + 1));
   if (!force && path.toLowerCase() === `${NVRAM}/csd`) {
     throw new DiscwireError("file-protected", `${path} is the player's list of its own devices.`, {
-      hint: "Add --force to delete it all the same; the player writes it again when it starts.",
+      hint: "Set `force` to delete it all the same; the player writes it again when it starts.",
     });
   }
   await removeFile(session, path);

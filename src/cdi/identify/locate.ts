@@ -1,14 +1,17 @@
 import { UniqueNames } from "../../core/index.js";
 import type { MemoryRange } from "../stub/stub.js";
 import type { LoadedModule, MemoryArea } from "../system.js";
-import { CARTRIDGE_ROM_BYTES, CARTRIDGE_SPACE, IO_RANGES, SYSTEM_ROMS } from "./boards.js";
+import { CARTRIDGE_ROM_BYTES, CARTRIDGE_SPACE, IO_RANGES, mapOf } from "./boards.js";
+import { between, endOf, holds, overlap } from "./ranges.js";
 import { firstMatch, type IdentityRule, type IdentityRules } from "./rules.js";
 
 /** Where a ROM is in a player's memory. */
 export interface RomLocation extends MemoryRange {
   /** The name that cdilink gives it. */
   readonly file: string;
+  /** `other` is a ROM on an extension board. */
   readonly kind: "system" | "cartridge" | "other";
+  /** What it is, in a few words. */
   readonly description: string;
   /** False where the board's map is not known, so the size is worked out from the modules and the chip may be larger. */
   readonly sizeKnown: boolean;
@@ -20,12 +23,8 @@ interface Chip extends MemoryRange {
 
 /** A group is not stretched to more than this many times its size, lest it cover two chips and a hole. */
 const MOST_STRETCH = 4;
-
-const endOf = ({ address, size }: MemoryRange): number => address + size;
-const between = (address: number, end: number): MemoryRange => ({ address, size: end - address });
-const overlap = (left: MemoryRange, right: MemoryRange): boolean =>
-  left.address < endOf(right) && right.address < endOf(left);
-const holds = (range: MemoryRange, address: number): boolean => address >= range.address && address < endOf(range);
+/** Groups this close are taken to be in one chip, since no board maps its memory in smaller pieces. */
+const MOST_GAP_BYTES = 256;
 
 /** Chips are aligned powers of two, so the smallest such block around a group lies inside the group's chip. */
 function stretch(group: MemoryRange, module: MemoryRange, ram: readonly MemoryRange[]): MemoryRange {
@@ -41,41 +40,33 @@ function stretch(group: MemoryRange, module: MemoryRange, ram: readonly MemoryRa
   return range;
 }
 
-/** Runs of memory outside RAM that hold modules, each stretched as far as is safe with no map of the board. */
-function chipsOf(modules: readonly LoadedModule[], ram: readonly MemoryRange[]): Chip[] {
-  const ranges = modules.map((module): Chip => {
-    const sound = holds(module.group, module.address) && endOf(module.group) <= 2 ** 32;
-    return { ...stretch(sound ? module.group : module, module, ram), modules: [module] };
-  });
+/** Joins ranges that overlap, or that have less than `gap` bytes between them. */
+function joined(ranges: readonly Chip[], gap: number): Chip[] {
   const chips: Chip[] = [];
-  for (const range of ranges.sort((left, right) => left.address - right.address)) {
+  for (const range of ranges.toSorted((left, right) => left.address - right.address)) {
     const last = chips.at(-1);
-    if (!last || range.address >= endOf(last)) {
-      chips.push(range);
-      continue;
-    }
-    last.modules.push(...range.modules);
-    chips[chips.length - 1] = { ...last, size: Math.max(endOf(last), endOf(range)) - last.address };
+    if (!last || range.address >= endOf(last) + gap) chips.push(range);
+    else
+      chips[chips.length - 1] = {
+        ...between(last.address, Math.max(endOf(last), endOf(range))),
+        modules: [...last.modules, ...range.modules],
+      };
   }
   return chips;
 }
 
-/** The modules that are in ROM. Where the memory list is missing, a downloaded `play` still shows where RAM is. */
-export function modulesInRom(modules: readonly LoadedModule[], memory: readonly MemoryArea[]): LoadedModule[] {
-  const ram: MemoryRange[] = memory.filter(({ isRom }) => !isRom);
-  ram.push(...modules.filter(({ name, revision }) => revision === 255 && /^(play|cdi_stub)$/i.test(name)));
-  // It is the group that makes a ROM, so a module that lies outside its own stands for the whole of it.
-  return modules
-    .map((module) =>
-      holds(module.group, module.address) || module.group.size === 0 ? module : { ...module, ...module.group },
-    )
-    .filter(({ address }) => !ram.some((area) => holds(area, address)));
-}
-
-/** The board's system ROM, if its map is known and the modules bear that map out. */
-export function systemWindow(board: string | undefined, romModules: readonly LoadedModule[]): MemoryRange | undefined {
-  const window = board !== undefined && Object.hasOwn(SYSTEM_ROMS, board) ? SYSTEM_ROMS[board] : undefined;
-  return window && romModules.some(({ address }) => holds(window, address)) ? window : undefined;
+/** Runs of memory outside RAM that hold modules, each stretched as far as is safe with no map of the board. */
+function chipsOf(modules: readonly LoadedModule[], ram: readonly MemoryRange[]): Chip[] {
+  const groups = modules.map((module): Chip => {
+    const sound = holds(module.group, module.address) && endOf(module.group) <= 2 ** 32;
+    const { address, size } = sound ? module.group : module;
+    return { address, size, modules: [module] };
+  });
+  const stretched = joined(groups, MOST_GAP_BYTES).map((run) => ({
+    ...stretch(run, run.modules[0]!, ram),
+    modules: run.modules,
+  }));
+  return joined(stretched, 0);
 }
 
 function cartridgeChip(modules: readonly LoadedModule[], rules: IdentityRules): [Chip, IdentityRule] | [] {
@@ -116,13 +107,14 @@ export function locateRoms(
     const description = `${rule?.model ?? rule?.board ?? "Unknown"} ${what}`;
     found.push({ address, size, file: names.claim(`${rule?.file ?? unknownName}.rom`), kind, description, sizeKnown });
   };
-  const window = systemWindow(player?.board, romModules);
+  const window = mapOf(player?.board, romModules)?.rom;
   if (window) add(window, "system", player, true);
   let rest = romModules.filter(({ address }) => !window || !holds(window, address));
   const [cartridge, cartridgeRule] = cartridgeChip(rest, rules);
   if (cartridge) add(cartridge, "cartridge", cartridgeRule, true);
   rest = rest.filter((module) => !cartridge?.modules.includes(module));
-  const chips = chipsOf(rest, [...memory.filter(({ isRom }) => !isRom), ...found]);
+  const ram = memory.filter((area) => !area.isRom && !romModules.some(({ address }) => holds(area, address)));
+  const chips = chipsOf(rest, [...ram, ...found]);
   const outsideCartridges = chips.filter(({ address }) => !holds(CARTRIDGE_SPACE, address));
   const withKernel = chips.find((chip) => chip.modules.some(({ name }) => name.toLowerCase() === "kernel"));
   const system = window

@@ -2,10 +2,14 @@ import { DiscwireError, messageOf } from "../../../protocol/index.js";
 
 /** One row of the rules. The first row whose conditions all hold wins. */
 export interface IdentityRule {
-  /** `name` or `!name` for a module that is there or not, `name >= 51` or `name < 5` for its edition, `$tag = 77`. */
+  /**
+   * `name` or `!name` for a module that is there or not, `name >= 51` or `name < 5` for its edition, `$tag = 77`, and
+   * `$nvram`, `$ram` or `$rom` compared with a size in KiB.
+   */
   readonly when: readonly string[];
   /** The main board, or the kind of cartridge. */
   readonly board: string;
+  /** The model, or the few that it may be. */
   readonly model?: string;
   /** The ROM's file name, without `.rom`. */
   readonly file?: string;
@@ -13,8 +17,11 @@ export interface IdentityRule {
 
 /** How players and video cartridges are told apart by their modules. */
 export interface IdentityRules {
+  /** The version of this format. */
   readonly version: 1;
+  /** The rows for main boards. */
   readonly players: readonly IdentityRule[];
+  /** The rows for video cartridges. */
   readonly cartridges: readonly IdentityRule[];
 }
 
@@ -22,10 +29,15 @@ export interface IdentityRules {
 export interface Evidence {
   readonly modules: readonly { readonly name: string; readonly edition: number }[];
   readonly tag?: number;
+  /** These three are sizes in bytes. */
+  readonly nvram?: number;
+  readonly ram?: number;
+  readonly rom?: number;
 }
 
 const MODULE_CONDITION = /^(!?)\s*([\w.][\w.$]*)\s*(?:(>=|<=|<|>|=)\s*(\d+))?$/;
 const TAG_CONDITION = /^\$tag\s*=\s*([\da-f]{2})$/i;
+const SIZE_CONDITION = /^\$(nvram|ram|rom)\s*(>=|<=|<|>|=)\s*(\d+)$/;
 export const MOST_RULES_BYTES = 1 << 20;
 
 function compare(left: number, operator: string, right: number): boolean {
@@ -36,7 +48,9 @@ function compare(left: number, operator: string, right: number): boolean {
   );
 }
 
-function holds(condition: string, { modules, tag }: Evidence): boolean {
+function holds(condition: string, { modules, tag, ...sizes }: Evidence): boolean {
+  const [, memory, relation, kibibytes] = SIZE_CONDITION.exec(condition.trim()) ?? [];
+  if (memory) return compare((sizes[memory as keyof typeof sizes] ?? Number.NaN) / 1024, relation!, Number(kibibytes));
   const wantedTag = TAG_CONDITION.exec(condition.trim())?.[1];
   if (wantedTag !== undefined) return tag === Number.parseInt(wantedTag, 16);
   const [, negated, name, operator, edition] = MODULE_CONDITION.exec(condition.trim()) ?? [];
@@ -52,10 +66,20 @@ export function firstMatch(rules: readonly IdentityRule[], evidence: Evidence): 
   return rules.find(({ when }) => when.every((condition) => holds(condition, evidence)));
 }
 
+/** The rows that the modules leave possible, up to the first that needs no other fact. */
+export function possibleMatches(rules: readonly IdentityRule[], modules: Evidence["modules"]): IdentityRule[] {
+  const needsFact = (condition: string): boolean => condition.trim().startsWith("$");
+  const possible = rules.filter(({ when }) =>
+    when.every((condition) => needsFact(condition) || holds(condition, { modules })),
+  );
+  return possible.slice(0, possible.findIndex(({ when }) => !when.some(needsFact)) + 1 || undefined);
+}
+
 function faultIn(rule: Partial<Record<keyof IdentityRule, unknown>> | null): string | undefined {
   if (!Array.isArray(rule?.when)) return 'has no "when" list';
   const isCondition = (text: unknown): boolean =>
-    typeof text === "string" && (MODULE_CONDITION.test(text.trim()) || TAG_CONDITION.test(text.trim()));
+    typeof text === "string" &&
+    [MODULE_CONDITION, TAG_CONDITION, SIZE_CONDITION].some((form) => form.test(text.trim()));
   const wrong = rule.when.findIndex((condition) => !isCondition(condition));
   if (wrong >= 0) return `has a condition that cannot be read, ${JSON.stringify(rule.when[wrong])}`;
   if (typeof rule.board !== "string") return 'has no "board"';
@@ -68,7 +92,7 @@ function faultIn(rule: Partial<Record<keyof IdentityRule, unknown>> | null): str
 export function parseIdentityRules(text: string): IdentityRules {
   const refuse = (reason: string): DiscwireError =>
     new DiscwireError("rules-invalid", `The rules cannot be used: ${reason}.`, {
-      hint: "Discwire reads its own JSON format, not cditypes.rul. `discwire cdilink -dump cditypes.json` writes a copy to edit.",
+      hint: "Discwire reads its own JSON format, not cditypes.rul. `BUILT_IN_RULES` is a copy to start from.",
     });
   let rules: Partial<Record<keyof IdentityRules, unknown>> | null;
   try {

@@ -3,6 +3,7 @@ import type { MemoryRange, Stub } from "../stub/stub.js";
 
 /** Bytes from a player. */
 export interface MemoryRead {
+  /** What was read. */
   readonly bytes: Uint8Array;
   /** Whether a CRC-32 made on the player matched, or separate readings agreed. */
   readonly verified: boolean;

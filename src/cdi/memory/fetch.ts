@@ -22,14 +22,17 @@ function looksPackable(sample: Uint8Array): boolean {
   return bits / sample.length < PACKABLE_BITS;
 }
 
-/** Fills `bytes` from `start` on with one packed stream, for as long as packing pays. Gives where it got to. */
+/** With less than this left, a new stream would not win back the cost of starting it. */
+const LEAST_NEW_STREAM_BYTES = 16_384;
+
+/** Fills `bytes` from `start` on with one packed stream, for as long as that pays. Gives where it got to. */
 async function fetchPacked(
   assistant: Assistant,
   bytes: Uint8Array,
   start: number,
   worstRatio: number,
   onBytes: OnBytes,
-): Promise<number> {
+): Promise<{ done: number; beginAgain: boolean }> {
   const unpacker = new Unpacker(bytes.length - start);
   let copied = 0;
   let judged = { packed: 0, from: 0 };
@@ -48,12 +51,14 @@ async function fetchPacked(
     bytes.set(unpacker.output.subarray(copied, unpacker.produced), start + copied);
     copied = unpacker.produced;
     onBytes(start + copied);
+    if (piece.beginAgain && copied > 0 && bytes.length - start - copied >= LEAST_NEW_STREAM_BYTES)
+      return { done: start + copied, beginAgain: true };
     judged.packed += piece.bytes.length;
     if (judged.packed < JUDGED_BYTES) continue;
     if (judged.packed > (copied - judged.from) * worstRatio) break;
     judged = { packed: 0, from: copied };
   }
-  return start + copied;
+  return { done: start + copied, beginAgain: false };
 }
 
 /**
@@ -82,13 +87,13 @@ export async function fetchInto(
     onBytes(done);
     if (!packer || !worthwhile || done - sampledFrom < plainBytes || done === bytes.length) continue;
     if (looksPackable(bytes.subarray(done - SAMPLE_BYTES, done))) {
-      if (await packer.beginPacking({ address: address + done, size: bytes.length - done })) {
-        done = await fetchPacked(packer, bytes, done, policy.worstRatio, onBytes);
-        // Data that looks packable and is not must not be tried again and again.
-        plainBytes *= 4;
-      } else {
-        packer = undefined;
+      for (let beginAgain = true; packer && beginAgain; ) {
+        if (await packer.beginPacking({ address: address + done, size: bytes.length - done }))
+          ({ done, beginAgain } = await fetchPacked(packer, bytes, done, policy.worstRatio, onBytes));
+        else packer = undefined;
       }
+      // Data that looks packable and is not must not be tried again and again.
+      plainBytes *= 4;
     }
     sampledFrom = done;
   }

@@ -8,6 +8,8 @@ import { mend } from "./mend.js";
 export interface TransferOptions {
   /** Where no CRC can be had from the player, skip the second reading. */
   readonly singleRead?: boolean;
+  /** The range is ROM, so a part that has changed since its CRC was taken is a fault, and not newer data. */
+  readonly isRom?: boolean;
   /** The first bytes of the range, from an earlier attempt. They are checked with the rest. */
   readonly known?: Uint8Array;
   /** Called with the bytes that have come so far, which are not yet checked. */
@@ -71,8 +73,8 @@ export async function readRange(
   for (const { offset, size, crc } of parts) {
     const part = bytes.subarray(offset, offset + size);
     const mended = await mend(stub, assistant, range.address + offset, part, crc);
-    // Under a classic stub, noise can itself write to memory, so only the CRC from before the reading counts.
-    if (!(stub.checksFrames ? mended : crc32(part) === crc)) verified = false;
+    // Under a classic stub, noise can itself write to memory, so there too only the CRC from before the reading counts.
+    if (!(stub.checksFrames && !options.isRom ? mended : crc32(part) === crc)) verified = false;
   }
   return { bytes, verified };
 }

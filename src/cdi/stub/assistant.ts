@@ -4,6 +4,8 @@ export interface PackedPiece {
   readonly bytes: Uint8Array;
   /** The stream ends with this piece. */
   readonly last: boolean;
+  /** The packer is not keeping the line busy, and a new stream would come sooner. */
+  readonly beginAgain?: boolean;
 }
 
 /** Work done on the player: by our stub itself, or by our routine under another stub. Its results can be believed. */

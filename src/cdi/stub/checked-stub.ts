@@ -100,8 +100,7 @@ export class CheckedStub implements Stub, Assistant {
       await wire.sleep(RATE_SETTLE_MS + wire.lineMs(FRAMING_BYTES + 8));
       if (chosen === 0 || chosen === before) return;
       if (await findRate(this, [chosen], 3)) return;
-      await wire.sleep(RATE_FALLBACK_MS);
-      if (!(await findRate(this, [before, chosen], 8))) throw stubSilent(wire);
+      await this.#findAfterFallback([before, chosen]);
       if (wire.baudRate === chosen) return;
       // The driver took a rate that the port or the cable cannot do; one between may still work.
       if (chosen > before) most = chosen - 1;
@@ -149,10 +148,23 @@ export class CheckedStub implements Stub, Assistant {
       workMs: PACK_PAUSE_MS,
     }));
     this.#packedOffset += payload.length;
-    return { bytes: payload, last: status === CheckedStatus.streamEnded };
+    return {
+      bytes: payload,
+      last: status === CheckedStatus.streamEnded,
+      beginAgain: status === CheckedStatus.beginAgain,
+    };
   }
 
   async release(): Promise<void> {}
+
+  /** The stub counts its wait in ticks, which may be longer than is thought, and any byte starts the count again. */
+  async #findAfterFallback(rates: readonly number[]): Promise<void> {
+    for (const quietMs of [RATE_FALLBACK_MS, 3 * RATE_FALLBACK_MS]) {
+      await this.wire.sleep(quietMs);
+      if (await findRate(this, rates, 5)) return;
+    }
+    throw stubSilent(this.wire);
+  }
 
   /** If the answer is lost the stub has switched alone, so it is given the time to come back. */
   async #askForRate(wanted: number): Promise<number> {

@@ -4,6 +4,7 @@ import {
   concatBytes,
   DiscwireError,
   equalBytes,
+  isDiscwireError,
   u16be,
   u32be,
 } from "../../../protocol/index.js";
@@ -37,6 +38,9 @@ const MOST_WRITE_BYTES = 256;
 export const CALL_MS = 15_000;
 const RATE_SETTLE_MS = 100;
 const MOST_REFUSALS = 3;
+/** The only ones whose mask bits a host that works on a player uses. */
+const PROVEN_REGISTERS: readonly string[] = ["d0", "d1", "a0"];
+const OTHER_REGISTERS: readonly RegisterName[] = ["d2", "d3", "a2"];
 
 function inMaskOrder(names: readonly RegisterName[]): { names: RegisterName[]; mask: number } {
   const sorted = [...new Set(names)].sort((left, right) => REGISTER_BITS[left] - REGISTER_BITS[right]);
@@ -49,6 +53,7 @@ export class ClassicStub implements Stub {
   readonly #line: ClassicLine;
   /** Where the stub's pointer stands, if that is known. */
   #address: number | undefined;
+  #holdsOtherRegisters: boolean | undefined;
   /** What a ping sets the pointer to. The subset may take the last address for the end of its download. */
   pingAddress = 0;
 
@@ -104,8 +109,13 @@ export class ClassicStub implements Stub {
     }
   }
 
-  async call({ call, registers, results = [] }: Os9Request): Promise<Os9Outcome> {
-    await this.#setRegisters(registers);
+  async call({ call, registers, results: wanted = [] }: Os9Request): Promise<Os9Outcome> {
+    const isProven = (name: string): boolean => PROVEN_REGISTERS.includes(name);
+    const hasAll = [...Object.keys(registers), ...wanted].every(isProven) || (await this.holdsOtherRegisters());
+    const results = wanted.filter((name) => hasAll || isProven(name));
+    await this.#setRegisters(
+      Object.fromEntries(Object.entries(registers).filter(([name]) => hasAll || isProven(name))),
+    );
     const exchange = await this.#once({ type: "os9Call", call }, CALL_MS);
     if (exchange.outcome !== "done") {
       if (exchange.outcome === "refused") throw new DiscwireError("stub-refused", "The stub refused an OS-9 call.");
@@ -121,6 +131,23 @@ export class ClassicStub implements Stub {
     const failed = u32be(exchange.body, 0) >= CALL_FAILED_BIT;
     if (failed) return { error: (await this.#readRegisters(["d1"])).d1! & 0xffff, registers: {} };
     return { error: undefined, registers: results.length > 0 ? await this.#readRegisters(results) : {} };
+  }
+
+  /** Whether the other mask bits choose anything. Which registers they are shows only in the results of a call. */
+  async holdsOtherRegisters(): Promise<boolean> {
+    const marks = Uint8Array.from({ length: 4 * OTHER_REGISTERS.length }, (_, index) => 0x42 + 2 * index);
+    let last: Uint8Array | undefined;
+    for (const attempts = new Attempts(this.wire); this.#holdsOtherRegisters === undefined; ) {
+      const answer = await this.#storeAndReadBack(inMaskOrder(OTHER_REGISTERS).mask, marks).catch((error: unknown) => {
+        if (isDiscwireError(error, "stub-refused")) return new Uint8Array(0);
+        throw error;
+      });
+      if (equalBytes(answer, marks) || (last && equalBytes(answer, last)))
+        this.#holdsOtherRegisters = equalBytes(answer, marks);
+      else attempts.failed();
+      last = answer;
+    }
+    return this.#holdsOtherRegisters;
   }
 
   /** Asks with messages that every full stub knows. */

@@ -31,6 +31,8 @@ const PIECE_BYTES = 8192;
 const MOST_PIECE_INPUT = 24_576;
 const PACK_MS = 10_000;
 const PROOF_ATTEMPTS = 3;
+/** The proof takes a player about 20 ms. One that has crashed must be listened for before it has restarted. */
+const PROOF_MS = 400;
 
 interface JobResult {
   readonly finished: boolean;
@@ -57,8 +59,16 @@ export class Routine implements Assistant {
     private readonly allocator: Allocator,
   ) {}
 
-  /** How a classic stub calls code is a guess, so the routine must first give the right CRC of its own bytes. */
-  static async install(stub: ClassicStub, address: number, allocator: Allocator): Promise<Routine | undefined> {
+  /**
+   * How a classic stub calls code is a guess, so the routine must first give the right CRC of its own bytes. If it does
+   * not return, `onNoReturn` is called before another byte is sent.
+   */
+  static async install(
+    stub: ClassicStub,
+    address: number,
+    allocator: Allocator,
+    onNoReturn?: () => Promise<void>,
+  ): Promise<Routine | undefined> {
     const head = ROUTINE_CODE.subarray(0, ROUTINE_PACKER_START);
     if (!(await writeConfirmed(stub, address, head))) return undefined;
     const routine = new Routine(stub, address, allocator);
@@ -68,13 +78,17 @@ export class Routine implements Assistant {
     try {
       for (let attempt = 0; attempt < PROOF_ATTEMPTS; attempt++) {
         const job = routine.#job("crc32", [address + CODE_OFFSET, known.length]);
-        const result = await routine.#attempt(job, 1000);
+        const result = await routine.#attempt(
+          job,
+          onNoReturn ? PROOF_MS : ANSWER_MS + 1000,
+          attempt === 0 ? onNoReturn : undefined,
+        );
         if (result) return result.value === crc32(known) ? routine : undefined;
       }
     } catch (cause) {
       if (isDiscwireError(cause, "stub-silent", "line-noisy")) {
         throw new DiscwireError("routine-crashed", "The stub stopped answering when asked to run Discwire's routine.", {
-          hint: "Restart the player and run the command again with --no-routines.",
+          hint: "Restart the player, and connect again with `routines` set to false.",
           cause,
         });
       }
@@ -134,13 +148,13 @@ export class Routine implements Assistant {
   async #run(kind: keyof typeof JobKind, fields: readonly number[], workMs: number): Promise<JobResult> {
     const job = this.#job(kind, fields);
     for (const attempts = new Attempts(this.stub.wire); ; attempts.failed()) {
-      const result = await this.#attempt(job, workMs);
+      const result = await this.#attempt(job, ANSWER_MS + workMs);
       if (result) return result;
     }
   }
 
   /** The routine skips a job that it has done, so this is safe to repeat. */
-  async #attempt(job: Uint8Array, workMs: number): Promise<JobResult | undefined> {
+  async #attempt(job: Uint8Array, returnMs: number, onNoReturn?: () => Promise<void>): Promise<JobResult | undefined> {
     const { stub } = this;
     await writeBlocks(stub, this.address + JOB_OFFSET, job);
     try {
@@ -148,7 +162,7 @@ export class Routine implements Assistant {
     } catch (error) {
       if (!isDiscwireError(error, "call-uncertain")) throw error;
     }
-    await stub.wire.uninterrupted(() => awaitReturn(stub.wire, ANSWER_MS + workMs));
+    if (!(await stub.wire.uninterrupted(() => awaitReturn(stub.wire, returnMs)))) await onNoReturn?.();
     const range = { address: this.address + RESULT_OFFSET, size: RESULT_BYTES };
     let result = await readBlocks(stub, range);
     if (!isSealed(result)) result = (await readUntilAgreed(stub, range, result)).bytes;

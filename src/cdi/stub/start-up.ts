@@ -19,7 +19,9 @@ export const MISTER_BAUD_RATE = 115_200;
 export const MISTER_PACE = 30_000;
 
 const SUBSET_SETTLE_MS = 500;
-const BOOT_MS = 20_000;
+export const BOOT_MS = 40_000;
+/** How often a starting stub whose banner was garbled is looked for. */
+const BOOT_LOOK_MS = 3000;
 const LONGEST_BANNER = 200;
 const SHORTEST_BANNER = 8;
 /** Switching a player on makes a few stray bytes; a wrong rate makes many. */
@@ -56,8 +58,10 @@ function bannerOf(before: Uint8Array): string | undefined {
 /** Listens until the deadline for a player's SOH or a stub's banner. Nothing is sent, so a boot is not disturbed. */
 async function listen(wire: Wire, deadline: number, stray: { count: number }): Promise<Greeting | undefined> {
   let heard: Uint8Array = new Uint8Array(0);
-  while (wire.now() < deadline && stray.count < MOST_STRAY_BYTES) {
-    const bytes = await wire.receive(deadline - wire.now(), wire.signal);
+  // A banner that has begun is heard out, even past the deadline.
+  for (let isBusy = false; (wire.now() < deadline || isBusy) && stray.count < MOST_STRAY_BYTES; ) {
+    const bytes = await wire.receive(Math.max(deadline - wire.now(), isBusy ? QUIET_MS : 0), wire.signal);
+    isBusy = bytes.length > 0 && wire.now() < deadline + wire.lineMs(LONGEST_BANNER);
     for (let at = bytes.indexOf(Control.em); at >= 0; at = bytes.indexOf(Control.em, at + 1)) {
       const banner = bannerOf(concatBytes([heard, bytes.subarray(0, at)]).subarray(-LONGEST_BANNER));
       if (banner === undefined) continue;
@@ -65,7 +69,9 @@ async function listen(wire: Wire, deadline: number, stray: { count: number }): P
       return { from: "stub", banner };
     }
     // The subset sends its one byte and waits, so that byte is always the last.
-    if (bytes.at(-1) === Control.soh || (bytes.length === 1 && bytes[0] === Control.dle)) {
+    if (bytes.at(-1) === Control.soh || bytes.at(-1) === Control.dle) {
+      stray.count += bytes.length - 1 - bytes.filter(isText).length;
+      wire.startUp.greeting ??= bytes.at(-1) === Control.soh ? "soh" : "dle";
       wire.heard("SOH", bytes.subarray(-1));
       return { from: "subset" };
     }
@@ -79,16 +85,16 @@ function nothingHeard(wire: Wire, strayBytes: number, answeredSoh: boolean): Dis
   const { name } = wire.link;
   if (answeredSoh && strayBytes < 8) {
     return new DiscwireError("player-deaf", `The player on ${name} was heard starting, but does not answer.`, {
-      hint: "Check the wire from the computer's TXD to the player's RXD (MiniDIN pin 2), then switch the player off and on.",
+      hint: "Check the wire from the computer's TXD to the player's RXD (MiniDIN pin 2), and that its CTS (pin 6) is held high. Then switch the player off and on.",
     });
   }
   if (strayBytes >= 8) {
     return new DiscwireError("line-garbage", `Only garbage arrives on ${name} at ${wire.baudRate} baud.`, {
-      hint: "Something is sending at another rate, or the adapter has TTL levels. If a stub is running, add --continue.",
+      hint: "Something is sending at another rate, or the adapter has TTL levels. If a stub is running, set `join`.",
     });
   }
   return new DiscwireError("player-silent", `No player was heard starting on ${name}.`, {
-    hint: "Start the command first, then switch the player on; `discwire cdi doctor` checks the cable. A player with no download subset needs a stub disc, and a stub that is already running needs --continue.",
+    hint: "Connect first, then switch the player on; `diagnoseLine` checks the cable. A player with no download subset needs a stub disc, and a stub that is already running needs `join`.",
   });
 }
 
@@ -124,12 +130,24 @@ export async function downloadAndBoot(wire: Wire, program: Uint8Array, onBytes: 
 /** The banner of the stub that was just downloaded. Undefined if it was lost but the stub answers all the same. */
 export async function awaitStub(wire: Wire): Promise<string | undefined> {
   await wire.setBaudRate(BOOT_BAUD_RATE);
-  const greeting = await listen(wire, wire.now() + BOOT_MS, { count: 0 });
-  if (greeting?.from === "stub") return greeting.banner;
-  // An SOH here means that the player has restarted, and a ping would find only its subset.
-  if (!greeting && (await findRate(new ClassicStub(wire), [BOOT_BAUD_RATE, SUBSET_BAUD_RATE], 2))) return undefined;
+  const began = wire.now();
+  const started = (banner: string | undefined): string | undefined => {
+    Object.assign(wire.startUp, { bootMs: wire.now() - began, bannerWasHeard: banner !== undefined });
+    return banner;
+  };
+  const stray = { count: 0 };
+  for (let isLate = false; !isLate; ) {
+    const greeting = await listen(wire, wire.now() + BOOT_LOOK_MS, stray);
+    if (greeting?.from === "stub") return started(greeting.banner);
+    // An SOH that is not part of a garbled banner means that the player has restarted, and a ping would find its subset.
+    if (greeting && stray.count === 0) break;
+    isLate = wire.now() - began >= BOOT_MS;
+    if (stray.count === 0 && !isLate) continue;
+    stray.count = 0;
+    if (await findRate(new ClassicStub(wire), [SUBSET_BAUD_RATE, BOOT_BAUD_RATE], 2)) return started(undefined);
+  }
   throw new DiscwireError("stub-did-not-start", "The stub was downloaded, but did not start.", {
-    hint: "Try once more, in case the download was damaged. Discwire's stub may not suit this player: get CD-i Fan's cdistub (a605stub for a 605 with no extra memory) from cdiemu.org and add --stub FILE.",
+    hint: "Try once more, in case the download was damaged. Discwire's stub may not suit this player: get CD-i Fan's cdistub (a605stub for a 605 with no extra memory) from cdiemu.org and give it as `stub`.",
   });
 }
 
@@ -144,7 +162,8 @@ export async function joinStub(wire: Wire, baudRate: number | undefined): Promis
   const garbage = wire.bytesHeard > heardBefore;
   const message = `No running stub answers on ${wire.link.name} at ${rates.join(", ")} baud${garbage ? "; only garbage arrives" : ""}.`;
   throw new DiscwireError(garbage ? "line-garbage" : "stub-silent", message, {
-    hint: "Leave out --continue, and switch the player off and on. A stub stays running only after --keep.",
+    hint: "Leave `join` out, and switch the player off and on. A stub stays running only with `keep`.",
+    details: { joining: true },
   });
 }
 

@@ -7,14 +7,16 @@ export type Registers = Readonly<Partial<Record<RegisterName, number>>>;
 
 /** A run of a player's memory. */
 export interface MemoryRange {
+  /** Where it begins. */
   readonly address: number;
+  /** In bytes. */
   readonly size: number;
 }
 
 export interface Os9Request {
   readonly call: number;
   readonly registers: Registers;
-  /** The results that the caller needs. */
+  /** The results that the caller needs. A classic stub may be unable to give any but D0, D1 and A0. */
   readonly results?: readonly RegisterName[];
 }
 
@@ -72,20 +74,20 @@ export class Attempts {
     if (this.#silent >= MOST_SILENT_ATTEMPTS) throw stubSilent(wire);
     if (++this.count < MOST_ATTEMPTS) return;
     throw new DiscwireError("line-noisy", `No good frame crossed ${wire.link.name} in ${MOST_ATTEMPTS} attempts.`, {
-      hint: "Check the cable and its ground wire, or try --baud 9600. If the player restarted, run the command again.",
+      hint: "Check the cable and its ground wire, or set `baudRate` to 9600. If the player restarted, connect again.",
     });
   }
 }
 
 export function stubSilent(wire: Wire): DiscwireError {
   return new DiscwireError("stub-silent", `The stub on ${wire.link.name} has stopped answering.`, {
-    hint: "The player may have been switched off or unplugged. Switch it off, run the command again, then switch it on.",
+    hint: "The player may have been switched off or unplugged. Switch it off, start again, then switch it on.",
   });
 }
 
 export function memoryFault(address: number): DiscwireError {
   return new DiscwireError("memory-fault", `The player has no usable memory at or after address ${hex(address, 8)}.`, {
-    hint: "`discwire cdi memory` and `discwire cdi romlist` show what is there.",
+    hint: "The memory list and the ROMs that `inspect` gives show what is there.",
     details: { address },
   });
 }

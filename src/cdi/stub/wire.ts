@@ -1,13 +1,24 @@
 import { concatBytes } from "../../../protocol/index.js";
+import { Control } from "../../../protocol/stub/index.js";
 import type { Link } from "../../link/index.js";
 import { LineQuality } from "./line-quality.js";
 
 /** Bytes that crossed the line, for a protocol log. */
 export interface WireEvent {
+  /** As the host sees it. */
   readonly direction: "sent" | "received";
   /** The message's name, such as `READ` or `ACK`. */
   readonly name: string;
+  /** The whole message. */
   readonly bytes: Uint8Array;
+}
+
+/** What the player did while it was being started. Nothing is known of a stub that was joined. */
+export interface StartUpFacts {
+  greeting?: "soh" | "dle";
+  /** From END to the stub's first answer. */
+  bootMs?: number;
+  bannerWasHeard?: boolean;
 }
 
 export interface WireOptions {
@@ -22,6 +33,8 @@ export const QUIET_MS = 80;
 export const ANSWER_MS = 500;
 const BITS_PER_BYTE = 10;
 const PACED_BYTES = 4;
+/** The one host that is proven on a player pauses this long after SOH, and a player may need it. */
+const AFTER_SOH_MS = 1;
 /** Enough for the longest frame that a damaged size can ask for. */
 const MOST_DISCARDED_BYTES = 70_000;
 
@@ -35,6 +48,7 @@ export class Wire {
   readonly quality: LineQuality = new LineQuality();
   /** Every byte received so far, echoes aside. */
   bytesHeard = 0;
+  readonly startUp: StartUpFacts = {};
   #held: Uint8Array = new Uint8Array(0);
   #sentUntil = 0;
   #echoes = false;
@@ -69,6 +83,16 @@ export class Wire {
   async send(name: string, bytes: Uint8Array): Promise<void> {
     this.options.onFrame?.({ direction: "sent", name, bytes });
     this.#sentUntil = Math.max(this.#sentUntil, this.now()) + this.lineMs(bytes.length);
+    if (bytes[0] === Control.soh && bytes.length > 1) {
+      await this.link.write(bytes.subarray(0, 1));
+      // An ACK of ours may still be ahead of the SOH.
+      await this.link.clock.sleep(AFTER_SOH_MS + this.lineMs(2));
+      return await this.#write(bytes.subarray(1));
+    }
+    await this.#write(bytes);
+  }
+
+  async #write(bytes: Uint8Array): Promise<void> {
     if (this.paceBaudRate === undefined) return await this.link.write(bytes);
     // Timers are too coarse for a pause after every byte.
     for (let at = 0; at < bytes.length; at += PACED_BYTES) {

@@ -11,7 +11,7 @@ import {
   type SerialPlayer,
   type WireEvent,
 } from "../../cdi/index.js";
-import { decodeMarkedText } from "../../core/index.js";
+import { type Closable, closable, decodeMarkedText } from "../../core/index.js";
 import { readSmallFile } from "../../core/index.node.js";
 import type { Link } from "../../link/index.js";
 import { afterScheme, openPlayer as openNamedPlayer } from "../../open/index.node.js";
@@ -65,9 +65,9 @@ export function addPortOptions(command: Command): Command {
   return command
     .option(
       "-p, --port <port>",
-      "a device, COM3, tcp:HOST:PORT, grpc:HOST:PORT, replay:FILE, sim or sim:MODEL (default: the only plausible port)",
+      "reach the player at a device, COM3, tcp:HOST:PORT, grpc:HOST:PORT, replay:FILE, sim or sim:MODEL (default: the only plausible port)",
     )
-    .option("--mister", "for MiSTer's CD-i core: stay at 115200 and pace bytes");
+    .option("--mister", "stay at 115200 baud and pace the bytes, as MiSTer's CD-i core needs");
 }
 
 export function addPlayerOptions(command: Command): Command {
@@ -79,11 +79,11 @@ export function addStubOptions(command: Command): Command {
     .option("-c, --continue", "join a stub that is already running")
     .option("-k, --keep", "leave the stub running")
     .option("--reset", "first try to restart the player by cable")
-    .option("--baud <rate>", "the highest rate to use (default: the fastest on offer)", baudArgument)
+    .option("--baud <rate>", "use no higher rate than this (default: the fastest on offer)", baudArgument)
     .option("--stub <file>", "download this stub instead of Discwire's")
     .option("--rules <file>", "identify the player by these rules")
     .option("--no-routines", "never run Discwire's routines under another stub")
-    .option("--wait <seconds>", "how long to wait for the player to be switched on (default: 120)", secondsArgument)
+    .option("--wait <seconds>", "wait this long for the player to be switched on (default: 120)", secondsArgument)
     .option(
       "-v, --verbose",
       "show each message; twice, with its data",
@@ -148,4 +148,23 @@ export async function openSerialPlayer(cli: Cli, flags: PlayerFlags): Promise<Se
 export async function openPlayer(cli: Cli, flags: PlayerFlags): Promise<Player> {
   if (afterScheme("grpc", flags.port ?? "") === undefined) return await openSerialPlayer(cli, flags);
   return await openNamedPlayer(flags.port, await reachingOptions(cli, flags.port));
+}
+
+/** A player that is not waited for until a job has checked its files. */
+export function lazyPlayer(cli: Cli, flags: PlayerFlags): { readonly reach: () => Promise<Player> } & Closable {
+  let player: Player | undefined;
+  return {
+    async reach(): Promise<Player> {
+      player ??= await openPlayer(cli, flags);
+      return player;
+    },
+    ...closable(() => player?.close()),
+  };
+}
+
+/** The options of a job that writes before it connects, and so before the files that the flags name have been read. */
+export function writingFor(cli: Cli, flags: PlayerFlags & { readonly force?: boolean }): ReturnType<Cli["writing"]> {
+  const named = [flags.stub, flags.rules, afterScheme("replay", flags.port ?? ""), cli.recordTo];
+  for (const file of named) if (file) cli.input(file);
+  return cli.writing(flags);
 }

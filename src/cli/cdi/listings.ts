@@ -4,6 +4,7 @@ import type {
   NvramSpace,
   Os9Module,
   PlayerFile,
+  PlayerFinding,
   PlayerInfo,
   RamUsage,
   RomReport,
@@ -34,7 +35,7 @@ const span = (range: MemoryRange): string[] => [
 
 export function typeLines({ model, board, cartridge }: PlayerInfo): string[] {
   return table([
-    ["Player:", model ?? "not known"],
+    ["Player:", model ?? "not known; it may be a Philips 180, 310, 350 or 360, or of another make"],
     ["Board:", board ?? "not known"],
     ["Cartridge:", cartridge ?? "none"],
   ]);
@@ -73,7 +74,7 @@ export function groupLines(info: PlayerInfo): string[] {
   return table([["First", "Last", "Size", "Modules", "First module"], ...rows]);
 }
 
-export function memoryLines({ memory }: PlayerInfo, { free, total }: RamUsage): string[] {
+export function memoryLines({ memory }: PlayerInfo, ram: RamUsage | undefined): string[] {
   const rows = memory.map((area) => [
     ...span(area),
     area.isRom ? "ROM" : (AREA_WORDS[area.type] ?? hex(area.type, 4)),
@@ -82,7 +83,7 @@ export function memoryLines({ memory }: PlayerInfo, { free, total }: RamUsage): 
   ]);
   return [
     ...table([["First", "Last", "Size", "Type", "Priority", "Name"], ...rows]),
-    `${kilobytes(free)} free of ${kilobytes(total)}`,
+    ram ? `${kilobytes(ram.free)} free of ${kilobytes(ram.total)}` : "The player does not say how much is free",
   ];
 }
 
@@ -94,8 +95,15 @@ export function romLines({ roms }: PlayerInfo): string[] {
 }
 
 /** Everything that is known of a player. It holds no ROM bytes, so it may be shared. */
-export function informationLines(info: PlayerInfo, ram: RamUsage): string[] {
+export function informationLines(
+  info: PlayerInfo,
+  ram: RamUsage | undefined,
+  readings?: readonly PlayerFinding[],
+): string[] {
   const sections = {
+    Readings: readings
+      ? table(readings.map(({ name, value = "?", detail = "" }) => [`${name}=${value}`, detail]))
+      : ["They can be tried only from the computer that has the cable."],
     ROMs: romLines(info),
     Memory: memoryLines(info, ram),
     "Module groups": groupLines(info),
@@ -110,7 +118,9 @@ export function fileLines(files: readonly PlayerFile[], space: NvramSpace | unde
     isDirectory ? `${name}/` : name,
     [hidden ? "hidden" : "", interleaved ? "interleaved" : ""].join(" ").trim(),
   ]);
-  const free = space ? `, ${space.free}${space.capacity ? ` of ${space.capacity}` : ""} bytes free` : "";
+  const free = space
+    ? `, ${space.estimated ? "about " : ""}${space.free}${space.capacity ? ` of ${space.capacity}` : ""} bytes free`
+    : "";
   return [...table(rows), `${plural(files.length, "file")}${free}`];
 }
 

@@ -12,7 +12,9 @@ import {
   openSerialPlayer,
   type PlayerFlags,
   sizeArgument,
+  writingFor,
 } from "./connection.js";
+import { withExamples } from "./help.js";
 import { address as showAddress } from "./listings.js";
 
 interface TransferFlags extends PlayerFlags {
@@ -42,17 +44,21 @@ function reportTransfer(cli: Cli, flags: TransferFlags, bytes: Uint8Array, verif
 }
 
 export function defineMemoryCommands(parent: Command, cli: Cli): void {
-  const command = (name: string, summary: string): Command =>
-    addPlayerOptions(parent.command(name).description(summary));
+  const command = (name: string, summary: string, example: string): Command =>
+    withExamples(addPlayerOptions(parent.command(name).description(summary)), example);
   const noStub = ["--no-stub", "download no stub, and use the player's own download subset"] as const;
 
-  command("upload <file>", "copy the player's memory to a file")
-    .requiredOption("-a, --address <hex>", "where to start", addressArgument)
-    .requiredOption("-s, --size <size>", "how many bytes, such as 4096, $1000 or 512K", sizeArgument)
+  command(
+    "upload <file>",
+    "read the player's memory into a file (from the player to this computer)",
+    "cdi upload rom.bin --address 400000 --size 512K",
+  )
+    .requiredOption("-a, --address <hex>", "start reading at this address", addressArgument)
+    .requiredOption("-s, --size <size>", "read this many bytes, such as 4096, $1000 or 512K", sizeArgument)
     .option("-f, --force", "replace an existing file")
     .option("--single-read", "where the stub gives no CRC, skip the second reading")
     .action(async (file: string, flags: TransferFlags) => {
-      await using output = await createOutputFile(cli.path(file), flags);
+      await using output = await createOutputFile(cli.path(file), { ...writingFor(cli, flags), size: flags.size });
       await using player = await openPlayer(cli, flags);
       const { bytes, verified } = await player.readMemory(flags.address, flags.size!, {
         ...cli.work,
@@ -64,9 +70,13 @@ export function defineMemoryCommands(parent: Command, cli: Cli): void {
       if (!verified) cli.exitStatus = 1;
     });
 
-  command("download <file>", "copy a file into the player's memory")
-    .requiredOption("-a, --address <hex>", "where to put it", addressArgument)
-    .option("-s, --size <size>", "how many bytes (default: the whole file)", sizeArgument)
+  command(
+    "download <file>",
+    "write a file into the player's memory (from this computer to the player)",
+    "cdi download code.bin --address 20000 --execute",
+  )
+    .requiredOption("-a, --address <hex>", "start writing at this address", addressArgument)
+    .option("-s, --size <size>", "write this many bytes (default: the whole file)", sizeArgument)
     .option("-x, --execute", "then call it as a subroutine")
     .option(...noStub)
     .action(async (file: string, flags: TransferFlags) => {
@@ -83,9 +93,9 @@ export function defineMemoryCommands(parent: Command, cli: Cli): void {
       );
     });
 
-  command("execute", "call code in the player's memory")
+  command("execute", "call code in the player's memory", "cdi execute 20000 --continue")
     .argument("<address>", "in hexadecimal", addressArgument)
-    .option("--timeout <seconds>", "how long to wait for it to return", secondsArgument, 10)
+    .option("--timeout <seconds>", "wait this long for it to return", secondsArgument, 10)
     .option(...noStub)
     .action(async (address: number, flags: PlayerFlags & { timeout: number }) => {
       await using player = await openSerialPlayer(cli, flags);
@@ -95,7 +105,7 @@ export function defineMemoryCommands(parent: Command, cli: Cli): void {
       ]);
     });
 
-  command("cd <path>", "set the directory of a stub that is kept running").action(
+  command("cd <path>", "set the directory of a stub that is kept running", "cdi cd /cd/data").action(
     async (path: string, flags: PlayerFlags) => {
       await using player = await openSerialPlayer(cli, { ...flags, keep: true });
       await player.changeDirectory(path, cli.work);
@@ -103,14 +113,14 @@ export function defineMemoryCommands(parent: Command, cli: Cli): void {
     },
   );
 
-  command("baud", "change the rate of a stub, and keep it running")
+  command("baud", "change the rate of a stub, and keep it running", "cdi baud 9600 --continue")
     .argument("[rate]", "the highest rate to use (default: the fastest on offer)", baudArgument)
     .action(async (rate: number | undefined, flags: PlayerFlags) => {
       await using player = await openSerialPlayer(cli, { ...flags, keep: true, baud: rate ?? flags.baud });
       cli.report(flags, { baudRate: player.baudRate }, () => [`${player.baudRate} baud`]);
     });
 
-  command("end", "end a stub that was left running")
+  command("end", "end a stub that was left running", "cdi end")
     .option(...noStub)
     .action(async (flags: PlayerFlags) => {
       await using player = await openSerialPlayer(cli, { ...flags, continue: true });

@@ -1,6 +1,7 @@
 import { InvalidArgumentError } from "commander";
 import { isDiscwireError } from "../../../protocol/index.js";
 import { VERSION } from "../../core/index.js";
+import { CDILINK_ADVICE } from "../advice/cdi.js";
 import { baudArgument } from "../cdi/connection.js";
 import { runTerminal } from "../cdi/terminal.js";
 import { type Cli, usageError } from "../cli.js";
@@ -111,6 +112,7 @@ function report(cli: Cli, error: unknown): void {
 }
 
 export async function run(args: readonly string[], cli: Cli): Promise<number> {
+  cli.advice.unshift(CDILINK_ADVICE);
   cli.print(`Discwire ${VERSION}, with the options of CD-i Link 0.5.1`);
   try {
     const options = parseOptions(args);

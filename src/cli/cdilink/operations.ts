@@ -1,14 +1,15 @@
 import { basename, posix } from "node:path";
 import { DiscwireError } from "../../../protocol/index.js";
-import { BUILT_IN_RULES, DISCWIRE_STUB, NVRAM, type PlayerInfo } from "../../cdi/index.js";
-import { saveRoms } from "../../cdi/index.node.js";
+import { BUILT_IN_RULES, DISCWIRE_STUB, ifOffered, NVRAM, type Player, type PlayerInfo } from "../../cdi/index.js";
+import { getPlayerFile, putPlayerFile, saveRoms } from "../../cdi/index.node.js";
 import { type Progress, safeFileName } from "../../core/index.js";
-import { writeOutputFile } from "../../core/index.node.js";
+import { createOutputFile, writeOutputFile } from "../../core/index.node.js";
 import { addressArgument, sizeArgument } from "../cdi/connection.js";
-import { fileParts, listWithSpace, loadFileToPut, putFile } from "../cdi/file-jobs.js";
-import { savedRomLines, writeLines } from "../cdi/inspection.js";
+import { listWithSpace, replacing } from "../cdi/file-jobs.js";
+import { describePlayer } from "../cdi/inspection.js";
 import * as listings from "../cdi/listings.js";
 import { loadDownload } from "../cdi/memory.js";
+import { savedRomLines, watchForMissedRoms } from "../cdi/roms.js";
 import { type Cli, usageError } from "../cli.js";
 import type { Connection } from "./connection.js";
 import type { GivenOption, OptionName } from "./options.js";
@@ -86,7 +87,7 @@ export class Operations {
       ),
     type: () => this.#show(listings.typeLines),
     memorylist: async () => {
-      const ram = await (await this.connection.player()).ramUsage(this.cli.work);
+      const ram = await ifOffered((await this.connection.player()).ramUsage(this.cli.work));
       await this.#show((info) => listings.memoryLines(info, ram));
     },
     modgroups: () => this.#show(listings.groupLines),
@@ -101,9 +102,12 @@ export class Operations {
 
   async #dumpRoms(names: readonly string[]): Promise<void> {
     const { cli } = this;
-    const player = await this.connection.player();
-    cli.print("Reading module directory...");
-    cli.print(`Found ${(await player.inspect(cli.work)).modules.length} modules`);
+    const reach = async (): Promise<Player> => {
+      const player = await this.connection.player();
+      cli.print("Reading module directory...");
+      cli.print(`Found ${(await player.inspect(cli.work)).modules.length} modules`);
+      return player;
+    };
     let current: string | undefined;
     const onProgress = (progress: Progress): void => {
       if (progress.phase === "read" && progress.item !== current)
@@ -111,7 +115,12 @@ export class Operations {
       current = progress.item;
       cli.progressLine.show(progress);
     };
-    const saved = await saveRoms(player, cli.path(), { ...cli.work, ...OVERWRITE, names, onProgress });
+    const saved = await saveRoms(reach, cli.path(), {
+      ...cli.writing(OVERWRITE),
+      names,
+      onProgress,
+      onWarning: watchForMissedRoms(cli),
+    });
     cli.print(saved.flatMap((rom) => savedRomLines(cli, rom)));
     if (saved.some(({ verified }) => !verified)) cli.exitStatus = 1;
   }
@@ -123,16 +132,20 @@ export class Operations {
     const name =
       file ?? (info.roms.find(({ kind }) => kind === "system")?.file ?? "cdi000x.rom").replace(/\.rom$/, ".txt");
     cli.print(`Writing ${name}...`);
-    await writeLines(cli.path(name), listings.informationLines(info, await player.ramUsage(cli.work)), OVERWRITE.force);
+    await using output = await createOutputFile(cli.path(name), cli.writing(OVERWRITE));
+    await output.append((await describePlayer(cli, player)).text);
+    await output.commit();
   }
 
   async #upload(file: string): Promise<void> {
     const { cli } = this;
     const { next, size } = this.#place;
+    await using output = await createOutputFile(cli.path(file), { ...cli.writing(OVERWRITE), size });
     const player = await this.connection.player();
     cli.print(`Uploading ${file}...`);
     const { bytes, verified } = await player.readMemory(next!, size!, cli.work);
-    await writeOutputFile(cli.path(file), bytes, OVERWRITE);
+    await output.write(bytes);
+    await output.commit();
     Object.assign(this.#place, { next: next! + bytes.length, size: undefined });
     if (verified) return;
     cli.warn(`${file} is not verified: that memory kept changing while it was read.`);
@@ -151,9 +164,8 @@ export class Operations {
 
   async #copyFromPlayer(path: string): Promise<void> {
     const { cli } = this;
-    const player = await this.connection.player();
-    cli.print(`Uploading ${path}...`);
-    await writeOutputFile(cli.path(safeFileName(posix.basename(path))), fileParts(cli, player, path), OVERWRITE);
+    const file = cli.path(safeFileName(posix.basename(path)));
+    await getPlayerFile(() => this.#reachAndSay(`Uploading ${path}...`), path, file, cli.writing(OVERWRITE));
   }
 
   /** The argument is the path on the player. A bare name goes to the NVRAM, which cannot be the current directory. */
@@ -162,10 +174,13 @@ export class Operations {
     const onPlayer = path.startsWith("/");
     const from = cli.path(onPlayer ? posix.basename(path) : path);
     const to = onPlayer ? path : `${NVRAM}/${basename(path)}`;
-    const bytes = await loadFileToPut(from);
+    await putPlayerFile(() => this.#reachAndSay(`Downloading ${to}...`), from, to, replacing(cli, this.force));
+  }
+
+  async #reachAndSay(line: string): Promise<Player> {
     const player = await this.connection.player();
-    cli.print(`Downloading ${to}...`);
-    await putFile(cli, player, { from, to, bytes, force: this.force });
+    this.cli.print(line);
+    return player;
   }
 
   async #dumpBuiltIn(name: string | undefined): Promise<void> {
@@ -173,7 +188,7 @@ export class Operations {
     if (name === undefined) return this.cli.print(names);
     const known = names.find((candidate) => candidate === name.toLowerCase());
     // These are not cdilink's files, so one of that name, such as the original stub, is not overwritten unasked.
-    if (known) return await writeOutputFile(this.cli.path(known), BUILT_IN_FILES[known]!, { force: this.force });
+    if (known) return await writeOutputFile(this.cli.path(known), BUILT_IN_FILES[known]!, this.cli.writing(this));
     const hint = /\.rul$/i.test(name)
       ? "The grammar of cditypes.rul is not public; use cditypes.json."
       : `There are ${names.join(" and ")}.`;

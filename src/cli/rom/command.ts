@@ -1,10 +1,21 @@
 import type { Command } from "commander";
-import { concatBytes, DiscwireError, type ErrorCode, swapBytePairs } from "../../../protocol/index.js";
-import { examineRom, inProcessorOrder, isDoubled, MOST_ROM_BYTES } from "../../cdi/index.js";
+import {
+  doubleCartridgeRom,
+  type Emulator,
+  examineRom,
+  extractRomModule,
+  listRomModules,
+  MOST_ROM_BYTES,
+  noModules,
+  swapRomBytes,
+} from "../../cdi/index.js";
+import { installRoms } from "../../cdi/index.node.js";
 import { safeFileName } from "../../core/index.js";
 import { readSmallFile, writeOutputFile } from "../../core/index.node.js";
 import { loadRules } from "../cdi/connection.js";
+import { emulatorOption, withExamples } from "../cdi/help.js";
 import { moduleLines, reportLines } from "../cdi/listings.js";
+import { installationLines } from "../cdi/roms.js";
 import type { Cli } from "../cli.js";
 
 interface Flags {
@@ -13,28 +24,39 @@ interface Flags {
   readonly rules?: string;
 }
 
-function noModules(file: string): DiscwireError {
-  return new DiscwireError(
-    "no-modules",
-    `${file} holds no OS-9 module in either byte order, so it is not a CD-i ROM.`,
-    {
-      hint: "Unpack it first if it is a zip file.",
-    },
-  );
-}
-
 export function define(parent: Command, cli: Cli): void {
-  const command = (name: string, summary: string): Command =>
-    parent.command(name).description(summary).option("--json", "print the result as JSON");
-  const writing = (name: string, summary: string): Command =>
-    command(name, summary).option("-f, --force", "replace an existing file");
-  const load = (file: string): Promise<Uint8Array> => readSmallFile(cli.path(file), MOST_ROM_BYTES, "a ROM");
-  const save = async (file: string, bytes: Uint8Array, flags: Flags): Promise<void> => {
-    await writeOutputFile(cli.path(file), bytes, flags);
+  const command = (name: string, summary: string, example: string): Command =>
+    withExamples(parent.command(name).description(summary), example).option("--json", "print the result as JSON");
+  const writing = (name: string, summary: string, example: string): Command =>
+    command(name, summary, example).option("-f, --force", "replace an existing file");
+  const load = (file: string): Promise<Uint8Array> => readSmallFile(cli.input(file), MOST_ROM_BYTES, "a ROM");
+  const save = async (file: string, bytes: Uint8Array, flags: Flags, losesNothing = false): Promise<void> => {
+    await writeOutputFile(cli.path(file), bytes, { ...cli.writing(flags), losesNothing });
     cli.report(flags, { file, size: bytes.length }, () => [`${file}: ${bytes.length} bytes`]);
   };
 
-  command("info <file>", "identify a dump in either byte order, and check its modules")
+  command(
+    "install <files...>",
+    "add dumps to an emulator's ROM folder, as that emulator wants them",
+    "rom install cdi220b.rom vmpega.rom --out ~/mame/roms --for mame",
+  )
+    .addOption(emulatorOption("set the dumps up for this emulator, replacing nothing").makeOptionMandatory())
+    .option("-o, --out <dir>", "write to this folder", ".")
+    .option("--rules <file>", "identify the dumps by these rules")
+    .option("-f, --force", "take a dump even though a module of it fails its CRC")
+    .action(async (files: string[], flags: Flags & { for: Emulator; out: string }) => {
+      const options = { signal: cli.signal, force: flags.force, rules: await loadRules(cli, flags.rules) };
+      const installation = await installRoms(
+        files.map((file) => cli.input(file)),
+        cli.path(flags.out),
+        flags.for,
+        options,
+      );
+      cli.report(flags, installation, () => installationLines(cli, installation));
+      if (!installation.complete) cli.exitStatus = 1;
+    });
+
+  command("info <file>", "identify a dump in either byte order, and check its modules", "rom info cdi220b.rom")
     .option("--rules <file>", "identify it by these rules")
     .action(async (file: string, flags: Flags) => {
       const report = await examineRom(await load(file), { rules: await loadRules(cli, flags.rules) });
@@ -53,56 +75,30 @@ export function define(parent: Command, cli: Cli): void {
       if (report.modules.some(({ crcOk }) => !crcOk)) cli.exitStatus = 1;
     });
 
-  command("modules <file>", "list a dump's modules and check their CRCs").action(async (file: string, flags: Flags) => {
-    const { modules, swapped } = inProcessorOrder(await load(file));
-    if (modules.length === 0) throw noModules(file);
-    cli.report(flags, { swapped, modules }, () => moduleLines(modules));
-    if (modules.some(({ crcOk }) => !crcOk)) cli.exitStatus = 1;
-  });
+  command("modules <file>", "list a dump's modules and check their CRCs", "rom modules cdi220b.rom").action(
+    async (file: string, flags: Flags) => {
+      const listing = listRomModules(await load(file));
+      cli.report(flags, listing, () => moduleLines(listing.modules));
+      if (listing.modules.some(({ crcOk }) => !crcOk)) cli.exitStatus = 1;
+    },
+  );
 
-  writing("extract <file> <module> [out]", "take one module out of a dump").action(
+  writing("extract <file> <module> [out]", "take one module out of a dump", "rom extract cdi220b.rom init").action(
     async (file: string, name: string, out: string | undefined, flags: Flags) => {
-      const { bytes, modules } = inProcessorOrder(await load(file));
-      const named = modules.filter((module) => module.name.toLowerCase() === name.toLowerCase());
-      // Of several, this is the one that a player would use.
-      const module = named.filter(({ crcOk }) => crcOk).sort((left, right) => right.revision - left.revision)[0];
-      if (!module) {
-        const [code, reason]: [ErrorCode, string] =
-          named.length > 0
-            ? ["module-crc", `"${name}" fails its CRC in`]
-            : ["module-missing", `There is no module "${name}" in`];
-        throw new DiscwireError(code, `${reason} ${file}.`, { hint: "`discwire rom modules` lists them." });
-      }
-      await save(
-        out ?? `${safeFileName(module.name)}.mod`,
-        bytes.subarray(module.address, module.address + module.size),
-        flags,
-      );
+      const module = extractRomModule(await load(file), name);
+      await save(out ?? `${safeFileName(module.name)}.mod`, module.bytes, flags);
     },
   );
 
-  writing("swap <file> <out>", "exchange the bytes of each word").action(
-    async (file: string, out: string, flags: Flags) => {
-      const bytes = await load(file);
-      if (bytes.length % 2 !== 0)
-        throw new DiscwireError(
-          "rom-odd-size",
-          `${file} has ${bytes.length} bytes, which is not a whole number of words.`,
-        );
-      await save(out, swapBytePairs(bytes), flags);
-    },
+  writing("swap <file> <out>", "exchange the bytes of each word", "rom swap eprom.bin cdi220b.rom").action(
+    async (file: string, out: string, flags: Flags) => save(out, swapRomBytes(await load(file)), flags, true),
   );
 
-  writing("double <file> <out>", "write a 128 KiB cartridge ROM twice over, as MAME wants it").action(
-    async (file: string, out: string, flags: Flags) => {
-      const { bytes } = inProcessorOrder(await load(file));
-      const chip = bytes.length === 0x40000 && isDoubled(bytes) ? bytes.subarray(0x20000) : bytes;
-      if (chip.length !== 0x20000)
-        throw new DiscwireError(
-          "rom-not-cartridge",
-          `${file} has ${bytes.length} bytes, and a cartridge ROM has 131072.`,
-        );
-      await save(out, concatBytes([chip, chip]), flags);
-    },
+  writing(
+    "double <file> <out>",
+    "write a 128 KiB cartridge ROM twice over, as the published dumps hold it",
+    "rom double vmpega.rom twice.rom",
+  ).action(async (file: string, out: string, flags: Flags) =>
+    save(out, doubleCartridgeRom(await load(file)), flags, true),
   );
 }

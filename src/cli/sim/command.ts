@@ -1,28 +1,30 @@
 import { once } from "node:events";
 import { type Command, Option } from "commander";
-import { parsePlayerSpec, type SimulatePlayerOptions } from "../../../sim/cdi/index.js";
+import { MODELS, parsePlayerSpec, type SimulatePlayerOptions } from "../../../sim/cdi/index.js";
 import { servePlayer } from "../../../sim/cdi/index.node.js";
 import { MOST_ROM_BYTES } from "../../cdi/index.js";
 import { readSmallFile } from "../../core/index.node.js";
 import { integerArgument } from "../arguments.js";
+import { withExamples } from "../cdi/help.js";
 import { type Cli, usageError } from "../cli.js";
 import { defineCheck } from "./check.js";
 
-interface Flags extends Pick<SimulatePlayerOptions, "cartridge" | "stub" | "mister"> {
+interface Flags extends Pick<SimulatePlayerOptions, "cartridge" | "stub" | "mister" | "smallRoms"> {
   readonly model: string;
   readonly rom?: string;
   readonly disc?: string;
   readonly tcp?: number;
   readonly pty?: boolean;
   readonly realTime?: boolean;
+  readonly reading?: string[];
 }
 
-async function serve(cli: Cli, { model, rom, disc: image, tcp, pty, ...rest }: Flags): Promise<void> {
+async function serve(cli: Cli, { model, rom, disc: image, tcp, pty, reading = [], ...rest }: Flags): Promise<void> {
   if (tcp === undefined && !pty) throw usageError("Say where to serve the player.", "Add --tcp PORT or --pty.");
   await using disc =
     image === undefined ? undefined : await (await import("../source.js")).openCliSource(cli, image, {});
   await using server = await servePlayer({
-    ...parsePlayerSpec(model),
+    ...parsePlayerSpec([model, ...reading].join("+")),
     ...rest,
     disc,
     rom: rom === undefined ? undefined : await readSmallFile(cli.path(rom), MOST_ROM_BYTES, "a ROM"),
@@ -35,12 +37,17 @@ async function serve(cli: Cli, { model, rom, disc: image, tcp, pty, ...rest }: F
 
 export function define(parent: Command, cli: Cli): void {
   defineCheck(parent, cli);
-  parent
-    .command("player")
+  withExamples(parent.command("player"), "sim player --pty", "sim player --tcp 0 --model no-subset --disc stub.cue")
     .description("serve a simulated CD-i player; the first line of output is its --port")
-    .option("--model <model>", "200, 205, 210, 220, 220-40, 220-60, 490, 605 or no-subset", "220")
+    .option("--model <model>", `simulate this model: ${Object.keys(MODELS).sort().join(", ")}`, "220")
+    .option(
+      "--reading <name=value>",
+      "take this reading of an uncertain fact, such as freeSpace=d0; it may be repeated",
+      (text: string, earlier: string[] = []) => [...earlier, text],
+    )
+    .option("--small-roms", "put little code in the ROMs, so that a dump is quick")
     .addOption(
-      new Option("--cartridge <kind>", "the video cartridge (default: vmpeg)").choices(["vmpeg", "impeg", "none"]),
+      new Option("--cartridge <kind>", "fit this video cartridge (default: vmpeg)").choices(["vmpeg", "impeg", "none"]),
     )
     .addOption(
       new Option("--stub <kind>", "run what is downloaded, or a stub like cdistub in its place").choices([
@@ -49,7 +56,7 @@ export function define(parent: Command, cli: Cli): void {
       ]),
     )
     .option("--rom <file>", "use this file as the system ROM")
-    .option("--disc <image>", "serve this disc as /cd")
+    .option("--disc <image>", "serve this disc as /cd; the model no-subset also starts its program")
     .option("--mister", "behave as MiSTer's CD-i core does")
     .option("--real-time", "run at a real player's speed")
     .addOption(

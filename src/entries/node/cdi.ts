@@ -1,10 +1,27 @@
+export type { InstalledRomFile } from "../../cdi/index.js";
 export {
+  type BackUpNvramOptions,
+  backUpNvram,
+  getPlayerFile,
+  type InstallRomsOptions,
+  installRoms,
   loadNvramBackup,
+  type NvramBackup,
+  type PlayerWrite,
+  putPlayerFile,
   type ReadLinesOptions,
+  type ReplaceOnPlayerOptions,
+  type RestoreBackupOptions,
+  type RomInstallation,
   readPlayerLines,
+  restoreNvramBackup,
   type SavedRom,
   type SaveRomsOptions,
+  type StubDiscFiles,
   saveNvramBackup,
   saveRoms,
+  saveRomsFor,
+  type WriteStubDiscOptions,
+  writeStubDisc,
 } from "../../cdi/index.node.js";
 export { listSerialPorts, openSerialLink, openTcpLink, type SerialPortInfo } from "../../link/index.node.js";

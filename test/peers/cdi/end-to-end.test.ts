@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { simulatePlayer } from "../../../sim/cdi/player.js";
 import { buildPlayerRom } from "../../../sim/cdi/roms.js";
+import { romFileOf } from "../../../src/cdi/rom-file.js";
 import { arosRom } from "../../support/aros.js";
 import { spawnDiscwire } from "../../support/cli.js";
 import { scratchFolder } from "../../support/files.js";
@@ -16,7 +17,7 @@ describe.runIf(hasPrograms("unzip", "dpkg-deb")).each(STUBS)(
       ["205", "none", false, ["cdi205a.rom"]],
       ["220", "vmpeg", true, ["cdi220b.rom", "vmpega.rom"]],
       ["490", "impeg", false, ["cdi490a.rom", "impega.rom"]],
-      ["605", "vmpeg", false, ["cdi000x.rom", "rom000x.rom", "vmpega.rom"]],
+      ["605", "vmpeg", false, ["cdi605a.rom", "rom000x.rom", "vmpega.rom"]],
       ["no-subset", "none", false, ["cdi000x.rom"]],
     ] as const)("a %s with cartridge %s (AROS: %s)", async (model, cartridge, withAros, files) => {
       const cwd = scratchFolder();
@@ -33,7 +34,7 @@ describe.runIf(hasPrograms("unzip", "dpkg-deb")).each(STUBS)(
       expect(result.json().roms).toMatchObject(files.map((file) => ({ file, verified: true })));
       expect(readdirSync(join(cwd, "out")).sort()).toEqual(files);
       for (const [index, { bytes }] of simulatePlayer({ model, cartridge, rom }).roms.entries()) {
-        expectSameBytes(readFileSync(join(cwd, "out", files[index])), bytes);
+        expectSameBytes(readFileSync(join(cwd, "out", files[index])), romFileOf(bytes).bytes);
       }
     });
   },

@@ -1,11 +1,13 @@
 import { expect, test } from "vitest";
 import { concatBytes } from "../../../protocol/bytes.js";
+import { encodeClassicRequest } from "../../../protocol/stub/classic.js";
 import { atWrongRate } from "../../../sim/cdi/line-faults.js";
 import { simulatePlayer } from "../../../sim/cdi/player.js";
+import { ServedPlayer } from "../../../sim/cdi/served-player.js";
 import { buildProgramModule } from "../../../src/cdi/module-builder.js";
 import { startProgram } from "../../../src/cdi/program.js";
 import { Wire } from "../../../src/cdi/stub/wire.js";
-import { joinedPlayer } from "../../support/player.js";
+import { joinedPlayer, STUBS } from "../../support/player.js";
 import { printingProgram } from "../../support/programs.js";
 
 test("bytes take their real time on the line", async () => {
@@ -58,4 +60,25 @@ test("a bus error kills the classic stub, and careless reads are recorded", asyn
   await player.readMemory(0x300000, 1);
   await expect(player.readMemory(0x80000, 1)).rejects.toThrow();
   expect([...new Set(sim.violations)].slice(0, 2)).toEqual(["I/O was touched at 300000", "bus error at 080000"]);
+});
+
+test.each(STUBS)("a served %s stub takes a request that follows BAUDRATE's ACK at once", async (stub) => {
+  const address = encodeClassicRequest({ type: "address", address: 0 });
+  const stop = new AbortController();
+  const heard: number[] = [];
+  const toSend = [encodeClassicRequest({ type: "baudRate", baudRate: 19200 })];
+  let rate = 9600;
+  const socket = {
+    take: () => toSend.shift() ?? new Uint8Array(0),
+    baudRate: () => rate,
+    send(bytes: Uint8Array) {
+      heard.push(...bytes);
+      if (heard.length > 8) stop.abort();
+      if (heard.length !== 8) return;
+      toSend.push(concatBytes([[0x06], address]));
+      rate = 19200;
+    },
+  };
+  await new ServedPlayer({ stub, start: "running", smallRoms: true }, false).serve(socket, stop.signal);
+  expect(heard.slice(8)).toEqual([0x06]);
 });

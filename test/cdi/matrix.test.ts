@@ -1,0 +1,134 @@
+import { readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { DiscwireError } from "../../protocol/error.js";
+import { Os9Call, Os9Error, Os9Status } from "../../protocol/os9.js";
+import { parsePlayerSpec } from "../../sim/cdi/options.js";
+import { simulatePlayer } from "../../sim/cdi/player.js";
+import { PLAYER_READINGS, withDefaults } from "../../sim/cdi/readings.js";
+import { connectPlayer } from "../../src/cdi/connect.js";
+import { restoreNvram } from "../../src/cdi/files/backup.js";
+import { expectSameBytes, joinedPlayer, STUBS } from "../support/player.js";
+import {
+  CHIP_PLAYERS,
+  expectedStop,
+  PLAYERS,
+  runImageJobs,
+  runMainJobs,
+  SWITCHES,
+  savesIn,
+  specOf,
+} from "../support/player-matrix.js";
+
+test("the players cover every pair of readings", () => {
+  const settings = Object.entries(SWITCHES).flatMap(([name, values]) => values.map((value) => ({ name, value })));
+  const uncovered = settings.flatMap((left) =>
+    settings
+      .filter((right) => left.name < right.name)
+      .filter(
+        (right) => !PLAYERS.some((player) => player[left.name] === left.value && player[right.name] === right.value),
+      )
+      .map((right) => [left, right]),
+  );
+  expect([settings.length > 100, uncovered]).toEqual([true, []]);
+});
+
+test("no one reading stops the main jobs, and few players do", () => {
+  const usual = { model: "220", cartridge: "vmpeg", ...withDefaults() } as const;
+  const single = Object.entries(PLAYER_READINGS).flatMap(([name, values]) =>
+    values.map((value) => ({ ...usual, [name]: value })),
+  );
+  const stops = (players: typeof PLAYERS) =>
+    players.flatMap((player) => STUBS.flatMap((stub) => expectedStop(player, stub) ?? []));
+  expect(stops(single)).toEqual([]);
+  expect(stops(PLAYERS).length).toBeLessThan(0.15 * PLAYERS.length * STUBS.length);
+});
+
+test("a player's name gives that player", () => {
+  const { model, cartridge, readings } = parsePlayerSpec(specOf(PLAYERS[3]));
+  expect({ model, cartridge, ...withDefaults(readings) }).toEqual(PLAYERS[3]);
+});
+
+describe.each(STUBS)("with the %s stub", (stub) => {
+  for (const player of PLAYERS.slice(0, 4))
+    test(`dump, backup and restore: ${specOf(player)}`, () => runMainJobs(player, stub));
+  test("the whole chip, both ways", () => runImageJobs(CHIP_PLAYERS[0], stub));
+
+  test("whichever call the player refuses on a file, a restore is right or changes nothing", async () => {
+    const old = { One: Uint8Array.of(1, 2, 3) };
+    const wanted = { One: Uint8Array.of(4, 5), Two: Uint8Array.of(6) };
+    const stopped: string[] = [];
+    const refusals = [
+      ...Object.entries(Os9Call).map(([name, call]) => ({ name, call, code: undefined })),
+      ...Object.entries(Os9Status).map(([name, code]) => ({ name, call: Os9Call.GetStt, code })),
+    ];
+    // A player that can delete but not create, write or close has lost the file, which is why the host keeps it first.
+    for (const { name, call, code } of refusals.filter(({ name }) => !["Create", "Write", "Close"].includes(name))) {
+      const onCall = (made: number, { d }: { d: Uint32Array }) => {
+        const isOnPort = made > Os9Call.Delete && (d[0] & 0xffff) < 3;
+        return made === call && !isOnPort && (code ?? d[1]) === d[1] ? Os9Error.unknownService : undefined;
+      };
+      const { sim, player } = await joinedPlayer(
+        { stub, nvram: old, onCall, smallRoms: true, cartridge: "none" },
+        { routines: false },
+      );
+      const files = Object.entries(wanted).map(([name, bytes]) => ({ name, bytes }));
+      const error = await restoreNvram(player, files, { force: true }).then(
+        () => undefined,
+        (reason) => reason,
+      );
+      expect(savesIn(sim), name).toEqual(error ? old : wanted);
+      if (error instanceof DiscwireError) stopped.push(name);
+    }
+    expect(stopped).toEqual(["Open", "Delete", "Read"]);
+  });
+
+  test("a survey tells the readings that the player has, and writes nothing", async () => {
+    for (const { model, cartridge, ...readings } of [
+      { model: "220", cartridge: "vmpeg", ...withDefaults({ groups: "runs" }) } as const,
+      PLAYERS[1],
+    ]) {
+      const calls = new Set<number>();
+      const onCall = (call: number) => void calls.add(call);
+      const sim = simulatePlayer({ model, cartridge, stub, readings, onCall, smallRoms: true });
+      await using player = await connectPlayer(sim.link);
+      const told = (await player.survey()).filter(
+        ({ value, name }) => value !== undefined && readings[name] !== "usual",
+      );
+      expect(told.map(({ name, value }) => `${name}=${value}`)).toEqual(
+        told.map(
+          ({ name }) => `${name}=${name === "boot" ? readings.boot.replace("talkative", "quick") : readings[name]}`,
+        ),
+      );
+      expect(told.length).toBeGreaterThan(10);
+      expect([calls.has(Os9Call.Create), calls.has(Os9Call.Delete), sim.openPaths, sim.violations]).toEqual([
+        false,
+        false,
+        0,
+        [],
+      ]);
+    }
+  });
+});
+
+test("the first released stub still serves every job", async () => {
+  const sim = simulatePlayer({ smallRoms: true, cartridge: "none" });
+  await using player = await connectPlayer(sim.link, {
+    stub: readFileSync(new URL("released-stub.bin", import.meta.url)),
+  });
+  expectSameBytes((await player.dumpRoms())[0].bytes, sim.roms[0].bytes);
+  await player.writeFile("/nvr/New", Uint8Array.of(7));
+  expect(Buffer.from(await player.readNvramImage()).includes("New")).toBe(true);
+});
+
+test.each([
+  ["hopeful", 1],
+  ["slow", 2],
+] as const)("with the %s driver, the stub packs in %i streams", async (driverTime, streams) => {
+  let begun = 0;
+  const { sim, player } = await joinedPlayer(
+    { readings: { driverTime } },
+    { onFrame: ({ name, direction }) => void (name === "PACKBEGIN" && direction === "sent" && begun++) },
+  );
+  expectSameBytes((await player.readMemory(0x400000, 60_000)).bytes, sim.roms[0].bytes.subarray(0, 60_000));
+  expect(begun).toBe(streams);
+});
