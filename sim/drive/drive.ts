@@ -78,10 +78,10 @@ export class SimulatedDrive extends Resource implements ScsiTransport {
       this.statistics.commands++;
       if (readLength > transferLimit && !cutTransfers) throw transferTooLarge(this.name, readLength);
       const result = await this.#answer(command);
-      return {
-        ...result,
-        data: result.data.slice(0, this.#carried(Math.min(result.data.length, readLength, transferLimit))),
-      };
+      const length = this.#carried(Math.min(result.data.length, readLength, transferLimit));
+      // Sectors come in memory of their own, which need not be copied again.
+      const isOwn = command.cdb[0] === MmcOpcode.readCd && length === result.data.length;
+      return { ...result, data: isOwn ? result.data : result.data.slice(0, length) };
     }, signal);
   }
 

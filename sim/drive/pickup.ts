@@ -32,6 +32,8 @@ const BURST_SAMPLES = 32;
 const LONGEST_SLIP = 8;
 /** Slips add up within a read, but no further than this. */
 const MOST_DRIFT = 256;
+/** Several commands are served from one read of the image. */
+const LEAST_LOAD = 128;
 const READABLE_LEAD_OUT = 100;
 /** Even a drive without a cache buffers this much, so that it keeps its place between commands. */
 const SPARE_SECTORS = 32;
@@ -43,6 +45,7 @@ export class Pickup {
   readonly #struck = new Map<SimulatedDamage, number>();
   /** The sector that comes next without a seek. */
   #head: number | undefined;
+  #surface: Surface | undefined;
   #idleSince = 0;
   #lastAsked = 0;
   /** Whether the drive stopped reading, with its buffer full, and so must find its place again. */
@@ -106,11 +109,13 @@ export class Pickup {
   }
 
   /** Enough of the disc for these sectors, however far they are shifted. */
-  #load(disc: Disc, start: number, count: number): Promise<Surface> {
+  async #load(disc: Disc, start: number, count: number): Promise<Surface> {
     const { readOffset = 0, jitter = 0 } = this.options;
     const margin = 1 + Math.ceil((Math.abs(readOffset) + jitter + MOST_DRIFT) / SAMPLES_PER_SECTOR);
     const first = this.options.overread === "repeat" ? Math.min(start, disc.toc.leadOut - 1) : start;
-    return Surface.load(disc, first - margin, count + 2 * margin);
+    if (this.#surface?.covers(disc, first - margin, count + 2 * margin)) return this.#surface;
+    this.#surface = await Surface.load(disc, first - margin, Math.max(LEAST_LOAD, count + 2 * margin));
+    return this.#surface;
   }
 
   /** Catches up with what the drive has read by itself since the last command. */

@@ -7,12 +7,14 @@ import { type DriveFilter, type DriveListing, surveyDrives } from "./survey.js";
 export interface ListDrivesOptions extends DriveFilter {
   /** The devices to look at, in place of the system's CD drives. */
   readonly among?: readonly string[];
+  /** Opens a drive by its name. Give `openDrive` to look at names such as `sim:IMAGE` too. */
+  readonly open?: (name: string) => Promise<Drive>;
 }
 
 /** The drives that pass the filter. One that could not be asked is listed too, with its `problem`. */
 export async function listDrives(options: ListDrivesOptions = {}): Promise<DriveListing[]> {
   const open = async (name: string): Promise<Drive> => Drive.open(await openScsiTransport(name), options);
-  return surveyDrives(options.among ?? (await systemDriveNames()), open, options);
+  return surveyDrives(options.among ?? (await systemDriveNames()), options.open ?? open, options);
 }
 
 /** The name of the first drive that passes the filter, preferring one that holds a disc. */

@@ -1,15 +1,26 @@
 import { DiscwireError, isDiscwireError } from "../../protocol/index.js";
 import type { WorkOptions } from "../core/index.js";
-import { DATA_SECTOR_BYTES, type Disc, LBA_OFFSET, sectorHeader, type Toc, type Track } from "../disc/index.js";
+import {
+  DATA_SECTOR_BYTES,
+  type Disc,
+  findSync,
+  LBA_OFFSET,
+  sectorHeader,
+  type Toc,
+  type Track,
+} from "../disc/index.js";
 import { REFUSALS, unlessRefused, unlessUnreadable } from "../mmc/index.js";
-import { blockSource, type DataSource, rawSource } from "./data-source.js";
+import { blockSource, type DataSource, rawSource } from "./data/source.js";
 import type { Drive } from "./drive.js";
 import { PositionMap } from "./position-map.js";
+import { ifPossible } from "./reading/failures.js";
 import { changesKind } from "./regions.js";
 import { findPregaps, scanSubcode } from "./scan.js";
 
 /** A volume descriptor lies here, and it is clear of a track's edge. */
 const PROBE_AT = 16;
+/** Where in a track, as shares of its length, sectors are read to see whether it is audio. */
+const AUDIO_PROBES = { at: [0.1, 0.3, 0.5], sectors: 3 } as const;
 
 const probeAddress = ({ start, sectors }: Track): number => start + Math.min(PROBE_AT, sectors - 1);
 
@@ -38,20 +49,37 @@ export async function chooseDataSource(drive: Drive, toc: Toc, { signal }: WorkO
 
 /** The mode in the header of the data sector at `address`, if there is one. */
 export async function modeAt(source: DataSource, address: number, options: WorkOptions): Promise<number | undefined> {
-  const [read] = (await unlessRefused(unlessUnreadable(source.read(address, 1, options)))) ?? [];
+  const [read] = (await ifPossible(source.read(address, 1, options))) ?? [];
   const header = read instanceof Uint8Array ? sectorHeader(read) : undefined;
   return header?.address === address ? header.mode : undefined;
 }
 
-/** The TOC only says "data"; the mode is in the sectors. */
-export async function withModes(source: DataSource, toc: Toc, options: WorkOptions): Promise<Toc> {
+/** Data has a sync pattern in every sector, scrambled or not. Silence could be a blank, and shows nothing. */
+async function holdsAudio(drive: Drive, track: Track, { signal }: WorkOptions): Promise<boolean> {
+  let hasSound = false;
+  for (const share of AUDIO_PROBES.at) {
+    const count = Math.min(AUDIO_PROBES.sectors, track.sectors);
+    const start = track.start + Math.floor((track.sectors - count) * share);
+    const read = await ifPossible(drive.readCd(start, count, { sectorType: "audio", signal }));
+    if (!read || findSync(read.main) >= 0) return false;
+    hasSound ||= read.main.some((byte) => byte !== read.main[0]);
+  }
+  return hasSound;
+}
+
+/** The TOC only says "data", and sometimes says so of audio. The sectors show what a track is. */
+export async function withTrueTypes(drive: Drive, source: DataSource, toc: Toc, options: WorkOptions): Promise<Toc> {
   const tracks: Track[] = [];
   for (const track of toc.tracks) {
-    const known = track.type === "audio" || source.generated;
-    const mode = known
-      ? undefined
-      : ((await modeAt(source, probeAddress(track), options)) ?? (await modeAt(source, track.start, options)));
-    tracks.push(mode === 1 || mode === 2 ? { ...track, type: `mode${mode}` } : track);
+    const mode =
+      track.type === "audio" || source.generated
+        ? undefined
+        : ((await modeAt(source, probeAddress(track), options)) ?? (await modeAt(source, track.start, options)));
+    if (track.type !== "audio" && mode === undefined && (await holdsAudio(drive, track, options))) {
+      const message = `Track ${track.number} is listed as data, but holds audio, and is read as that.`;
+      options.onWarning?.({ code: "audio-listed-as-data", message });
+      tracks.push({ ...track, type: "audio", listedAsData: true });
+    } else tracks.push(mode === 1 || mode === 2 ? { ...track, type: `mode${mode}` } : track);
   }
   return { ...toc, tracks };
 }

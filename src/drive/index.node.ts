@@ -1,3 +1,2 @@
 export { findDrive, type ListDrivesOptions, listDrives } from "./drives.node.js";
 export { type DumpDiscOptions, type DumpDiscResult, dumpDisc } from "./dump/dump.node.js";
-export { DumpFiles } from "./dump/files.node.js";

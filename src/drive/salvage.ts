@@ -1,29 +1,30 @@
 import { checkInteger } from "../../protocol/index.js";
-import type { Progress, WorkOptions } from "../core/index.js";
-import { readSecurely } from "../disc/audio/index.js";
+import type { WorkOptions } from "../core/index.js";
 import {
-  type Lba,
-  lba,
-  RAW_SECTOR_BYTES,
-  SAMPLES_PER_SECTOR,
-  type Toc,
-  type Track,
-  trackAt,
-  trackBegin,
-  trackEnd,
-} from "../disc/index.js";
-import { DEFAULT_RETRIES, MOST_RETRIES } from "../mmc/index.js";
-import { DataReader, runsOf } from "./data-reader.js";
-import type { DataSource } from "./data-source.js";
-import type { SectorFlaw } from "./data-verdict.js";
-import type { DriveDisc } from "./drive-disc.js";
-import { modeAt, rawUnsupported } from "./examine-disc.js";
-import { exclusively } from "./exclusive.js";
+  type AudioChunk,
+  type AudioReadEvent,
+  AudioReader,
+  audioAreas,
+  overlap,
+  type Span,
+  sectorsHolding,
+} from "../disc/audio/index.js";
+import { type Disc, type Lba, lba, RAW_SECTOR_BYTES, trackAt, trackBegin, trackEnd } from "../disc/index.js";
+import { DataReader, spansOf } from "./data/reader.js";
+import type { RunOuts } from "./data/run-out.js";
+import type { DataSource } from "./data/source.js";
+import type { SectorFlaw } from "./data/verdict.js";
+import { modeAt } from "./examine-disc.js";
+import type { CacheGuard } from "./reading/cache-guard.js";
 import { type Region, regionsOf } from "./regions.js";
+
+/** Fewer than a rip's, since a later run of a dump can mend what this one left. */
+export const SALVAGE_RETRIES = 8;
+export const MOST_RETRIES = 1000;
 
 /** How hard to try for a drive's sectors. */
 export interface SalvageOptions extends WorkOptions {
-  /** How often a bad sector is read again: 0 to 1000, and 8 by default. */
+  /** How many rounds of re-reading in a row may bring no progress: 0 to 1000, and 8 by default. */
   readonly retries?: number;
   /** The drive's read offset for audio, in samples. */
   readonly offset?: number;
@@ -35,22 +36,25 @@ export interface SalvageOptions extends WorkOptions {
 
 /** Neighbouring sectors with the same flaw. */
 export interface BadSectorRun {
+  /** The first of them. */
   readonly start: Lba;
+  /** How many there are. */
   readonly count: number;
+  /** Why they cannot be trusted. */
   readonly flaw: SectorFlaw;
 }
 
 /** Raw sectors as well as they could be read. An unreadable one is zeros. */
 export interface SalvagedSectors {
+  /** The address of the first sector. */
   readonly start: Lba;
+  /** 2352 bytes a sector. */
   readonly raw: Uint8Array;
+  /** Those among them that stayed bad. */
   readonly bad: readonly BadSectorRun[];
   /** How many data sectors were mended from their parity or from several reads. */
   readonly repaired: number;
 }
-
-type BoundedOptions = SalvageOptions & { readonly retries: number };
-type Reached = (address: number) => void;
 
 /** About 10 MiB. Retries wait until the end of a window, so that one emptying of the cache serves many. */
 const WINDOW_SECTORS = 4500;
@@ -69,42 +73,68 @@ export function joinBadSectors(all: readonly BadSectorRun[]): BadSectorRun[] {
   return joined;
 }
 
+function salvagedAudio({ start, audio, doubts }: AudioChunk): SalvagedSectors {
+  const bad = doubts.map((doubt): BadSectorRun => {
+    const sectors = sectorsHolding(doubt);
+    const flaw = doubt.reason === "unreadable" ? "unreadable" : "unconfirmed";
+    return { start: lba(sectors.start), count: sectors.end - sectors.start, flaw };
+  });
+  return { start, raw: audio, bad: joinBadSectors(bad), repaired: 0 };
+}
+
 /** Sends each part of a disc to the reader for its kind. */
 export class Salvager {
-  readonly #data: DataReader;
   #hiddenData: boolean | undefined;
 
   constructor(
-    private readonly disc: DriveDisc,
+    private readonly disc: Disc,
+    private readonly guard: CacheGuard,
     private readonly source: DataSource,
-    private readonly viewWith: (toc: Toc) => DriveDisc,
-  ) {
-    this.#data = new DataReader(disc.drive, disc.toc, source);
-  }
+    private readonly runOuts: RunOuts,
+  ) {}
 
   async *read(start: number, end: number, options: SalvageOptions): AsyncGenerator<SalvagedSectors> {
-    const { toc, name } = this.disc;
-    const retries = checkInteger("The number of retries", options.retries ?? DEFAULT_RETRIES, 0, MOST_RETRIES);
-    const hasMode2 = toc.tracks.some(
-      (track) => track.type === "mode2" && trackBegin(track) < end && trackEnd(track) > start,
-    );
-    if (this.source.generated && hasMode2) throw rawUnsupported(name);
-    const onReached = (address: number): void =>
-      options.onProgress?.({ phase: "read", done: address - start, total: end - start, unit: "sectors" });
-    for (const region of regionsOf(toc, start, end, await this.#hidesData(start, options))) {
-      yield* this.#region(region, { ...options, retries }, onReached);
+    const { signal, onWarning, offset, overread, c2 } = options;
+    const retries = checkInteger("The number of retries", options.retries ?? SALVAGE_RETRIES, 0, MOST_RETRIES);
+    let reached = start;
+    const onReached = (sector: number): void => {
+      reached = Math.min(end, Math.max(reached, sector));
+      options.onProgress?.({ phase: "read", done: reached - start, total: end - start, unit: "sectors" });
+    };
+    const onEvent = ({ kind, sector }: AudioReadEvent): void => (kind === "read" ? onReached(sector) : undefined);
+    const audio = new AudioReader(this.disc, { signal, onWarning, offset, overread, c2, retries, onEvent });
+    const data = new DataReader(this.guard, this.source, this.runOuts, { signal, onWarning, retries });
+    for (const region of regionsOf(this.disc.toc, start, end, await this.#hidesData(start, options))) {
+      if (region.kind === "audio") {
+        for await (const chunk of audio.read(region)) yield salvagedAudio(chunk);
+        continue;
+      }
+      for (let from = region.start; from < region.end; from += WINDOW_SECTORS) {
+        const window: Region = { ...region, ...overlap(region, { start: from, end: from + WINDOW_SECTORS }) };
+        const read = (): ReturnType<DataReader["read"]> => data.read(window, window.kind === "either", onReached);
+        const { raw, verdicts } = await this.guard.queue.run(read, signal);
+        const bad = verdicts.flatMap(({ address, flaw }) => (flaw ? [{ start: address, count: 1, flaw }] : []));
+        for (const span of spansOf(verdicts.filter(({ state }) => state === "audio"))) {
+          for await (const chunk of audio.readNear(span, this.#areaAround(span))) {
+            raw.set(chunk.audio, (chunk.start - from) * RAW_SECTOR_BYTES);
+            bad.push(...salvagedAudio(chunk).bad);
+          }
+        }
+        const repaired = verdicts.filter(({ state }) => state === "repaired").length;
+        yield { start: lba(from), raw, bad: joinBadSectors(bad), repaired };
+      }
     }
   }
 
-  async *#region(region: Region, options: BoundedOptions, onReached: Reached): AsyncGenerator<SalvagedSectors> {
-    if (region.kind === "audio") return yield* readAudio(this.disc, region.start, region.end, options, onReached);
-    for (let start = region.start; start < region.end; start += WINDOW_SECTORS) {
-      yield await this.#window(
-        { ...region, start, end: Math.min(region.end, start + WINDOW_SECTORS) },
-        options,
-        onReached,
-      );
-    }
+  /** The stretch of audio that these sectors belong to. In a data track's pregap, it ends with them. */
+  #areaAround(span: Span): Span {
+    const { toc } = this.disc;
+    const track = trackAt(toc, lba(span.start))!;
+    const area = audioAreas(toc).find(({ start, end }) => start <= trackBegin(track) && trackBegin(track) <= end);
+    return {
+      start: area?.start ?? span.start,
+      end: track.type === "audio" ? (area?.end ?? trackEnd(track)) : span.end,
+    };
   }
 
   /** A CD-i Ready disc keeps its program in the pregap of an audio track 1. */
@@ -114,67 +144,4 @@ export class Salvager {
     this.#hiddenData ??= (await modeAt(this.source, VOLUME_DESCRIPTOR, options)) !== undefined;
     return this.#hiddenData;
   }
-
-  async #window({ kind, start, end }: Region, options: BoundedOptions, onReached: Reached): Promise<SalvagedSectors> {
-    const reading = { ...options, mayBeAudio: kind === "either", onReached };
-    const read = (): ReturnType<DataReader["read"]> => this.#data.read(start, end - start, reading);
-    const { raw, verdicts } = await exclusively(this.disc.drive, read, options.signal);
-    const bad = verdicts.flatMap(({ address, flaw }) => (flaw ? [{ start: address, count: 1, flaw }] : []));
-    for (const run of runsOf(verdicts.filter(({ state }) => state === "audio"))) {
-      const [from, to] = [run[0]!.address, run.at(-1)!.address + 1];
-      for await (const piece of readAudio(this.viewWith(withAudioUpTo(this.disc.toc, to)), from, to, options)) {
-        raw.set(piece.raw, (piece.start - start) * RAW_SECTOR_BYTES);
-        bad.push(...piece.bad);
-      }
-    }
-    return {
-      start: lba(start),
-      raw,
-      bad: joinBadSectors(bad),
-      repaired: verdicts.filter(({ state }) => state === "repaired").length,
-    };
-  }
-}
-
-async function* readAudio(
-  disc: DriveDisc,
-  start: number,
-  end: number,
-  options: SalvageOptions,
-  onReached?: Reached,
-): AsyncGenerator<SalvagedSectors> {
-  const onProgress = ({ phase, done }: Progress): void => (phase === "read" ? onReached?.(start + done) : undefined);
-  const { signal, onWarning, offset, overread, retries, c2 } = options;
-  for await (const piece of readSecurely(disc, lba(start), end - start, {
-    signal,
-    onWarning,
-    onProgress,
-    offset,
-    overread,
-    retries,
-    c2,
-  })) {
-    const bad = piece.doubts.map((doubt): BadSectorRun => {
-      const first = Math.floor(doubt.start / SAMPLES_PER_SECTOR);
-      const flaw = doubt.reason === "unreadable" ? "unreadable" : "unconfirmed";
-      return { start: lba(first), count: Math.ceil(doubt.end / SAMPLES_PER_SECTOR) - first, flaw };
-    });
-    yield { start: piece.start, raw: piece.audio, bad: joinBadSectors(bad), repaired: 0 };
-  }
-}
-
-/** The same layout, with the pregap of a data track counted as audio up to `end`. */
-function withAudioUpTo(toc: Toc, end: number): Toc {
-  const asAudio = (track: Track): Track => ({
-    ...track,
-    type: "audio",
-    start: trackBegin(track),
-    pregap: 0,
-    sectors: end - trackBegin(track),
-  });
-  const holder = trackAt(toc, lba(end - 1));
-  return {
-    ...toc,
-    tracks: toc.tracks.map((track) => (track === holder && track.type !== "audio" ? asAudio(track) : track)),
-  };
 }

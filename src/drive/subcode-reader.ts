@@ -1,8 +1,9 @@
 import { DiscwireError } from "../../protocol/index.js";
 import type { CdSubcodeForm } from "../../protocol/mmc/index.js";
 import type { AbortOptions } from "../core/index.js";
-import { lba, SUBCODE_Q_BYTES, sessionsOf, type Toc, trackBegin } from "../disc/index.js";
+import { SUBCODE_Q_BYTES, sessionsOf, type Toc, trackBegin } from "../disc/index.js";
 import { FARTHEST_SKEW, qFramesOf, skewsOf, unlessRefused, unlessUnreadable } from "../mmc/index.js";
+import { readAnyKind } from "./any-kind.js";
 import type { Drive } from "./drive.js";
 
 interface Way {
@@ -44,7 +45,7 @@ export class SubcodeReader {
   /** Many drives fail a read that spans audio and data, so a failed one is tried again in halves. */
   async #frames(form: CdSubcodeForm, start: number, count: number, options: AbortOptions): Promise<Uint8Array> {
     const result = await unlessUnreadable(
-      this.drive.readCd(lba(start), count, { subcode: form, signal: options.signal }),
+      readAnyKind(this.drive, this.toc, start, count, { subcode: form, signal: options.signal }),
     );
     if (result) return qFramesOf(result.subcode, form, start);
     const frames = new Uint8Array(count * SUBCODE_Q_BYTES);

@@ -1,14 +1,14 @@
 import { DiscwireError } from "../../protocol/index.js";
 
 const CABLE = "Check the drive's cable and power supply.";
-const LIST = "Run `discwire drive list` to see the drives.";
+const LIST = "`listDrives` gives the names of the drives.";
 
 export function driveNotFound(name: string): DiscwireError {
-  return new DiscwireError("drive-not-found", `There is no drive at ${name}.`, { hint: LIST });
+  return new DiscwireError("drive-not-found", `There is no drive at ${name}.`, { hint: LIST, details: { name } });
 }
 
 export function notADrive(name: string, reason: string): DiscwireError {
-  return new DiscwireError("not-a-drive", `${name} is not a CD drive: ${reason}.`, { hint: LIST });
+  return new DiscwireError("not-a-drive", `${name} is not a CD drive: ${reason}.`, { hint: LIST, details: { name } });
 }
 
 export function driveInUse(name: string): DiscwireError {

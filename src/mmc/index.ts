@@ -4,17 +4,15 @@ export { DriveAudio } from "./drive-audio.js";
 export { driveClosed, driveTimeout, notADrive, transferTooLarge } from "./drive-errors.js";
 export {
   checkCommand,
-  DEFAULT_RETRIES,
   DEFAULT_TIMEOUT_MS,
   FASTEST_FACTOR,
   LARGEST_TRANSFER_BYTES,
   LONGEST_CDB_BYTES,
-  MOST_RETRIES,
   USUAL_TRANSFER_BYTES,
 } from "./limits.js";
 export type { ModeSenseOptions } from "./modes.js";
 export type { ReadCdOptions, ReadCdResult } from "./read-cd.js";
-export { unlessUnreadable } from "./read-errors.js";
+export { LOCAL_FAILURES, unlessUnreadable } from "./read-errors.js";
 export type { ReadTocOptions } from "./read-toc.js";
 export type { DriveState } from "./readiness.js";
 export { MOST_SECTORS_A_CALL } from "./sector-reader.js";

@@ -7,8 +7,6 @@ export const LARGEST_TRANSFER_BYTES = 16 * 1024 * 1024;
 export const LONGEST_CDB_BYTES = 16;
 /** The most that the 16-bit field of SET CD SPEED can ask for. */
 export const FASTEST_FACTOR = 370;
-export const DEFAULT_RETRIES = 8;
-export const MOST_RETRIES = 1000;
 export const DEFAULT_TIMEOUT_MS = 60_000;
 const LONGEST_TIMEOUT_MS = 24 * 3600 * 1000;
 

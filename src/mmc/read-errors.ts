@@ -1,7 +1,7 @@
 import { type ErrorCode, isDiscwireError } from "../../protocol/index.js";
 
 /** The failures that belong to a place on the disc. After any other, reading on is pointless. */
-const LOCAL_FAILURES: ErrorCode[] = [
+export const LOCAL_FAILURES: ErrorCode[] = [
   "sector-unreadable",
   "sector-wrong-kind",
   "sector-out-of-range",

@@ -54,13 +54,16 @@ export class SectorReader {
   ): Promise<Uint8Array> {
     lba(start);
     checkInteger("A number of sectors", count, 0, MOST_SECTORS_A_CALL);
+    const most = this.sectorsPerRead(reading);
+    if (!split && count * reading.sectorBytes > 0)
+      return await this.#piece(reading, start, Math.min(count, most), { signal });
     const bytes = new Uint8Array(count * reading.sectorBytes);
     for (let filled = 0; filled < bytes.length; ) {
       const done = filled / reading.sectorBytes;
       const piece = await this.#piece(reading, start + done, Math.min(count - done, this.sectorsPerRead(reading)), {
         signal,
       });
-      if (!split || piece.length === bytes.length) return piece;
+      if (piece.length === bytes.length) return piece;
       bytes.set(piece, filled);
       filled += piece.length;
     }

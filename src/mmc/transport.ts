@@ -30,6 +30,8 @@ export interface ScsiTransport extends Closable {
   readonly maxTransferBytes: number;
   /** The paths of the files that stand in for the drive: a simulated drive's image, or a recording. */
   readonly sourceFiles?: readonly string[];
+  /** While this is true, every read reaches the medium, so a re-read needs no emptying of a cache. */
+  readonly uncached?: boolean;
   /** A drive's refusal is a result. It rejects only when the command did not reach the drive or never came back. */
   execute(command: ScsiCommand, options?: AbortOptions): Promise<ScsiResult>;
 }

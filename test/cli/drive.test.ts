@@ -83,7 +83,7 @@ test.each([
   [["drive", "info", "sim:"], 2, /needs an image/],
   [["drive", "info", "absent"], 1, /drive/],
   [["disc", "dump", DRIVE, "out.iso"], 2, /must end in .cue/],
-  [["disc", "dump", DRIVE, "disc.cue"], 1, /already exists/],
+  [["disc", "dump", DRIVE, "disc.cue", "--force"], 1, /files that this job reads/],
 ])("%j fails with %i", async (args, status, message) => {
   expect(await (await besideImage()).run(...args)).toMatchObject({ status, stderr: expect.stringMatching(message) });
 });

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { buildDisc } from "../../sim/disc/build-disc.js";
 import { openDiscFile } from "../../src/disc/images/open.node.js";
 import { dumpDisc } from "../../src/drive/dump/dump.node.js";
-import { audioDisc, dataDisc, differingSectors, enhancedDisc, mixedDisc, opened } from "../mmc/fixtures.js";
+import { audioDisc, dataDisc, differingSectors, driveWith, enhancedDisc, mixedDisc, opened } from "../mmc/fixtures.js";
 import { failureOf } from "../support/failure.js";
 import { scratchFolder } from "../support/files.js";
 
@@ -96,7 +96,7 @@ test("audio is mended in another drive, but only with that drive's offset", asyn
   expect((await dump(audioDisc(), { hardErrors: [{ start: 500, count: 2 }] })).bad).toMatchObject([
     { start: 500, count: 2 },
   ]);
-  expect((await failureOf(dump(audioDisc(), { readOffset: 6 }))).hint).toContain("--offset");
+  expect((await failureOf(dump(audioDisc(), { readOffset: 6 }))).hint).toContain("`offset`");
   expect((await dump(audioDisc(), { readOffset: 6 }, { offset: 6 })).bad).toEqual([]);
   expect(await wrongSectors(audioDisc())).toEqual([]);
 });
@@ -131,7 +131,33 @@ test("a whole dump is replaced only by force, and never by half of one", async (
   await dump(dataDisc());
   expect((await failureOf(dump(mixedDisc()))).code).toBe("file-exists");
   await expect(dump(mixedDisc(), {}, { ...stoppingAt(600), force: true })).rejects.toThrow("stopped");
-  expect([await wrongSectors(dataDisc()), files()]).toEqual([[], ["game.bin", "game.cue"]]);
+  expect([await wrongSectors(dataDisc()), files().slice(1)]).toEqual([[], ["game.bin", "game.cue"]]);
+  expect(await dump(mixedDisc(), {}, { force: true })).toMatchObject({ reread: 650, bad: [] });
+  expect([await wrongSectors(mixedDisc()), files()]).toEqual([[], ["game.bin", "game.cue"]]);
+});
+
+test("kept work is not used for another disc with the same tracks", async () => {
+  const { dump, wrongSectors } = bench();
+  const [first, second] = [1, 2].map((seed) =>
+    buildDisc({
+      tracks: [
+        { type: "mode1", sectors: 90, seed },
+        { type: "audio", sectors: 300, pregap: 150 },
+      ],
+    }),
+  );
+  await expect(dump(first, {}, { ...stoppingAt(300), force: true })).rejects.toThrow("stopped");
+  expect((await dump(second)).reread).toBeUndefined();
+  expect(await wrongSectors(second)).toEqual([]);
+});
+
+test("a place that cannot take the dump is refused before the disc is read", async () => {
+  const { path } = bench();
+  writeFileSync(path("bin"), "precious");
+  const drive = driveWith(dataDisc());
+  expect((await failureOf(dumpDisc(drive, path("cue")))).code).toBe("file-exists");
+  expect((await failureOf(dumpDisc(drive, join(path("bin"), "below.cue")))).code).toMatch(/^(file|folder|not)-/);
+  expect(drive.transport.statistics.commands).toBe(0);
 });
 
 test.each([

@@ -1,4 +1,9 @@
+import { buildDisc } from "../../sim/disc/build-disc.js";
+import { simulateDrive } from "../../sim/drive/drive.js";
 import { Random } from "../../sim/random.js";
+import { readSecurely } from "../../src/disc/audio/read.js";
+import { without } from "../../src/disc/audio/spans.js";
+import { Drive } from "../../src/drive/drive.js";
 
 /** Tones with some noise: it never repeats, and its byte order can be told from the samples. */
 export function music(sectors: number, seed = 1) {
@@ -10,7 +15,10 @@ export function music(sectors: number, seed = 1) {
   return new Uint8Array(words.buffer);
 }
 
-const samples = (bytes: Uint8Array) => new Uint32Array(new Uint8Array(bytes).buffer);
+const samples = (bytes: Uint8Array) =>
+  bytes.byteOffset % 4
+    ? samples(new Uint8Array(bytes))
+    : new Int32Array(bytes.buffer, bytes.byteOffset, bytes.length / 4);
 
 /**
  * How many samples are wrong and in no doubt. Only those that the read offset puts beyond the disc are excused. Under
@@ -29,8 +37,35 @@ export function wrongOutsideDoubts({ audio, doubts = [] }, truth: Uint8Array, { 
     }
     return wrong;
   };
+  const isExact = () => {
+    const edges = [
+      { start: 0, end: Math.max(0, -readOffset) },
+      { start: right.length - Math.max(0, readOffset), end: right.length },
+    ];
+    const same = ({ start, end }) =>
+      Buffer.compare(audio.subarray(4 * start, 4 * end), truth.subarray(4 * start, 4 * end)) === 0;
+    return without([{ start: 0, end: right.length }], [...doubts, ...edges]).every(same);
+  };
+  if (isExact()) return 0;
   // A coarse look ranks the shifts, so that the full count of a bad one ends early.
   const shifts = Array.from({ length: 2 * jitter + 1 }, (_, index) => index - jitter);
-  const ranked = shifts.map((shift) => [wrongAt(shift, Infinity, 997), shift]).sort(([left], [right]) => left - right);
+  const ranked = shifts.map((shift) => [wrongAt(shift, Infinity, 4999), shift]).sort(([left], [right]) => left - right);
   return ranked.reduce((least, [coarse, shift]) => (coarse < least ? wrongAt(shift, least) : least), Infinity);
+}
+
+export const audioDisc = (data: Uint8Array) => buildDisc({ tracks: [{ type: "audio", data }] });
+
+export async function readAll(disc, options = {}, start = 0, count = disc.toc.leadOut - start) {
+  const chunks = [];
+  for await (const chunk of readSecurely(disc, start, count, options)) chunks.push(chunk);
+  return { audio: Buffer.concat(chunks.map(({ audio }) => audio)), doubts: chunks.flatMap(({ doubts }) => doubts) };
+}
+
+/** Reads all the audio of `disc` on a simulated drive. */
+export async function ripOn(disc, faults = {}, options = {}) {
+  const warnings = [];
+  const simulated = simulateDrive({ disc, seed: 1, ...faults });
+  const loaded = await new Drive(simulated).openDisc();
+  const result = await readAll(loaded, { ...options, onWarning: ({ code }) => warnings.push(code) });
+  return { ...result, warnings, statistics: simulated.statistics, seconds: simulated.clock.now() / 1000 };
 }

@@ -1,9 +1,11 @@
 import type { Command } from "commander";
-import { type DumpDiscResult, DumpFiles, dumpDisc } from "../../drive/index.node.js";
-import { DEFAULT_RETRIES, FASTEST_FACTOR, MOST_RETRIES, unlessRefused } from "../../mmc/index.js";
+import { MOST_RETRIES, SALVAGE_RETRIES } from "../../drive/index.js";
+import { type DumpDiscResult, dumpDisc } from "../../drive/index.node.js";
+import { FASTEST_FACTOR } from "../../mmc/index.js";
 import { integerArgument } from "../arguments.js";
 import { type Cli, usageError } from "../cli.js";
-import { openDriveSource } from "../drive/source.js";
+import { openCliDrive } from "../drive/source.js";
+import { addExamples } from "../examples.js";
 import { plural, table } from "../format.js";
 import { isDriveSource } from "../source.js";
 
@@ -43,35 +45,36 @@ function describe({ cue, badList, sectors, reread, repaired, bad }: DumpDiscResu
 
 async function dump(cli: Cli, source: string, out: string, options: DumpOptions): Promise<void> {
   if (!/\.cue$/i.test(out)) throw usageError(`${out} must end in .cue.`, "The .bin is written beside it.");
-  const { offset, overread, c2, retries, force, speed } = options;
-  // A name that is taken is refused before the scan.
-  await new DumpFiles(cli.path(out)).earlierRun({ force });
-  await using disc = await openDriveSource(cli, (await isDriveSource(cli, source)) ? source : `sim:${source}`);
-  if (speed !== undefined && !(await unlessRefused(disc.drive.setSpeed(speed, cli.work).then(() => true)))) {
-    cli.warn(`The speed of ${disc.name} could not be set.`);
-  }
-  const result = await dumpDisc(disc, cli.path(out), { ...cli.work, offset, overread, c2, retries, force });
+  const { offset, overread, c2, retries, speed } = options;
+  await using drive = await openCliDrive(cli, (await isDriveSource(cli, source)) ? source : `sim:${source}`);
+  const result = await dumpDisc(drive, cli.path(out), {
+    ...cli.writing(options),
+    offset,
+    overread,
+    c2,
+    retries,
+    speed,
+  });
   cli.report(options, result, () => describe(result));
   if (result.bad.length > 0) cli.exitStatus = 1;
 }
 
 export function define(parent: Command, cli: Cli): void {
-  parent
-    .command("dump")
+  addExamples(parent.command("dump"), "discwire disc dump /dev/sr0 dumps/game.cue --offset 6")
     .description("copy a whole disc to BIN/CUE, checking every sector; run it again to mend what stayed bad")
     .argument("<source>", "a device, a drive letter or sim:IMAGE")
     .argument("<out.cue>", "the sheet; the .bin is written beside it")
-    .option("--offset <samples>", "the drive's read offset for audio", integerArgument(-LARGEST_OFFSET, LARGEST_OFFSET))
+    .option("--offset <samples>", "correct audio by this read offset", integerArgument(-LARGEST_OFFSET, LARGEST_OFFSET))
     .option("--overread", "read audio that the offset puts beyond the disc's edges, instead of using silence")
     .option("--no-c2", "do not ask for C2 error pointers with audio")
     .option(
       "--retries <count>",
-      "how often a bad sector is read again",
+      "give up after this many rounds of re-reading that bring no progress",
       integerArgument(0, MOST_RETRIES),
-      DEFAULT_RETRIES,
+      SALVAGE_RETRIES,
     )
-    .option("--speed <factor>", "the read speed to ask for", integerArgument(1, FASTEST_FACTOR))
-    .option("-f, --force", "start from the beginning and replace the files")
+    .option("--speed <factor>", "ask the drive for this read speed", integerArgument(1, FASTEST_FACTOR))
+    .option("-f, --force", "make a new dump and replace the files, instead of mending them")
     .option("--json", "print JSON")
     .action((source: string, out: string, options: DumpOptions) => dump(cli, source, out, options));
 }

@@ -1,67 +1,10 @@
 import type { Command } from "commander";
-import { isDiscwireError } from "../../../protocol/index.js";
-import {
-  type DiscCapacity,
-  type DiscInformation,
-  type DriveCapabilities,
-  type DriveConfiguration,
-  type DriveIdentity,
-  type DvdPhysicalFormat,
-  SINGLE_SPEED,
-} from "../../../protocol/mmc/index.js";
-import { type DiscTrait, type Drive, discTraits } from "../../drive/index.js";
-import type { DriveState } from "../../mmc/index.js";
+import { SINGLE_SPEED } from "../../../protocol/mmc/index.js";
+import { type DriveReport, describeDrive } from "../../drive/index.js";
 import type { Cli } from "../cli.js";
+import { addExamples } from "../examples.js";
 import { formatSize, table } from "../format.js";
 import { DRIVE_HELP, openCliDrive } from "./source.js";
-
-interface DiscReport {
-  readonly holds: readonly DiscTrait[] | undefined;
-  readonly information: DiscInformation | undefined;
-  readonly capacity: DiscCapacity | undefined;
-  readonly dvd: DvdPhysicalFormat | undefined;
-}
-
-interface Report {
-  readonly name: string;
-  readonly identity: DriveIdentity;
-  readonly state: DriveState;
-  readonly configuration: DriveConfiguration | undefined;
-  readonly capabilities: DriveCapabilities | undefined;
-  readonly disc: DiscReport | undefined;
-}
-
-/** Whatever the drive will not tell is left out of the report. */
-function ifTold<Result>(job: Promise<Result>): Promise<Result | undefined> {
-  return job.catch((error: unknown) => {
-    if (!isDiscwireError(error) || error.code === "drive-gone") throw error;
-    return undefined;
-  });
-}
-
-async function examineDisc(drive: Drive, { work }: Cli): Promise<DiscReport> {
-  const holds = await ifTold(discTraits(drive, work));
-  return {
-    holds,
-    information: await ifTold(drive.discInformation(work)),
-    capacity: await ifTold(holds?.includes("blank") ? drive.formatCapacity(work) : drive.capacity(work)),
-    dvd: holds?.includes("dvd") ? await ifTold(drive.dvdPhysicalFormat(work)) : undefined,
-  };
-}
-
-async function examine(drive: Drive, cli: Cli): Promise<Report> {
-  const { work } = cli;
-  await ifTold(drive.waitUntilReady(work));
-  const state = await drive.state(work);
-  return {
-    name: drive.name,
-    identity: await drive.inquiry(work),
-    state,
-    configuration: await ifTold(drive.configuration(work)),
-    capabilities: await ifTold(drive.capabilities(work)),
-    disc: state === "ready" ? await examineDisc(drive, cli) : undefined,
-  };
-}
 
 export function formatSpeed(kilobytesPerSecond: number | undefined): string | undefined {
   return kilobytesPerSecond
@@ -69,7 +12,7 @@ export function formatSpeed(kilobytesPerSecond: number | undefined): string | un
     : undefined;
 }
 
-function describe({ name, identity, state, configuration, capabilities, disc }: Report): string[] {
+function describe({ name, identity, state, configuration, capabilities, disc }: DriveReport): string[] {
   const names = (items: readonly { name: string }[] = []): string => items.map((item) => item.name).join(", ");
   const rows = {
     Drive: name,
@@ -100,14 +43,13 @@ function describe({ name, identity, state, configuration, capabilities, disc }: 
 const bytesAsNumbers = (_key: string, value: unknown): unknown => (value instanceof Uint8Array ? [...value] : value);
 
 export function defineInfo(parent: Command, cli: Cli): void {
-  parent
-    .command("info")
+  addExamples(parent.command("info"), "discwire drive info /dev/sr0")
     .description("show what a drive is, can do and holds")
     .argument("[drive]", DRIVE_HELP)
     .option("--json", "print JSON")
     .action(async (source: string | undefined, options: { readonly json?: boolean }) => {
       await using drive = await openCliDrive(cli, source);
-      const report = await examine(drive, cli);
+      const report = await describeDrive(drive, cli.work);
       cli.report(options, JSON.parse(JSON.stringify(report, bytesAsNumbers)), () => describe(report));
     });
 }

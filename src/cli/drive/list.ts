@@ -1,7 +1,9 @@
 import { type Command, Option } from "commander";
-import { DISC_TRAITS, type DiscTrait, type DriveListing, surveyDrives } from "../../drive/index.js";
-import { systemDriveNames } from "../../mmc/index.node.js";
+import { DISC_TRAITS, type DiscTrait, type DriveListing } from "../../drive/index.js";
+import { listDrives } from "../../drive/index.node.js";
+import { adviceFor } from "../advice/index.js";
 import type { Cli } from "../cli.js";
+import { addExamples } from "../examples.js";
 import { table } from "../format.js";
 import { openCliDrive } from "./source.js";
 
@@ -17,23 +19,29 @@ function row({ name, identity, state, holds, problem }: DriveListing): string[] 
 }
 
 export function defineList(parent: Command, cli: Cli): void {
-  parent
-    .command("list")
+  addExamples(parent.command("list"), "discwire drive list --holding audio")
     .description("list the drives and what they hold")
     .argument("[drives...]", "look at these instead of the system's drives")
-    .addOption(new Option("--holding <traits...>", "only drives whose disc is all of these").choices(DISC_TRAITS))
+    .addOption(
+      new Option("--holding <traits...>", "list only the drives whose disc has all of these traits").choices(
+        DISC_TRAITS,
+      ),
+    )
     .option("--json", "print JSON")
     .action(async (given: string[], options: ListOptions) => {
-      const names = given.length > 0 ? given : await systemDriveNames();
-      const filter = { holding: options.holding, signal: cli.signal };
-      const drives = await surveyDrives(names, (name) => openCliDrive(cli, name), filter);
+      const drives = await listDrives({
+        among: given.length > 0 ? given : undefined,
+        open: (name) => openCliDrive(cli, name),
+        holding: options.holding,
+        signal: cli.signal,
+      });
       cli.report(options, { drives }, () =>
         drives.length > 0 ? table([["Drive", "Model", "Disc"], ...drives.map(row)]) : [],
       );
-      if (drives.length === 0) cli.note(names.length > 0 ? "No drive holds such a disc." : "No CD drive was found.");
-      for (const { problem } of drives) {
+      if (drives.length === 0) cli.note(options.holding ? "No drive holds such a disc." : "No CD drive was found.");
+      for (const { name, problem } of drives) {
         if (problem === undefined) continue;
-        cli.warn(`${problem.message} ${problem.hint ?? ""}`.trim());
+        cli.warn(`${problem.message} ${adviceFor({ ...problem, details: { name } }, cli.advice) ?? ""}`.trim());
         cli.exitStatus = 1;
       }
     });

@@ -8,10 +8,11 @@ import {
   ScsiStatus,
   SenseKey,
 } from "../../../protocol/mmc/index.js";
-import { checkReplaceable, readSmallFile, writeOutputFile } from "../../core/index.node.js";
+import { createOutputFile, readSmallFile } from "../../core/index.node.js";
 import { LARGEST_TRANSFER_BYTES, LONGEST_CDB_BYTES } from "../../mmc/index.js";
 import { integerArgument } from "../arguments.js";
 import { type Cli, usageError } from "../cli.js";
+import { addExamples } from "../examples.js";
 import { openCliDrive } from "./source.js";
 
 interface RawOptions {
@@ -47,11 +48,14 @@ function hexRows(data: Uint8Array): string[] {
 
 async function sendRaw(cli: Cli, source: string, cdb: Uint8Array, options: RawOptions): Promise<void> {
   const out = options.out && cli.path(options.out);
-  if (out) await checkReplaceable(out, options);
   const sent = options.send
-    ? await readSmallFile(cli.path(options.send), LARGEST_TRANSFER_BYTES, "a transfer")
+    ? await readSmallFile(cli.input(options.send), LARGEST_TRANSFER_BYTES, "a transfer")
     : undefined;
   await using drive = await openCliDrive(cli, source);
+  const inputs = [...(cli.writing().inputs ?? []), ...(drive.transport.sourceFiles ?? [])];
+  await using file = out
+    ? await createOutputFile(out, { ...cli.writing(options), inputs, size: options.read })
+    : undefined;
   // This takes any unit attention, which would otherwise be the answer to the user's command.
   await drive.state(cli.work);
   const command = { cdb, readLength: options.read, data: sent, timeoutMs: options.timeout * 1000 };
@@ -59,7 +63,10 @@ async function sendRaw(cli: Cli, source: string, cdb: Uint8Array, options: RawOp
   const parsed = parseSense(senseBytes);
   const sense = parsed && { ...parsed, ...describeSense(parsed), bytes: hexBytes(senseBytes) };
   const good = status === ScsiStatus.good || sense?.key === SenseKey.recoveredError;
-  if (out && good) await writeOutputFile(out, data, options);
+  if (file && good) {
+    await file.append(data);
+    await file.commit();
+  }
   const name = mmcCommandName(cdb[0]!);
   cli.report(
     options,
@@ -72,8 +79,7 @@ async function sendRaw(cli: Cli, source: string, cdb: Uint8Array, options: RawOp
 }
 
 export function defineRaw(parent: Command, cli: Cli): void {
-  parent
-    .command("raw")
+  addExamples(parent.command("raw"), "discwire drive raw /dev/sr0 12 00 00 00 24 00 --read 36")
     .description("send any command block, once, and show the answer")
     .argument("<drive>", "a device, a drive letter or sim:IMAGE")
     .argument("<bytes...>", "the command block in hexadecimal")

@@ -8,6 +8,7 @@ export {
   samplesIn,
   sectorsHolding,
   shifted,
+  totalLength,
   widened,
   without,
 } from "./spans.js";

@@ -2,8 +2,8 @@ import { checkInteger, DiscwireError } from "../../../protocol/index.js";
 import { type Lba, lba } from "../address.js";
 import type { Disc } from "../disc.js";
 import { trackBegin, trackEnd } from "../toc.js";
-import { SAMPLE_BYTES } from "./samples.js";
-import { audioAreas, lengthOf, merged, overlap, samplesIn, sectorsHolding, shifted } from "./spans.js";
+import { readPlainly } from "./plain.js";
+import { audioAreas, merged } from "./spans.js";
 import {
   type AudioChunk,
   type AudioReadEvent,
@@ -14,7 +14,6 @@ import {
   type Voucher,
 } from "./types.js";
 
-const IMAGE_CHUNK_SECTORS = 448;
 const MOST_SECTORS = 450_000;
 
 function checkOptions({ offset = 0, retries = 0, cacheSectors = 0, sectorsPerRead = 1 }: SecureReadOptions): void {
@@ -39,7 +38,7 @@ export class AudioReader {
   }
 
   get isDrive(): boolean {
-    return this.#drive !== undefined;
+    return this.#drive !== undefined || this.disc.format === "drive";
   }
 
   read(sectors: Span, voucher?: Voucher): AsyncGenerator<AudioChunk> {
@@ -59,27 +58,7 @@ export class AudioReader {
 
   /** Like `read`, but the sectors may reach out of `area`, a stretch of audio, and are silence there. */
   readNear(sectors: Span, area: Span, voucher?: Voucher): AsyncGenerator<AudioChunk> {
-    return this.#drive ? this.#drive.read(sectors, area, voucher) : this.#readImage(sectors, area);
-  }
-
-  async *#readImage(sectors: Span, area: Span): AsyncGenerator<AudioChunk> {
-    const { offset = 0, signal, onEvent } = this.options;
-    for (let start = sectors.start; start < sectors.end; start += IMAGE_CHUNK_SECTORS) {
-      signal?.throwIfAborted();
-      const end = Math.min(start + IMAGE_CHUNK_SECTORS, sectors.end);
-      const wanted = shifted(samplesIn({ start, end }), offset);
-      const stored = overlap(wanted, samplesIn(area));
-      const audio = new Uint8Array(lengthOf(wanted) * SAMPLE_BYTES);
-      if (lengthOf(stored) > 0) {
-        const holding = sectorsHolding(stored);
-        const bytes = await this.disc.readRaw(lba(holding.start), lengthOf(holding), { signal });
-        const part = shifted(stored, -samplesIn(holding).start);
-        const place = (stored.start - wanted.start) * SAMPLE_BYTES;
-        audio.set(bytes.subarray(part.start * SAMPLE_BYTES, part.end * SAMPLE_BYTES), place);
-      }
-      onEvent?.({ kind: "read", sector: end });
-      yield { start: lba(start), audio, doubts: [] };
-    }
+    return this.#drive ? this.#drive.read(sectors, area, voucher) : readPlainly(this.disc, sectors, area, this.options);
   }
 }
 

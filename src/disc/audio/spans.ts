@@ -4,6 +4,7 @@ import { trackBegin, trackEnd } from "../toc.js";
 import type { Span } from "./types.js";
 
 export const lengthOf = ({ start, end }: Span): number => Math.max(0, end - start);
+export const totalLength = (spans: readonly Span[]): number => spans.reduce((sum, span) => sum + lengthOf(span), 0);
 export const widened = ({ start, end }: Span, by: number): Span => ({ start: start - by, end: end + by });
 export const shifted = ({ start, end }: Span, by: number): Span => ({ start: start + by, end: end + by });
 
@@ -30,13 +31,20 @@ export function merged(spans: readonly Span[], gap = 0): Span[] {
   return joined;
 }
 
+/** What is left of the spans, in their order, once the holes are cut out. */
 export function without(spans: readonly Span[], holes: readonly Span[]): Span[] {
-  const cut = (span: Span, hole: Span): Span[] => [
-    { start: span.start, end: Math.min(span.end, hole.start) },
-    { start: Math.max(span.start, hole.end), end: span.end },
-  ];
-  const cutAll = (rest: Span[], hole: Span): Span[] => rest.flatMap((span) => cut(span, hole)).filter(lengthOf);
-  return holes.reduce(cutAll, spans.filter(lengthOf));
+  const ordered = holes.filter(lengthOf).sort((left, right) => left.start - right.start);
+  const rest: Span[] = [];
+  for (const span of spans) {
+    let { start } = span;
+    for (const hole of ordered) {
+      if (hole.start >= span.end) break;
+      if (hole.start > start) rest.push({ start, end: hole.start });
+      start = Math.max(start, hole.end);
+    }
+    if (start < span.end) rest.push({ start, end: span.end });
+  }
+  return rest;
 }
 
 /** The unbroken stretches of audio sectors on a disc. */

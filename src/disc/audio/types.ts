@@ -8,26 +8,33 @@ export const DEFAULT_RETRIES = 20;
 
 /** From `start` up to, but not including, `end`. */
 export interface Span {
+  /** The first sector or sample. */
   readonly start: number;
+  /** The first one after the span. */
   readonly end: number;
 }
 
-/** Samples that could not be confirmed, counted from LBA 0 at 588 a sector; `end` is the first one after them. */
+/** Samples that could not be confirmed, counted from LBA 0 at 588 a sector. */
 export interface AudioDoubt {
+  /** The first of them. */
   readonly start: number;
+  /** The first sample after them. */
   readonly end: number;
   /**
    * `unreadable`: the drive gave nothing, so they are silence. `disputed`: reads differed, or the drive marked them as
-   * bad; they hold the likeliest value. `read-once`: no second, independent read could be had. `displaced`: the drive's
-   * jitter hides how long the silence beside them is, so they may lie a few samples from their place.
+   * bad; they hold the likeliest value. `read-once`: no second, independent read could be had. `displaced`: their place
+   * is not proven, as after a silence or a hole on a drive with jitter, so they may lie a few samples from it.
    */
   readonly reason: "unreadable" | "disputed" | "read-once" | "displaced";
 }
 
 /** Whole sectors of little-endian audio, with the read offset corrected. */
 export interface AudioChunk {
+  /** The address of the first sector. */
   readonly start: Lba;
+  /** 2352 bytes a sector. */
   readonly audio: Uint8Array;
+  /** The samples that could not be confirmed, in order. */
   readonly doubts: readonly AudioDoubt[];
 }
 
@@ -38,6 +45,7 @@ export interface AudioReadEvent {
    * that the drive marked as damaged; `skip` means that samples stay unconfirmed.
    */
   readonly kind: "read" | "verify" | "jitter" | "dropped" | "doubled" | "c2" | "dispute" | "error" | "cache" | "skip";
+  /** Where it happened. For `read` and `verify`, the sector that the drive has come to. */
   readonly sector: number;
 }
 
@@ -47,7 +55,7 @@ export interface SecureReadOptions extends WorkOptions {
   readonly offset?: number;
   /** Ask the drive for what the offset puts beyond the disc's edges, instead of using silence. */
   readonly overread?: boolean;
-  /** How many rounds of re-reading may bring no progress: 20 by default, or `Infinity`. */
+  /** How many rounds of re-reading in a row may bring no progress: 20 by default, or `Infinity`. */
   readonly retries?: number;
   /** `false` stops asking for C2 error pointers. */
   readonly c2?: boolean;
@@ -57,6 +65,7 @@ export interface SecureReadOptions extends WorkOptions {
   readonly cacheSectors?: number;
   /** The most sectors in one command. */
   readonly sectorsPerRead?: number;
+  /** Hears what happens at each place. */
   readonly onEvent?: (event: AudioReadEvent) => void;
 }
 

@@ -17,7 +17,7 @@ const VERSION = 1;
 const FLAWS: readonly unknown[] = ["unreadable", "damaged", "unconfirmed"];
 /** Enough for a range on every sector of a CD. */
 export const LARGEST_BAD_LIST_BYTES = 32 * 2 ** 20;
-export const START_OVER = "Add --force to dump the disc from the start, or choose another name.";
+export const START_OVER = "Set `force` to dump the disc from the start, or choose another name.";
 
 export const layoutOf = ({ tracks, leadOut }: Toc): Pick<BadList, "starts" | "leadOut"> => ({
   starts: tracks.map(({ start }) => start),

@@ -1,139 +1,189 @@
-import { DiscwireError } from "../../../protocol/index.js";
-import { createOutputFile, fileSource, type OutputFile } from "../../core/index.node.js";
+import { join } from "node:path";
+import { DiscwireError, isDiscwireError } from "../../../protocol/index.js";
+import type { Progress } from "../../core/index.js";
+import { fileSource, type StagedFile, type WriteOptions } from "../../core/index.node.js";
+import { lengthOf, merged, totalLength } from "../../disc/audio/index.js";
 import { lba, RAW_SECTOR_BYTES, SECTORS_PER_SECOND } from "../../disc/index.js";
+import type { Drive } from "../drive.js";
 import type { DriveDisc } from "../drive-disc.js";
+import { ifPossible } from "../reading/failures.js";
 import { regionsOf } from "../regions.js";
-import { type BadSectorRun, joinBadSectors, type SalvageOptions } from "../salvage.js";
-import { type BadList, layoutOf } from "./bad-list.js";
-import { DumpFiles, exists, type Sheet } from "./files.node.js";
-import { Mender } from "./mend.node.js";
+import type { BadSectorRun, SalvageOptions } from "../salvage.js";
+import { layoutOf } from "./bad-list.js";
+import { DumpFiles, dumpNames } from "./files.node.js";
+import { type DumpProgress, doubtfulIn, progressIn, spanOfRun, withPiece } from "./progress.js";
 import { checkSameDisc } from "./same-disc.js";
 
 /** Options of {@link dumpDisc}. */
-export interface DumpDiscOptions extends SalvageOptions {
-  /** Starts from the beginning and replaces the files, even if an earlier run left a list of bad sectors. */
+export interface DumpDiscOptions extends SalvageOptions, Pick<WriteOptions, "inputs"> {
+  /** Makes a new dump and replaces the files, even if an earlier run left a list of bad sectors. */
   readonly force?: boolean;
+  /** The read speed to ask for, as a multiple of playing speed. A drive that refuses it gives a warning. */
+  readonly speed?: number;
 }
 
 /** What {@link dumpDisc} did. The dump is whole and checked only if `bad` is empty. */
 export interface DumpDiscResult {
+  /** The path of the sheet. */
   readonly cue: string;
+  /** The path of the sectors. */
   readonly bin: string;
   /** The file that lists `bad`; absent if nothing is. */
   readonly badList?: string;
+  /** How many sectors the disc has. */
   readonly sectors: number;
   /** How many sectors an earlier run had left to be read; absent on a first run. */
   readonly reread?: number;
+  /** How many data sectors were mended from their parity or from several reads. */
   readonly repaired: number;
+  /** The sectors that stayed bad. */
   readonly bad: readonly BadSectorRun[];
 }
 
-type Outcome = Pick<DumpDiscResult, "reread" | "repaired" | "bad">;
+type Options = DumpDiscOptions & { readonly offset: number };
+type Work = { readonly bin: StagedFile; readonly progress: DumpProgress };
 
 const LONGEST_CD_SECTORS = 100 * 60 * SECTORS_PER_SECOND;
+const COPY_BYTES = 4 * 2 ** 20;
 
-const countSectors = (ranges: readonly BadSectorRun[]): number => ranges.reduce((sum, { count }) => sum + count, 0);
-
-/** Keeps a dump that was cut short, without a sheet, so that the next run goes on from there. */
-async function keepUnfinished(
+/** The work that an interrupted run of the same dump left, if the disc is still the same. */
+async function resumeWork(
   disc: DriveDisc,
-  files: DumpFiles,
-  bin: OutputFile,
-  list: BadList,
-  reached: number,
-): Promise<void> {
-  const { toc } = disc;
-  const unread = regionsOf(toc, reached, toc.leadOut, false).map(
-    ({ start, end }): BadSectorRun => ({ start: lba(start), count: end - start, flaw: "unreadable" }),
+  { set, names, earlier }: DumpFiles,
+  options: Options,
+): Promise<Work | undefined> {
+  const layout = { ...layoutOf(disc.toc), offset: options.offset };
+  const progress = progressIn(
+    set.resume(JSON.stringify({ job: "dump", version: 1, layout, overread: !!options.overread, earlier })),
   );
-  if (reached < toc.leadOut) await bin.write(new Uint8Array(RAW_SECTOR_BYTES), (toc.leadOut - 1) * RAW_SECTOR_BYTES);
-  await files.writeBadList({ ...list, bad: joinBadSectors([...list.bad, ...unread]) });
-  await bin.commit().catch(async (error: unknown) => {
-    await files.removeBadList();
-    throw error;
-  });
+  if (!progress) return undefined;
+  const bin = set.create(names.bin, { keep: true });
+  const kept = { name: bin.path, size: bin.size, read: async (at: number, length: number) => bin.read(at, length) };
+  try {
+    await checkSameDisc(disc, kept, { ...layout, bad: doubtfulIn(progress) }, options);
+    return { bin, progress };
+  } catch (error) {
+    if (!isDiscwireError(error, "dump-other-disc")) throw error;
+    // The note must not outlast the sectors that it speaks of.
+    await set.saveNote({});
+    return undefined;
+  }
 }
 
-async function firstRun(disc: DriveDisc, files: DumpFiles, sheet: Sheet, options: DumpDiscOptions): Promise<Outcome> {
-  const bad: BadSectorRun[] = [];
-  const list = (): BadList => ({ ...layoutOf(disc.toc), offset: options.offset ?? 0, bad: joinBadSectors(bad) });
-  let [reached, repaired] = [0, 0];
-  await using bin = await createOutputFile(files.bin, options);
+/** A dump is mended in a copy, so that it is never seen half mended. */
+async function startWork(disc: DriveDisc, { set, names, earlier }: DumpFiles, options: Options): Promise<Work> {
+  const size = disc.toc.leadOut * RAW_SECTOR_BYTES;
+  const bin = set.create(names.bin);
+  set.checkRoom(size);
+  bin.truncate(size);
+  if (!earlier)
+    return { bin, progress: { unread: merged(regionsOf(disc.toc, 0, disc.toc.leadOut, false)), bad: [], repaired: 0 } };
+  await using old = await fileSource(join(set.folder, names.bin));
+  for (let at = 0; at < size; at += COPY_BYTES) {
+    options.signal?.throwIfAborted();
+    await bin.write(await old.read(at, Math.min(COPY_BYTES, size - at)), at);
+  }
+  return { bin, progress: { unread: merged(earlier.bad.map(spanOfRun)), bad: earlier.bad, repaired: 0 } };
+}
+
+async function readRest(disc: DriveDisc, files: DumpFiles, work: Work, options: Options): Promise<DumpProgress> {
+  let { progress } = work;
+  let isWriting = false;
+  const phase = files.earlier ? "reread" : "read";
+  const total = files.earlier ? totalLength(files.earlier.bad.map(spanOfRun)) : disc.toc.leadOut;
   try {
-    for await (const piece of disc.salvage(lba(0), disc.toc.leadOut, options)) {
-      await bin.write(piece.raw, piece.start * RAW_SECTOR_BYTES);
-      bad.push(...piece.bad);
-      repaired += piece.repaired;
-      reached = piece.start + piece.raw.length / RAW_SECTOR_BYTES;
+    for (const span of work.progress.unread) {
+      const before = total - totalLength(progress.unread);
+      const onProgress = (own: Progress): void =>
+        options.onProgress?.({ ...own, phase, done: before + own.done, total });
+      for await (const piece of disc.salvage(lba(span.start), lengthOf(span), { ...options, onProgress })) {
+        isWriting = true;
+        const { writes, after } = withPiece(progress, piece);
+        for (const { start, end } of writes) {
+          const [from, to] = [start, end].map((sector) => (sector - piece.start) * RAW_SECTOR_BYTES);
+          await work.bin.write(piece.raw.subarray(from, to), start * RAW_SECTOR_BYTES);
+        }
+        await files.set.saveNote(after);
+        [progress, isWriting] = [after, false];
+      }
     }
   } catch (error) {
-    // Half a dump never replaces a whole one. If keeping it fails too, the first failure is the one to tell.
-    if (reached > 0 && !(await exists(files.bin)) && !(await exists(files.cue))) {
-      const message = `${reached} of ${disc.toc.leadOut} sectors are kept in ${files.bin}. Run the dump again to go on.`;
-      await keepUnfinished(disc, files, bin, list(), reached).then(
-        () => options.onWarning?.({ code: "dump-unfinished", message }),
-        () => {},
-      );
-    }
+    const kept = total - totalLength(progress.unread);
+    const message = `${kept} of ${total} sectors are kept. Run the dump again to go on.`;
+    if (progress === work.progress) throw error;
+    options.onWarning?.({ code: "dump-unfinished", message });
+    const list = { ...layoutOf(disc.toc), offset: options.offset, bad: doubtfulIn(progress) };
+    // If this fails too, the work is still kept out of sight, and the first failure is the one to tell.
+    if (!files.earlier && !options.force && !isWriting) await files.commitUnfinished(list).catch(() => {});
     throw error;
   }
-  await disc.checkUnchanged(options);
-  // The list comes first, so that a flawed dump is never there without it.
-  if (bad.length > 0) await files.writeBadList(list());
-  await bin.commit();
-  await files.writeSheet(sheet);
-  return { repaired, bad: list().bad };
+  return progress;
 }
 
-async function laterRun(
-  disc: DriveDisc,
-  files: DumpFiles,
-  sheet: Sheet,
-  list: BadList,
-  given: DumpDiscOptions,
-): Promise<Outcome> {
-  const options = { ...given, offset: given.offset ?? list.offset };
-  {
-    await using bin = await fileSource(files.bin);
-    await checkSameDisc(disc, bin, list, options);
+async function prepareDisc(source: DriveDisc | Drive, options: DumpDiscOptions): Promise<DriveDisc> {
+  const { signal, speed, onWarning, onProgress } = options;
+  const disc = "toc" in source ? source : await source.openDisc({ signal, onWarning, onProgress, scan: true });
+  if (disc.toc.leadOut > LONGEST_CD_SECTORS) {
+    throw new DiscwireError(
+      "disc-too-large",
+      `The disc in ${disc.name} has ${disc.toc.leadOut} sectors, more than any CD.`,
+      {
+        hint: "Use `convertDisc` to copy a DVD to an .iso.",
+      },
+    );
   }
-  const mender = new Mender(disc, files.bin, list.bad);
-  try {
-    await mender.run(options);
-  } finally {
-    await files.writeBadList({ ...list, bad: mender.bad });
+  if (speed !== undefined && !(await ifPossible(disc.drive.setSpeed(speed, { signal }).then(() => true)))) {
+    onWarning?.({ code: "speed-refused", message: `The speed of ${disc.name} could not be set.` });
   }
-  if (!(await exists(files.cue))) await files.writeSheet(sheet);
-  return { reread: countSectors(list.bad), repaired: mender.repaired, bad: mender.bad };
+  if (!disc.readsRawData) {
+    const message = `${disc.name} gives only user data, which it checks itself. Sync, headers and parity are generated as Mode 1.`;
+    onWarning?.({ code: "raw-generated", message });
+  }
+  return disc;
 }
 
 /**
- * Copies a disc to `path`, a cue sheet, and a `.bin` beside it. Open the disc with `scan` to keep its pregaps and
- * indexes. Sectors that stay bad are listed in a `.bad.json`; while that is there, a call reads only those again.
+ * Copies a disc to `path`, a cue sheet, and a `.bin` beside it. Given a drive, it checks the files' place first and then
+ * opens the disc with `scan`, which finds the pregaps and indexes. A call that was interrupted goes on where it was.
+ * Sectors that stay bad are listed in a `.bad.json`; while that is there, a call reads only those again.
  */
-export async function dumpDisc(disc: DriveDisc, path: string, options: DumpDiscOptions = {}): Promise<DumpDiscResult> {
-  const files = new DumpFiles(path);
-  const sectors = disc.toc.leadOut;
-  if (sectors > LONGEST_CD_SECTORS) {
-    throw new DiscwireError("disc-too-large", `The disc in ${disc.name} has ${sectors} sectors, more than any CD.`, {
-      hint: "Use `disc convert` to copy a DVD to an .iso.",
-    });
+export async function dumpDisc(
+  disc: DriveDisc | Drive,
+  path: string,
+  options: DumpDiscOptions = {},
+): Promise<DumpDiscResult> {
+  const { cue, bin, badList } = dumpNames(path);
+  const sources = ("toc" in disc ? disc : disc.transport).sourceFiles ?? [];
+  await using files = await DumpFiles.open(path, {
+    force: options.force,
+    inputs: [...(options.inputs ?? []), ...sources],
+  });
+  const { earlier } = files;
+  const opened = await prepareDisc(disc, options);
+  const settings = { ...options, offset: options.offset ?? earlier?.offset ?? opened.offset };
+  if (earlier) {
+    await using old = await fileSource(bin);
+    await checkSameDisc(opened, old, earlier, settings);
   }
-  const earlier = await files.earlierRun(options);
-  const sheet = await files.sheetFor(disc, options);
-  if (!disc.readsRawData) {
-    const message = `${disc.name} gives only user data, which it checks itself. Sync, headers and parity are generated as Mode 1.`;
-    options.onWarning?.({ code: "raw-generated", message });
-  }
-  const outcome = await (earlier
-    ? laterRun(disc, files, sheet, earlier, options)
-    : firstRun(disc, files, sheet, options));
-  if (outcome.bad.length === 0) await files.removeBadList();
+  const resumed = await resumeWork(opened, files, settings);
+  await files.addSheet(opened, options);
+  const { bad, repaired } = await readRest(
+    opened,
+    files,
+    resumed ?? (await startWork(opened, files, settings)),
+    settings,
+  );
+  await opened.checkUnchanged(options);
+  options.signal?.throwIfAborted();
+  await files.commit({ ...layoutOf(opened.toc), offset: earlier?.offset ?? settings.offset, bad });
+  const left = resumed?.progress.unread ?? earlier?.bad.map(spanOfRun);
   return {
-    cue: files.cue,
-    bin: files.bin,
-    ...(outcome.bad.length > 0 && { badList: files.badList }),
-    sectors,
-    ...outcome,
+    cue,
+    bin,
+    ...(bad.length > 0 && { badList }),
+    sectors: opened.toc.leadOut,
+    ...(left && { reread: totalLength(left) }),
+    repaired,
+    bad,
   };
 }

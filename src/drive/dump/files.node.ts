@@ -1,71 +1,76 @@
-import { lstat, rm } from "node:fs/promises";
-import { basename } from "node:path";
+import { existsSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
 import { DiscwireError } from "../../../protocol/index.js";
-import type { AbortOptions } from "../../core/index.js";
-import { checkReplaceable, onFile, readSmallFile, type WriteOptions, writeOutputFile } from "../../core/index.node.js";
+import { type AbortOptions, decodeMarkedText, Resource } from "../../core/index.js";
+import { FileSet, readSmallFile, type WriteOptions } from "../../core/index.node.js";
 import { formatCueSheet, lba } from "../../disc/index.js";
 import type { DriveDisc } from "../drive-disc.js";
 import { type BadList, formatBadList, LARGEST_BAD_LIST_BYTES, parseBadList } from "./bad-list.js";
 
-export const exists = (path: string): Promise<boolean> =>
-  lstat(path).then(
-    () => true,
-    () => false,
-  );
+/** The files of one dump, which share the sheet's name. */
+export type DumpNames = Readonly<Record<"cue" | "bin" | "cdText" | "badList", string>>;
 
-/** The sheet and its CD-Text, made before the long work so that nothing about them can fail after it. */
-export interface Sheet {
-  readonly text: string;
-  readonly packs: Uint8Array | undefined;
+export function dumpNames(cue: string): DumpNames {
+  if (!/\.cue$/i.test(cue)) {
+    throw new DiscwireError(
+      "bad-argument",
+      `A dump is named by its sheet, which ends in .cue, unlike ${basename(cue)}.`,
+    );
+  }
+  const stem = cue.slice(0, -".cue".length);
+  return { cue, bin: `${stem}.bin`, cdText: `${stem}.cdt`, badList: `${stem}.bad.json` };
 }
 
-/** The files of one dump, which share the sheet's name. */
-export class DumpFiles {
-  readonly bin: string;
-  readonly cdText: string;
-  readonly badList: string;
+/** The files of a dump as one set, with their names claimed. */
+export class DumpFiles extends Resource {
+  private constructor(
+    readonly set: FileSet,
+    readonly names: DumpNames,
+    /** The list of an earlier run that is to be mended. */
+    readonly earlier: BadList | undefined,
+  ) {
+    super();
+  }
 
-  constructor(readonly cue: string) {
-    if (!/\.cue$/i.test(cue)) {
-      throw new DiscwireError(
-        "bad-argument",
-        `A dump is named by its sheet, which ends in .cue, unlike ${basename(cue)}.`,
-      );
+  static async open(path: string, options: WriteOptions): Promise<DumpFiles> {
+    const names = dumpNames(basename(path));
+    const set = await FileSet.open(dirname(resolve(path)), names.cue, options);
+    try {
+      const list = join(set.folder, names.badList);
+      const mends = !options.force && existsSync(list);
+      set.claim(Object.values(names), { replace: mends });
+      const bytes = mends ? await readSmallFile(list, LARGEST_BAD_LIST_BYTES, "a list of bad sectors") : undefined;
+      return new DumpFiles(set, names, bytes && parseBadList(decodeMarkedText(bytes), list));
+    } catch (error) {
+      await set.close();
+      throw error;
     }
-    const stem = cue.slice(0, -".cue".length);
-    [this.bin, this.cdText, this.badList] = [`${stem}.bin`, `${stem}.cdt`, `${stem}.bad.json`];
   }
 
-  /** The list of an earlier run that is to be mended. Where there is none, it checks that the names are free. */
-  async earlierRun(options: WriteOptions): Promise<BadList | undefined> {
-    if (!options.force && (await exists(this.badList))) {
-      const bytes = await readSmallFile(this.badList, LARGEST_BAD_LIST_BYTES, "a list of bad sectors");
-      return parseBadList(new TextDecoder().decode(bytes), this.badList);
-    }
-    for (const path of [this.cue, this.bin, this.cdText, this.badList]) await checkReplaceable(path, options);
-    return undefined;
+  /** Comes before the long work, so that nothing about the sheet can fail after it. Mending keeps a sheet that is there. */
+  async addSheet(disc: DriveDisc, options: AbortOptions): Promise<void> {
+    const { set, names } = this;
+    if (this.earlier && existsSync(join(set.folder, names.cue))) return;
+    const [text] = await disc.readText(options);
+    if (text) await set.write(names.cdText, await disc.drive.readCdTextPacks(options));
+    else set.remove(names.cdText);
+    const files = [{ name: names.bin, start: lba(0), sectors: disc.toc.leadOut }];
+    await set.write(names.cue, formatCueSheet(disc.toc, { files, text, textFile: text && names.cdText }));
   }
 
-  async sheetFor(disc: DriveDisc, options: AbortOptions): Promise<Sheet> {
-    const blocks = await disc.readText(options);
-    const packs = blocks.length > 0 ? await disc.drive.readCdTextPacks(options) : undefined;
-    const files = [{ name: basename(this.bin), start: lba(0), sectors: disc.toc.leadOut }];
-    return {
-      packs,
-      text: formatCueSheet(disc.toc, { files, text: blocks[0], textFile: packs && basename(this.cdText) }),
-    };
+  async commit(list: BadList): Promise<void> {
+    if (list.bad.length > 0) await this.set.write(this.names.badList, formatBadList(list));
+    else this.set.remove(this.names.badList);
+    await this.set.commit();
   }
 
-  async writeSheet({ text, packs }: Sheet): Promise<void> {
-    if (packs) await writeOutputFile(this.cdText, packs, { force: true });
-    await writeOutputFile(this.cue, text, { force: true });
+  /** Shows what a dump that was cut short has saved. It gets no sheet until a later run has finished it. */
+  async commitUnfinished(list: BadList): Promise<void> {
+    for (const name of [this.names.cue, this.names.cdText]) this.set.discard(name);
+    await this.commit(list);
   }
 
-  writeBadList(list: BadList): Promise<void> {
-    return writeOutputFile(this.badList, formatBadList(list), { force: true });
-  }
-
-  removeBadList(): Promise<void> {
-    return onFile("remove", this.badList, () => rm(this.badList, { force: true }));
+  close(): Promise<void> {
+    return this.set.close();
   }
 }

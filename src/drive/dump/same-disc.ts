@@ -5,6 +5,8 @@ import type { DriveDisc } from "../drive-disc.js";
 import type { SalvageOptions } from "../salvage.js";
 import { type BadList, layoutOf, START_OVER } from "./bad-list.js";
 
+type DumpedBytes = Pick<ByteSource, "name" | "size" | "read">;
+
 const SPREAD_SAMPLES = 64;
 const SAMPLES_OF_A_KIND = 4;
 /** A volume descriptor, with its dates, tells revisions of a title apart. */
@@ -13,7 +15,7 @@ const VOLUME_DESCRIPTOR = 16;
 const EDGE_SECTORS = 5;
 
 /** Good sectors of the dump that are not blank, spread over it: a few of audio and a few of data. */
-async function chooseSamples({ toc }: DriveDisc, bin: ByteSource, { bad }: BadList): Promise<Map<number, Uint8Array>> {
+async function chooseSamples({ toc }: DriveDisc, bin: DumpedBytes, { bad }: BadList): Promise<Map<number, Uint8Array>> {
   const goodEnd = bad.at(-1) && bad.at(-1)!.start + bad.at(-1)!.count === toc.leadOut ? bad.at(-1)!.start : toc.leadOut;
   // Stepping by the golden ratio spreads any number of the first picks evenly.
   const spread = Array.from({ length: SPREAD_SAMPLES }, (_, index) =>
@@ -47,13 +49,14 @@ async function chooseSamples({ toc }: DriveDisc, bin: ByteSource, { bad }: BadLi
 /** Refuses to go on unless the disc has the dump's layout, and the same bytes where both are good. */
 export async function checkSameDisc(
   disc: DriveDisc,
-  bin: ByteSource,
+  bin: DumpedBytes,
   list: BadList,
   options: SalvageOptions,
 ): Promise<void> {
   const refusal = (reason: string, advice = "Put that disc in."): DiscwireError =>
     new DiscwireError("dump-other-disc", `The disc in ${disc.name} cannot mend ${bin.name}: ${reason}.`, {
       hint: `${advice} ${START_OVER}`,
+      details: { advice },
     });
   const { starts, leadOut } = layoutOf(disc.toc);
   if (leadOut !== list.leadOut || starts.join() !== list.starts.join())
@@ -69,7 +72,7 @@ export async function checkSameDisc(
         const isAudio = trackAt(disc.toc, lba(address))?.type === "audio";
         throw refusal(
           `sector ${address} differs`,
-          isAudio ? "If it is the same disc in another drive, give that drive's --offset." : undefined,
+          isAudio ? "If it is the same disc in another drive, give that drive's `offset`." : undefined,
         );
       }
       compared++;

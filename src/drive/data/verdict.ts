@@ -1,5 +1,5 @@
-import { equalBytes } from "../../protocol/index.js";
-import { checkSector, hasAddress, hasSync, type Lba, repairSector } from "../disc/index.js";
+import { equalBytes } from "../../../protocol/index.js";
+import { checkSector, hasAddress, hasSync, type Lba, repairSector } from "../../disc/index.js";
 
 /** Why a sector cannot be trusted. `unconfirmed` has no checksum, and no two reads of it agreed. */
 export type SectorFlaw = "unreadable" | "damaged" | "unconfirmed";

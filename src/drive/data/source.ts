@@ -1,4 +1,4 @@
-import type { AbortOptions } from "../core/index.js";
+import type { AbortOptions } from "../../core/index.js";
 import {
   buildSector,
   DATA_SECTOR_BYTES,
@@ -9,9 +9,10 @@ import {
   scrambleSector,
   sectorHeader,
   type Toc,
-} from "../disc/index.js";
-import { chunksOf, unlessRefused, unlessUnreadable } from "../mmc/index.js";
-import type { Drive } from "./drive.js";
+} from "../../disc/index.js";
+import { chunksOf, unlessRefused, unlessUnreadable } from "../../mmc/index.js";
+import { readAnyKind } from "../any-kind.js";
+import type { Drive } from "../drive.js";
 
 /** One read of a data sector: its bytes, `audio` if there is sound in its place, or undefined if nothing came. */
 export type DataRead = Uint8Array | "audio" | undefined;
@@ -77,7 +78,8 @@ export function rawSource(drive: Drive, toc: Toc): DataSource {
   return {
     generated: false,
     async read(start, count, options) {
-      const sectors = chunksOf((await drive.readCd(start, count, { signal: options.signal })).main, RAW_SECTOR_BYTES);
+      const { main } = await readAnyKind(drive, toc, start, count, { signal: options.signal });
+      const sectors = chunksOf(main, RAW_SECTOR_BYTES);
       const inPlace = sectors.map((sector, index) => hasAddress(sector, lba(start + index)));
       if (inPlace.every(Boolean)) return sectors;
       const stream = await audioAround(drive, toc, start, count, options);

@@ -1,0 +1,46 @@
+import { lengthOf, merged, overlap, type Span } from "../../disc/audio/index.js";
+import { chainLandmarks, type Island, type Stream } from "./chain.js";
+import { rangeOf } from "./landings.js";
+import type { Landmarks } from "./landmarks.js";
+import { type Piece, piecesOf } from "./pieces.js";
+import { type Bearings, type Placement, placeIslands } from "./placement.js";
+import type { Run } from "./runs.js";
+import { holdingDistance, observe, type Steadiness } from "./steadiness.js";
+
+/** All the reads of a window, lined up. */
+export interface Assembly extends Placement {
+  readonly pieces: readonly Piece[];
+  readonly islands: readonly Island[];
+  readonly streams: readonly Stream[];
+  readonly steadiness: Steadiness;
+  readonly hasJitter: boolean;
+}
+
+/** What is known before a window's reads are weighed. */
+export interface Background {
+  readonly steadiness: Steadiness;
+  readonly bearings: Bearings | undefined;
+}
+
+export function assemble(runs: readonly Run[], found: Landmarks, known: Background): Assembly {
+  const landmarks = found.shared();
+  const steadiness = observe(landmarks, known.steadiness);
+  const hold = holdingDistance(steadiness);
+  const { islands, streams } = chainLandmarks(landmarks, runs, steadiness);
+  const placement = placeIslands(islands, streams, steadiness, known.bearings);
+  const hasJitter = rangeOf(placement.landings).width > 0;
+  const pieces = streams.flatMap((stream) => piecesOf(stream, hold, !hasJitter));
+  return { ...placement, pieces, islands, streams, steadiness, hasJitter };
+}
+
+/** The samples among `wanted` that lie in an island with no proven place, or between it and its neighbours. */
+export function displacedIn({ islands, lacking }: Assembly, wanted: readonly Span[]): Span[] {
+  const loose = islands.flatMap((island, index) => {
+    if (!lacking.has(island)) return [];
+    const [before, after] = [islands[index - 1]?.marks.at(-1), islands[index + 1]?.marks[0]];
+    const start = Math.min(before?.position ?? -Infinity, island.marks[0]!.position);
+    return [{ start, end: Math.max(after?.position ?? Infinity, island.marks.at(-1)!.position) }];
+  });
+  const joined = merged(loose.sort((left, right) => left.start - right.start || 0));
+  return joined.flatMap((span) => wanted.map((other) => overlap(span, other))).filter(lengthOf);
+}

@@ -1,0 +1,56 @@
+// A landing is how far from the wanted sample a read began. An accurate drive has one landing, and a drive with jitter a
+// range of them, which is the same everywhere on the disc. So the landings in two islands say how they lie to each other.
+
+/** So many landings must speak against moving an island by one sample, either way. Each about halves that chance. */
+const DECISIVE_LANDINGS = 20;
+/** A landing that comes once, or this many times less often than the commonest, is a slip and not the drive's aim. */
+const STRAY_RARITY = 16;
+/** Where landings differ, it takes this many to tell jitter from a slip. */
+const FEWEST_DIFFERING = 4;
+/** Reads do not reach both ends of a wider range in any useful time. */
+const WIDEST_RANGE = 128;
+
+export interface LandingRange {
+  readonly low: number;
+  readonly width: number;
+  /** How many landings lie at each end. */
+  readonly atLow: number;
+  readonly atHigh: number;
+}
+
+export function rangeOf(landings: readonly number[]): LandingRange {
+  const counts = new Map<number, number>();
+  for (const landing of landings) counts.set(landing, (counts.get(landing) ?? 0) + 1);
+  const least = Math.max(2, Math.max(...counts.values()) / STRAY_RARITY);
+  const common = landings.filter((landing) => counts.get(landing)! >= least);
+  // Under a wide jitter most landings come only once, and those are no strays.
+  const kept = (2 * common.length >= landings.length ? common : landings).toSorted((left, right) => left - right);
+  const [low = 0, high = 0] = [kept[0], kept.at(-1)];
+  return { low, width: high - low, atLow: counts.get(low) ?? 0, atHigh: counts.get(high) ?? 0 };
+}
+
+export const centreOf = ({ low, width }: LandingRange): number => low + (width >> 1);
+
+/** Unlike the centre of a few landings, this is not moved by one that followed a slip. */
+export const medianOf = (landings: readonly number[]): number =>
+  landings.toSorted((left, right) => left - right)[landings.length >> 1] ?? 0;
+
+/** How many more landings it takes to place an island against others: 0 if it is proven, Infinity if it is hopeless. */
+export function lackingToLink(own: LandingRange, others: LandingRange): number {
+  if (Math.max(own.width, others.width) > WIDEST_RANGE) return Infinity;
+  if (own.width !== others.width) return DECISIVE_LANDINGS + Math.abs(own.width - others.width);
+  const against = Math.min(own.atLow + others.atHigh, own.atHigh + others.atLow);
+  const thinnestEnd = Math.min(own.atLow, own.atHigh, others.atLow, others.atHigh);
+  return Math.max(0, DECISIVE_LANDINGS - against, 2 - thinnestEnd);
+}
+
+/** How many more landings it takes to place the first island of a read, which has nothing else to go by. */
+export function lackingToStart(landings: readonly number[]): number {
+  const agree = landings.every((landing) => landing === landings[0]);
+  return Math.max(0, (agree ? 2 : FEWEST_DIFFERING) - landings.length);
+}
+
+/** Whether the drive is proven to hit the sample that it is asked for. */
+export function isAccurate({ width, atLow }: LandingRange): boolean {
+  return width === 0 && atLow >= DECISIVE_LANDINGS;
+}

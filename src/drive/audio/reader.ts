@@ -1,0 +1,188 @@
+import { isDiscwireError } from "../../../protocol/index.js";
+import { oncePerCode, type Warning } from "../../core/index.js";
+import {
+  type AudioChunk,
+  type CarefulAudioReader,
+  DEFAULT_RETRIES,
+  lengthOf,
+  overlap,
+  SAMPLE_BYTES,
+  type SecureReadOptions,
+  type Span,
+  samplesIn,
+  sectorsHolding,
+  shifted,
+  type Voucher,
+  widened,
+  without,
+} from "../../disc/audio/index.js";
+import { lba, SAMPLES_PER_SECTOR, type Toc } from "../../disc/index.js";
+import type { CacheGuard } from "../reading/cache-guard.js";
+import { Sweeper } from "../reading/sweeper.js";
+import type { Assembly } from "./assembly.js";
+import { REACH_SECTORS } from "./landmarks.js";
+import type { AudioMemory } from "./memory.js";
+import { endOf, type Run, runsOf, type Take } from "./runs.js";
+import { AudioSource } from "./source.js";
+import { announce, settleWindow } from "./window.js";
+
+/** A range is cut into equal windows of at least this, so that each of several pushes its own start out of any cache. */
+const WINDOW_SECTORS = 4000;
+/** A first pass is held in memory until its checksum is known, so only up to 13 minutes can be vouched for. */
+const MOST_VOUCHED_SECTORS = 60_000;
+
+/** One call of `read`. Samples are in the drive's own numbering. */
+interface Request {
+  readonly sectors: Span;
+  readonly area: Span;
+  readonly readable: Span;
+  firstPass?: Run[];
+  vouched?: Span;
+}
+
+const bytesOf = (samples: Int32Array): Uint8Array =>
+  new Uint8Array(samples.buffer, samples.byteOffset, samples.byteLength);
+const spanOf = (take: Take): Span => ({ start: take.start, end: endOf(take) });
+
+/** The samples of one pass as the drive placed them, with silence where it gave none. */
+function* contentsOf(pass: readonly Run[], span: Span): Generator<Uint8Array> {
+  let at = span.start;
+  for (const take of pass.flatMap(({ takes }) => takes)) {
+    const part = overlap(spanOf(take), span);
+    if (lengthOf(part) === 0) continue;
+    if (part.start > at) yield new Uint8Array((part.start - at) * SAMPLE_BYTES);
+    yield bytesOf(take.samples.subarray(part.start - take.start, part.end - take.start));
+    at = part.end;
+  }
+  if (at < span.end) yield new Uint8Array((span.end - at) * SAMPLE_BYTES);
+}
+
+/** The takes of a pass that reach into `sectors`. */
+function within(pass: readonly Run[], sectors: Span): Run[] {
+  return pass.flatMap((run) => {
+    const takes = run.takes.filter((take) => lengthOf(overlap(spanOf(take), samplesIn(sectors))) > 0);
+    return takes.length > 0 ? [{ ...run, takes, hasLanded: run.hasLanded && takes[0] === run.takes[0] }] : [];
+  });
+}
+
+/** One job's reader of the audio of a disc in a drive. */
+export class DriveAudioReader implements CarefulAudioReader {
+  readonly source: AudioSource;
+  readonly #sweeper: Sweeper<Take>;
+  readonly #options: SecureReadOptions & { readonly retries: number };
+  readonly #offset: number;
+  readonly #warn: (warning: Warning) => void;
+
+  constructor(
+    private readonly guard: CacheGuard,
+    private readonly memory: AudioMemory,
+    toc: Toc,
+    options: SecureReadOptions,
+  ) {
+    this.#options = { ...options, retries: options.retries ?? DEFAULT_RETRIES };
+    this.source = new AudioSource(guard.drive, toc.tracks[0]!.start, options);
+    this.#sweeper = new Sweeper(guard, this.source, this.#options);
+    this.#warn = oncePerCode(options);
+    this.#offset = options.offset ?? 0;
+  }
+
+  async *read(sectors: Span, area: Span, voucher?: Voucher): AsyncGenerator<AudioChunk> {
+    const { overread, signal } = this.#options;
+    const wanted = this.#driveSamples(sectors);
+    const needed = sectorsHolding(wanted);
+    const beyond = { start: Math.min(area.start, needed.start), end: Math.max(area.end, needed.end) };
+    const request: Request = { sectors, area, readable: overread ? beyond : area };
+    if (voucher && lengthOf(sectors) <= MOST_VOUCHED_SECTORS) {
+      request.firstPass = await this.guard.queue.run(() => this.#firstPass(this.#toRead(wanted, request)), signal);
+      const vouched = voucher(contentsOf(request.firstPass, wanted));
+      request.vouched = vouched && shifted(vouched, wanted.start);
+    }
+    const size = Math.ceil(lengthOf(sectors) / Math.max(1, Math.floor(lengthOf(sectors) / WINDOW_SECTORS)));
+    for (let start = sectors.start; start < sectors.end; start += size) {
+      const window = { start, end: Math.min(start + size, sectors.end) };
+      yield await this.guard.queue.run(() => this.#readWindow(window, request), signal);
+    }
+  }
+
+  #driveSamples(sectors: Span): Span {
+    return shifted(samplesIn(sectors), this.#offset);
+  }
+
+  /** With a margin, and back to the landmarks that tie it to the window before. */
+  #toRead(wanted: Span, { readable }: Request): Span {
+    const start = this.memory.tiesFor(wanted.start).pins[0]?.position ?? wanted.start;
+    return overlap(widened(sectorsHolding({ ...wanted, start }), REACH_SECTORS), readable);
+  }
+
+  async #firstPass(sectors: Span): Promise<Run[]> {
+    const pass = { number: 0, onReached: (sector: number): void => this.#options.onEvent?.({ kind: "read", sector }) };
+    const sweeper = this.#sweeper;
+    return runsOf(
+      await (this.#options.verify === false ? sweeper.sweep(sectors, pass) : sweeper.sweepAndTime(sectors, pass)),
+      0,
+      true,
+    );
+  }
+
+  /** Samples that the offset puts where the drive has no audio to give. They are silence, and not in doubt. */
+  #padding(wanted: Span, { area, readable, sectors }: Request): Span[] {
+    const refused = this.#sweeper.missingIn(without([sectorsHolding(wanted)], [area]));
+    if (refused.length > 0) {
+      const message = "The drive does not read beyond the disc's edge, so silence is used there.";
+      this.#warn({ code: "overread-refused", message });
+    }
+    const notAudio = this.#sweeper
+      .missingIn(without([sectorsHolding(wanted)], [sectors]))
+      .filter(({ start }) =>
+        isDiscwireError(this.#sweeper.missing.get(start), "sector-out-of-range", "sector-wrong-kind"),
+      );
+    const absent = [...refused, ...notAudio].map((span) => overlap(samplesIn(span), wanted));
+    return [...without([wanted], [samplesIn(readable)]), ...absent].filter(lengthOf);
+  }
+
+  async #readWindow(window: Span, request: Request): Promise<AudioChunk> {
+    const wanted = this.#driveSamples(window);
+    const sectors = this.#toRead(wanted, request);
+    const firstPass = request.firstPass ? within(request.firstPass, sectors) : await this.#firstPass(sectors);
+    this.#sweeper.checkRecorded(overlap(sectorsHolding(wanted), request.area));
+    const padding = this.#padding(wanted, request);
+    const vouched = overlap(request.vouched ?? { start: wanted.start, end: wanted.start }, wanted);
+    const unproven = without([wanted], [...padding, vouched].filter(lengthOf));
+    const ties = lengthOf(vouched) > 0 ? { pins: [], bearings: undefined } : this.memory.tiesFor(wanted.start);
+    const job = { ...ties, wanted, unproven, vouched, sectors, firstPass, steadiness: this.memory.steadiness };
+    const settled = await settleWindow(job, this.#sweeper, this.#options);
+    this.memory.keep(wanted, settled, ties.bearings !== undefined);
+    const audio = bytesOf(settled.samples);
+    let at = (vouched.start - wanted.start) * SAMPLE_BYTES;
+    for (const piece of contentsOf(firstPass, vouched)) {
+      audio.set(piece, at);
+      at += piece.length;
+    }
+    for (const span of padding) settled.samples.fill(0, span.start - wanted.start, span.end - wanted.start);
+    this.#report(settled, wanted);
+    announce(this.#options, "skip", settled.doubts);
+    const doubts = settled.doubts.map((doubt) => ({ ...doubt, ...shifted(doubt, -this.#offset) }));
+    return { start: lba(window.start), audio, doubts };
+  }
+
+  #report({ streams, hasJitter }: Assembly, wanted: Span): void {
+    for (const { ties } of streams) {
+      for (let index = 1; index < ties.length; index++) {
+        const [before, tie] = [ties[index - 1]!, ties[index]!];
+        const lost = tie.mark.position - before.mark.position - (tie.at - before.at);
+        if (lost === 0 || tie.take !== before.take) continue;
+        this.#options.onEvent?.({
+          kind: lost > 0 ? "dropped" : "doubled",
+          sector: Math.floor(tie.at / SAMPLES_PER_SECTOR),
+        });
+      }
+    }
+    if (!hasJitter) return;
+    announce(this.#options, "jitter", [wanted]);
+    const effect = "The audio is joined up by content, so as a whole it may be shifted by a few samples.";
+    this.#warn({
+      code: "read-jitter",
+      message: `The drive does not start its reads at the same sample each time. ${effect}`,
+    });
+  }
+}

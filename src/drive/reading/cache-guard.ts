@@ -1,0 +1,147 @@
+import { type AbortOptions, JobQueue } from "../../core/index.js";
+import { lengthOf, type Span, totalLength, without } from "../../disc/audio/index.js";
+import { unlessRefused } from "../../mmc/index.js";
+import type { Drive } from "../drive.js";
+import { ifPossible } from "./failures.js";
+import { ReadHistory } from "./history.js";
+import { TIMED_SECTORS, Timings } from "./timings.js";
+
+/** Over 8 MiB, the most that drives are sold with. */
+export const LARGEST_CACHE_SECTORS = 3600;
+/** The depths that are tried in turn. At 0 there is no cache, and at 1 a seek empties it. */
+const DEPTHS = [0, 1, 256, 512, 1024, 2048];
+const PROBES = { clear: 2, noisy: 6 } as const;
+
+const queues = new WeakMap<Drive, JobQueue>();
+
+/** Makes sure that a re-read comes from the disc, for audio and data alike. It trusts nothing that the drive claims. */
+export class CacheGuard {
+  readonly timings = new Timings();
+  /** A job that re-reads runs alone. Another's commands would refill the cache, and upset the times. */
+  readonly queue: JobQueue;
+  /** How many other sectors push one out of the cache, as far as is known. */
+  enough = LARGEST_CACHE_SECTORS;
+  readonly #history = new ReadHistory();
+  #untried = DEPTHS;
+  #canStop = true;
+  #hasStopped = false;
+
+  /** `readable` is where `readAny` may be sent to fill the cache. */
+  constructor(
+    readonly drive: Drive,
+    private readable: readonly Span[],
+    private readonly readAny: (start: number, count: number, options: AbortOptions) => Promise<unknown>,
+  ) {
+    this.queue = queues.get(drive) ?? new JobQueue();
+    queues.set(drive, this.queue);
+  }
+
+  /** Every read goes through this, so that the guard knows what may be cached and how long reads take. */
+  async timed<Result>(span: Span, read: () => Promise<Result>): Promise<{ result: Result; ms: number }> {
+    const follows = this.#history.head === span.start;
+    const isNew = lengthOf(span) === 1 && !follows && this.#history.depthOf(span) === Infinity;
+    this.#history.add(span);
+    const began = this.drive.clock.now();
+    const result = await read();
+    const ms = this.drive.clock.now() - began;
+    if (lengthOf(span) === 1 && follows) this.timings.addFollowing(ms);
+    else if (isNew) this.timings.addSeek(ms);
+    return { result, ms };
+  }
+
+  /** Reads what is of no use but its time. Undefined if it fails, and then the place is avoided. */
+  async touch(start: number, count: number, { signal }: AbortOptions): Promise<number | undefined> {
+    const span = { start, end: start + count };
+    const timed = await ifPossible(this.timed(span, () => this.readAny(start, count, { signal })));
+    if (!timed) this.avoid({ start, end: span.end + Math.max(count, DEPTHS[2]!) });
+    return timed?.ms;
+  }
+
+  avoid(span: Span): void {
+    this.readable = without(this.readable, [span]);
+  }
+
+  /** Gets the visits out of the cache, by reading at least `least` other sectors or stopping the disc. False if it cannot. */
+  async freshen(visits: readonly Span[], least: number, options: AbortOptions): Promise<boolean> {
+    const depth = (): number => Math.min(...visits.map((visit) => this.#history.depthOf(visit)));
+    this.#hasStopped = false;
+    if (this.drive.transport.uncached || depth() >= Math.max(this.enough, least, LARGEST_CACHE_SECTORS)) return true;
+    await this.#learn(visits, depth, options);
+    const needed = Math.max(this.enough, least);
+    // Some caches are emptied by a seek alone, so there is always one.
+    if (needed > 0) await this.#readElsewhere(visits, 1, options);
+    if (depth() + totalLength(without(this.readable, visits)) >= needed) {
+      await this.#readElsewhere(visits, needed - depth(), options);
+    }
+    return depth() >= needed || (await this.#stopAndStart(options));
+  }
+
+  /** Whether the first sector after `freshen` came too quickly after all. The next `freshen` then does more. */
+  objectsTo(ms: number): boolean {
+    if (this.drive.transport.uncached || !this.timings.showsCache(ms)) return false;
+    if (this.#hasStopped) this.#canStop = false;
+    this.enough = this.enough >= 4 * LARGEST_CACHE_SECTORS ? Infinity : Math.max(DEPTHS[2]!, 2 * this.enough);
+    this.#untried = [];
+    return true;
+  }
+
+  /** The shortcut: finds a depth at which this drive's sectors are slow to come back, and so have left its cache. */
+  async #learn(visits: readonly Span[], depth: () => number, options: AbortOptions): Promise<void> {
+    for (let left = TIMED_SECTORS + 1; left > 0 && !this.timings.isCalibrated; left--) {
+      await this.#readElsewhere(visits, 1, options);
+    }
+    for (const wanted of this.#untried) {
+      const hasRoom = without(this.readable, visits).length > 0;
+      if (wanted === 1 && !hasRoom) continue;
+      if (this.#history.sectorAt(wanted + PROBES.noisy) === undefined)
+        await this.#readElsewhere(visits, wanted, options);
+      if (wanted > 0) await this.#readElsewhere(visits, 1, options);
+      const tried = hasRoom ? wanted : Math.min(wanted, depth() - PROBES.noisy);
+      if (await this.#isOutOfCache(tried, options)) {
+        [this.enough, this.#untried] = [tried, []];
+        return;
+      }
+      if (tried < wanted) return;
+      this.#untried = this.#untried.filter((other) => other > wanted);
+    }
+  }
+
+  /** A busy machine can make any answer slow, but none quick. So every one of several probes must be slow. */
+  async #isOutOfCache(depth: number, { signal }: AbortOptions): Promise<boolean> {
+    for (let probe = 0; probe < PROBES[this.timings.isClear ? "clear" : "noisy"]; probe++) {
+      const sector = this.#history.sectorAt(depth + probe);
+      if (sector === undefined || depth < 0) return false;
+      const began = this.drive.clock.now();
+      if (!(await ifPossible(this.readAny(sector, 1, { signal })))) return false;
+      if (this.timings.showsDisc(this.drive.clock.now() - began, probe === 0)) continue;
+      // The cache may now keep it longer. A sector that came from the disc is a new read, and may stay.
+      this.#history.add({ start: sector, end: sector + 1 });
+      return false;
+    }
+    return true;
+  }
+
+  async #readElsewhere(visits: readonly Span[], sectors: number, options: AbortOptions): Promise<void> {
+    let left = Math.min(sectors, totalLength(without(this.readable, visits)));
+    while (left > 0) {
+      const [span] = this.#history.stalestFirst(without(this.readable, visits));
+      if (!span) return;
+      const count = Math.min(left, lengthOf(span), DEPTHS[2]!);
+      await this.touch(span.start, count, options);
+      left -= count;
+    }
+  }
+
+  /** The last resort, for a disc that is smaller than the cache. */
+  async #stopAndStart({ signal }: AbortOptions): Promise<boolean> {
+    const restart = async (): Promise<boolean> => {
+      await this.drive.spin(false, { signal });
+      await unlessRefused(this.drive.spin(true, { signal }));
+      await this.drive.waitUntilReady({ signal });
+      return true;
+    };
+    this.#canStop &&= (await ifPossible(restart())) ?? false;
+    this.#hasStopped = this.#canStop;
+    return this.#canStop;
+  }
+}
