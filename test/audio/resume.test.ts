@@ -1,8 +1,9 @@
 import { readdirSync, readFileSync, truncateSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { buildDisc } from "../../sim/disc/build-disc.js";
 import { ripDisc } from "../../src/audio/rip/rip.node.js";
+import { FileSet } from "../../src/core/output/file-set.node.js";
 import { AudioReader } from "../../src/disc/audio/read.js";
 import { scratchFolder } from "../support/files.js";
 import { inDrive, readAll } from "./support.js";
@@ -94,4 +95,13 @@ test("a simulated drive is only asked which disc it holds, if the rip stopped wh
   const { loaded, simulated } = await inDrive(DISC);
   expect((await finish(loaded, folder)).audio.equals(TRUTH)).toBe(true);
   expect(simulated.statistics.sectorsRead).toBeLessThan(100);
+});
+
+test("room for the files and for the kept audio is demanded before any is read", async () => {
+  const disc = carefulDisc(DISC);
+  using checkRoom = vi.spyOn(FileSet.prototype, "checkRoom").mockImplementation(() => {
+    throw new Error("full");
+  });
+  await expect(ripDisc(disc, scratchFolder())).rejects.toThrow("full");
+  expect([checkRoom.mock.calls, disc.counts.sectors]).toEqual([[[2 * TRUTH.length]], 0]);
 });

@@ -1,9 +1,13 @@
+import { once } from "node:events";
 import { mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { ripDisc } from "../../../src/audio/rip/rip.node.js";
+import { TrackOutput } from "../../../src/cli/rip/track-output.js";
 import { openDiscFile } from "../../../src/disc/images/open.node.js";
 import { audioDisc, music } from "../../audio/support.js";
+import { scratchFolder } from "../../support/files.js";
 import { withImage } from "./support.js";
 
 const DISC = audioDisc(music(20), music(21, 2), music(22, 3));
@@ -114,3 +118,16 @@ test("cdparanoia writes through a link, and finds a late track's obstacle before
   mkdirSync(join(cwd, "track03.cdda.wav"));
   expect([(await run("cdparanoia -d IMAGE -B")).status, names(cwd)]).toEqual([1, "cdda.raw target track03.cdda.wav"]);
 });
+
+test.skipIf(process.platform === "win32")(
+  "a source that is no plain file, such as a drive, is not written into",
+  async () => {
+    const node = join(scratchFolder(), "node");
+    const server = createServer().listen(node);
+    await once(server, "listening");
+    const cli = { path: (name) => name, writing: () => ({ inputs: [node] }) };
+    await expect(TrackOutput.check(cli, [node]).finally(() => server.close())).rejects.toMatchObject({
+      code: "file-is-input",
+    });
+  },
+);
