@@ -33,3 +33,16 @@ export async function unlessDamaged<Result>(work: Promise<Result>): Promise<Resu
     throw error;
   }
 }
+
+/** A replayed recording has only the sectors that its own run asked for. */
+export const isUnrecorded = (error: unknown): boolean => isDiscwireError(error, "recording-lacks");
+
+/** For a look at something that most discs do not have. Where it cannot be read, it is taken to be absent. */
+export async function probe<Result>(work: Promise<Result>): Promise<Result | undefined> {
+  try {
+    return await unlessDamaged(work);
+  } catch (error) {
+    if (isUnrecorded(error)) return undefined;
+    throw error;
+  }
+}

@@ -3,7 +3,7 @@ import { DiscwireError } from "../../../protocol/index.js";
 import { type AbortOptions, oncePerCode, type Warning, type WorkOptions } from "../../core/index.js";
 import type { Disc } from "../disc.js";
 import { IsoDirectories, type IsoTreeOptions } from "./directories.js";
-import { isLocalFault, unlessDamaged, unsupported } from "./faults.js";
+import { isLocalFault, isUnrecorded, probe, unsupported } from "./faults.js";
 import { NameDecoder } from "./name-text.js";
 import { sharingOffset } from "./rock-ridge.js";
 import type { Directories, Tree } from "./tree.js";
@@ -58,7 +58,7 @@ async function originOf(set: VolumeSet, tree: IsoTreeOptions, options: AbortOpti
   if (set.start === 0) return 0;
   const fromTrack = new IsoDirectories(set.blocks, { ...tree, origin: set.start });
   const isBeforeTrack = new IsoDirectories(set.blocks, tree).firstBlock < set.start;
-  return isBeforeTrack && (await unlessDamaged(fromTrack.rootRecord(options))) ? set.start : 0;
+  return isBeforeTrack && (await probe(fromTrack.rootRecord(options))) ? set.start : 0;
 }
 
 async function isoNames(
@@ -106,6 +106,7 @@ async function unlessOtherServes<Result>(
   try {
     return await work;
   } catch (error) {
+    if (hasOther && isUnrecorded(error)) return undefined;
     if (!hasOther || !isLocalFault(error)) throw error;
     const message = `The disc's ${name} file system cannot be read, so files that only it lists are left out.`;
     onWarning?.({ code: "filesystem-unread", message: `${message} ${error.message}` });

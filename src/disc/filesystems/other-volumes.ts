@@ -1,5 +1,5 @@
 import type { Disc } from "../disc.js";
-import { unlessDamaged } from "./faults.js";
+import { probe } from "./faults.js";
 import { type DiscNames, type FileSystemOptions, type Mounted, mount } from "./mount.js";
 import { filesListedBy, filesMissingFrom } from "./unlisted.js";
 import { hasUdf, volumeSets } from "./volume.js";
@@ -28,11 +28,11 @@ async function otherViews(disc: Disc, own: Mounted, options: FileSystemOptions):
   const addOtherVolumes = async (): Promise<void> => {
     for await (const set of volumeSets(disc, options)) {
       if (set.start === own.set.start || (set.descriptors.length === 0 && !hasUdf(set))) continue;
-      const other = await unlessDamaged(mount(disc, set, { signal, encoding, lowerCase }));
+      const other = await probe(mount(disc, set, { signal, encoding, lowerCase }));
       if (other) views.push(other);
     }
   };
-  await unlessDamaged(addOtherVolumes());
+  await probe(addOtherVolumes());
   return views;
 }
 

@@ -2,7 +2,7 @@
 import { isDiscwireError } from "../../../protocol/index.js";
 import type { AbortOptions } from "../../core/index.js";
 import type { DiscFile } from "./entry.js";
-import { isLocalFault } from "./faults.js";
+import { isLocalFault, isUnrecorded } from "./faults.js";
 import { type Tree, walkTree } from "./tree.js";
 
 type Names = Pick<Tree, "blocks" | "directories">;
@@ -27,7 +27,7 @@ async function eachFile(names: Names, { signal }: AbortOptions, visit: (file: Di
     for await (const entry of walkTree(names, root, { signal, onUnreadable: () => {} }))
       if (entry.type !== "directory" && entry.type !== "audio") visit(entry);
   } catch (error) {
-    if (!isLocalFault(error) && !isDiscwireError(error, "filesystem-limit")) throw error;
+    if (!isLocalFault(error) && !isUnrecorded(error) && !isDiscwireError(error, "filesystem-limit")) throw error;
   }
 }
 

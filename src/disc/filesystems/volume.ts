@@ -5,7 +5,7 @@ import type { Disc, Track } from "../disc.js";
 import { hiddenDataOf } from "../hidden-data.js";
 import { trackEnd } from "../toc.js";
 import { type Blocks, blocksOf } from "./blocks.js";
-import { isLocalFault, unlessDamaged, unsupported } from "./faults.js";
+import { isLocalFault, probe, unsupported } from "./faults.js";
 import { decodeUtf16, NameDecoder } from "./name-text.js";
 
 /** The ids of a volume descriptor, or of a CD-i disc label. One that is blank is an empty string. */
@@ -150,7 +150,7 @@ export async function* volumeSets(disc: Disc, options: VolumeChoice): AsyncGener
     const place = { blocks: blocksOf(disc), track, start: track.start, end: trackEnd(track), hidden: false };
     // Only a session's first track is expected to hold a volume, so damage in another says nothing.
     const isExpected = track.session !== tracks[index - 1]?.session;
-    const set = await (isExpected ? readSet(place, options) : unlessDamaged(readSet(place, options)));
+    const set = await (isExpected ? readSet(place, options) : probe(readSet(place, options)));
     if (set) yield set;
   }
   const track = disc.toc.tracks[0]!;
@@ -170,6 +170,6 @@ export async function hasHfs(
   { blocks, start }: Pick<VolumeSet, "blocks" | "start">,
   options: AbortOptions,
 ): Promise<boolean> {
-  const head = decodeLatin1((await unlessDamaged(blocks.data(start, 4, options))) ?? new Uint8Array(0));
+  const head = decodeLatin1((await probe(blocks.data(start, 4, options))) ?? new Uint8Array(0));
   return head.startsWith("BD", 1024) || head.startsWith("H+", 1024) || /PM\0\0.{44}Apple_HFS/s.test(head);
 }
