@@ -18,9 +18,10 @@ const SHORTEST_PREGAP = 40;
 const PROBES: readonly number[] = [VOLUME_DESCRIPTOR_AT, VOLUME_DESCRIPTOR_AT + LBA_OFFSET, 32, 600];
 const VOLUME_SIZE_AT = 84;
 
+/** A replayed drive has only the sectors that were once asked for. */
 function unlessUnreadable(reading: Promise<Uint8Array>): Promise<Uint8Array> {
   return reading.catch((error: unknown) => {
-    if (isDiscwireError(error) && /^sector-|-damaged$/.test(error.code)) return new Uint8Array(0);
+    if (isDiscwireError(error) && /^sector-|-damaged$|^recording-lacks$/.test(error.code)) return new Uint8Array(0);
     throw error;
   });
 }

@@ -102,6 +102,23 @@ test("a new set takes the old one's tracks with it, but no file that is someone 
   expect(names()).toEqual(["a.bin", "a.cue", "a.iso", "b (Track 9).bin", "b.bin", "b.cue"]);
 });
 
+test("a file of the old set stays if another sheet uses it", async () => {
+  const { convert, names, cwd } = workIn({ "a.iso": isoData(20), "b.toc": 'TRACK AUDIO\nFILE "b (Track 2).bin" 0' });
+  const tracks = [1, 2].map(() => ({ type: "audio", sectors: 1 }) as const);
+  const text = [{ language: 8, encoding: "latin1", disc: { title: "x" }, tracks: {} } as const];
+  await convertDisc(buildDisc({ tracks, text }), join(cwd, "b.cue"), { split: true });
+  expect(names()).toContain("b.cdt");
+  await convert("a.iso", "b.cue", { force: true });
+  expect(names()).toEqual(["a.iso", "b (Track 2).bin", "b.bin", "b.cue", "b.toc"]);
+});
+
+test("split files report a later session's stored pregap as lost", async () => {
+  const first = { type: "audio", sectors: 1 } as const;
+  const disc = buildDisc({ tracks: [first, { ...first, session: 2, pregap: 150, pregapData: AUDIO }] });
+  const { losses } = await convertDisc(disc, join(folderOf({}), "a.cue"), { split: true });
+  expect(losses).toEqual(["the 150 stored sectors that open a later session"]);
+});
+
 test("room is checked before a sector is read", async () => {
   const small = buildDisc({ tracks: [{ type: "audio", sectors: 1 }] });
   const tracks = [{ ...small.toc.tracks[0], sectors: 2 ** 31 - 1 }];

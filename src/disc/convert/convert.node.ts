@@ -44,12 +44,9 @@ async function claimFiles(
     }
   }
   const files = target.files.filter((file) => !unchanged.includes(file));
-  set.claim(
-    files
-      .map(({ name }) => name)
-      .filter((name) => !own.includes(name))
-      .reverse(),
-  );
+  // The sheet is named first, since that is the name that the caller chose.
+  const names = files.map(({ name }) => name).reverse();
+  set.claim(names.filter((name) => !own.includes(name)));
   set.claim(own, { losesNothing: true });
   return files;
 }

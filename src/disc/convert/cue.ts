@@ -45,22 +45,35 @@ function mergedParts(disc: Disc, name: string, fillGaps: boolean): CueSheetFile[
   return tracks.map((track) => (fillGaps ? whole(track) : storedPart(disc, track, name)));
 }
 
+function partOf(track: Track, parts: readonly CueSheetFile[]): CueSheetFile {
+  return parts.findLast(({ start }) => start <= track.start)!;
+}
+
 function postgapsOf({ toc }: Disc, parts: readonly CueSheetFile[]): Record<number, number> {
   const after = (track: Track): number => {
-    const part = parts.findLast(({ start }) => start <= track.start)!;
-    return Math.max(0, trackEnd(track) - part.start - part.sectors);
+    const { start, sectors } = partOf(track, parts);
+    return Math.max(0, trackEnd(track) - start - sectors);
   };
   return Object.fromEntries(toc.tracks.map((track) => [track.number, after(track)]));
 }
 
+function storedBetween(stored: readonly SectorRange[], from: number, to: number): number {
+  return stored.reduce(
+    (sum, { start, count }) => sum + Math.max(0, Math.min(start + count, to) - Math.max(start, from)),
+    0,
+  );
+}
+
+function leavesOutStoredPregap({ toc, stored = [] }: Disc, parts: readonly CueSheetFile[]): boolean {
+  return toc.tracks.some((track) => storedBetween(stored, trackBegin(track), partOf(track, parts).start) > 0);
+}
+
 function warnOfFilledGaps({ stored }: Disc, parts: readonly CueSheetFile[], options: ConversionOptions): void {
   if (!stored || options.fillGaps) return;
-  let filled = 0;
-  for (const { start, sectors } of parts) {
-    const overlap = (run: SectorRange): number =>
-      Math.min(run.start + run.count, start + sectors) - Math.max(run.start, start);
-    filled += stored.reduce((left, run) => left - Math.max(0, overlap(run)), sectors);
-  }
+  const filled = parts.reduce(
+    (sum, { start, sectors }) => sum + sectors - storedBetween(stored, start, start + sectors),
+    0,
+  );
   const message = `Gaps that the source does not store are written out as ${plural(filled, "blank sector")}.`;
   if (filled > 0) options.onWarning?.({ code: "convert-gaps-filled", message });
 }
@@ -100,12 +113,7 @@ export async function cueTarget(disc: Disc, name: string, stem: string, options:
   const files = await binFiles(disc, parts, options);
   warnOfFilledGaps(disc, parts, options);
   const losses = [...(disc.extras ?? [])];
-  const skipped = (track: Track): number => parts.findLast(({ start }) => start <= track.start)!.start;
-  const isLeftOut = (track: Track): boolean =>
-    disc.stored?.some(
-      ({ start, count }) => Math.max(start, trackBegin(track)) < Math.min(start + count, skipped(track)),
-    ) ?? false;
-  if (disc.toc.tracks.some(isLeftOut)) losses.push("the 150 stored sectors that open a later session");
+  if (leavesOutStoredPregap(disc, parts)) losses.push("the 150 stored sectors that open a later session");
   const text = await disc.readText(options);
   const packs = fitsInSheet(text) ? undefined : packsOf(text, disc);
   if (packs) files.push({ name: `${stem}.cdt`, bytes: packs });

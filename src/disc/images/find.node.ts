@@ -5,6 +5,7 @@ import { safeFileName } from "../../core/index.js";
 import { fileSource, onFile } from "../../core/index.node.js";
 import { isZip } from "../zip/archive.js";
 import { discsAmong, isLitter, sheetsOfParts } from "./find.js";
+import { listFolder } from "./list-folder.node.js";
 import type { OpenDiscFileOptions } from "./open.node.js";
 import type { DiscFolder } from "./options.js";
 import { extensionOf, stemOf } from "./sheet/files.js";
@@ -29,11 +30,7 @@ export function listedFolder(root: string): DiscFolder {
   return {
     list(parts: readonly string[]): Promise<string[]> {
       const path = join(root, ...parts);
-      if (!listings.has(path))
-        listings.set(
-          path,
-          readdir(path).catch(() => []),
-        );
+      if (!listings.has(path)) listings.set(path, listFolder(path));
       return listings.get(path)!;
     },
     open: (parts: readonly string[]) => fileSource(join(root, ...parts)),

@@ -1,10 +1,11 @@
-import { readdir, realpath, stat } from "node:fs/promises";
+import { realpath, stat } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { DiscwireError } from "../../../protocol/index.js";
 import type { ByteSource } from "../../core/index.js";
 import { fileSource, onFile } from "../../core/index.node.js";
 import type { Disc } from "../disc.js";
 import type { ImageParts } from "./image-disc.js";
+import { listFolder } from "./list-folder.node.js";
 import { openSources } from "./open.js";
 import type { DiscFolder, OpenDiscOptions } from "./options.js";
 
@@ -35,7 +36,7 @@ async function checkStaysInside(path: string, given: string): Promise<void> {
 
 function folderOnDisk(given: string, followLinks: boolean, open: (path: string) => Promise<ByteSource>): DiscFolder {
   return {
-    list: (parts: readonly string[]) => readdir(join(dirname(given), ...parts)).catch(() => []),
+    list: (parts: readonly string[]) => listFolder(join(dirname(given), ...parts)),
     async open(parts: readonly string[]): Promise<ByteSource> {
       const path = join(dirname(given), ...parts);
       if (!followLinks) await checkStaysInside(path, given);

@@ -100,7 +100,7 @@ test.runIf(hasPrograms("mdf2iso"))("an MDF with subcode gives the ISO that mdf2i
   // mdf2iso knows subcode by how that of a first track begins.
   const frames = Array.from({ length: 600 }, (_, at) => [
     cut(DATA, at, 1),
-    new Uint8Array(96).fill(0x80).with(7, 0xc0),
+    new Uint8Array(96).fill(0x80).with(1, 0xc0).with(7, 0xc0),
   ]);
   const mds = buildMds([{ mode: 0xaa, start: 0, pregap: 150, sectors: 600, offset: 0, stride: 2448 }]);
   const cwd = folderOf({ "a.mds": mds, "a.mdf": concatBytes(frames.flat()) });

@@ -93,7 +93,7 @@ export async function findSheetOf(file: string, options: OpenDiscOptions): Promi
       sheet = await asSheet(source);
       if (sheet && (await filesUsedBy(sheet, options)).includes(file)) return sheet;
     } catch (error) {
-      if (!isDiscwireError(error)) throw error;
+      if (!isDiscwireError(error) || error.code === "file-failed") throw error;
       // Without its own sheet a .bin would lose its tracks, so that sheet's fault is worth hearing of.
       if (sheet && isNamesake(name) && [".bin", ".img", ".mdf"].includes(extensionOf(file))) return sheet;
     }
