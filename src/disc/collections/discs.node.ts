@@ -40,5 +40,7 @@ export async function discsIn(paths: readonly string[], options: CollectionOptio
 /** Only what is about opening, as plain data. */
 export function openingOf(options: CollectionOptions): CollectionOptions {
   const { encoding, audioByteOrder, insertPregaps, ignoreEdc, followLinks } = options;
-  return { encoding, audioByteOrder, insertPregaps, ignoreEdc, followLinks };
+  // A disc that has a sheet was found by it, so no image needs to search a large folder for one again.
+  const opening = { encoding, audioByteOrder, insertPregaps, ignoreEdc, followLinks, hasNoSheet: true };
+  return opening;
 }
