@@ -208,13 +208,8 @@ export class PlayerKeeper extends Resource implements PlayerPresence {
     const session = this.#session;
     if (!session || session.loss) return;
     const { line, player } = session;
-    try {
-      for (const answerMs of ANSWER_TRIES_MS) {
-        line.answerMs = answerMs;
-        if (!line.hasRestarted && (await answers(player, {}))) return;
-      }
-    } finally {
-      line.answerMs = undefined;
+    for (const answerMs of ANSWER_TRIES_MS) {
+      if (!line.hasRestarted && (await line.probing(answerMs, () => answers(player, {})))) return;
     }
     session.loss = new DiscwireError(
       "player-offline",

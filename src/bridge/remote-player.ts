@@ -1,6 +1,6 @@
 import { checkInteger, concatBytes, crc32, DiscwireError, isDiscwireError } from "../../protocol/index.js";
 import { examineRom, MOST_ROM_BYTES, type Player, type RomDump } from "../cdi/index.js";
-import { closable, type WorkOptions } from "../core/index.js";
+import { closable, type Warning, type WorkOptions } from "../core/index.js";
 import { badReply, type Channel } from "./channel.js";
 import { MOST_DATA_BYTES, type PlayerReply, type RequestOf, type RpcName } from "./messages.js";
 
@@ -66,8 +66,17 @@ export async function remotePlayer(channel: Channel, openOptions: WorkOptions): 
     listFiles: async (path, options) => (await get("Player/ListFiles", { path }, "directory", options))[0].files,
     async dumpRoms(options = {}): Promise<RomDump[]> {
       const info = await inspect(options);
-      const results = await resultsOf(channel, "Player/DumpRoms", { singleRead: options.singleRead }, options);
-      if (results.length !== info.roms.length || results.some(({ rom, bytes }) => bytes.length !== rom?.location?.size))
+      let missed = 0;
+      const onWarning = (warning: Warning): void => {
+        if (warning.code === "rom-not-dumped") missed++;
+        options.onWarning?.(warning);
+      };
+      const request = { singleRead: options.singleRead };
+      const results = await resultsOf(channel, "Player/DumpRoms", request, { ...options, onWarning });
+      if (
+        results.length + missed < info.roms.length ||
+        results.some(({ rom, bytes }) => bytes.length !== rom?.location?.size)
+      )
         throw badReply(channel, "an incomplete dump");
       return Promise.all(
         results.map(async ({ rom, bytes }) => ({

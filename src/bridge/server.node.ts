@@ -149,8 +149,7 @@ async function listen(options: ServeBridgeOptions, player: PlayerPresence | unde
     ...closable(async () => {
       server.forceShutdown();
       // A cancelled write is still putting the old file back.
-      await Promise.all(running);
-      await player?.close();
+      await Promise.all([...running, player?.close()]);
     }),
   };
 }

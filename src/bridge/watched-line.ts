@@ -9,26 +9,31 @@ import type { Link } from "../link/index.js";
 const MOST_KEPT_BYTES = 256;
 const SHORTEST_BANNER = 8;
 
-/** A player's SOH, or a stub disc's line of text and EM. Switching on makes a few stray bytes before either. */
-function endsInGreeting(heard: Uint8Array): boolean {
-  if (heard.at(-1) === Control.soh) return true;
+/** Some players offer their download with DLE. */
+const GREETINGS: readonly number[] = [Control.soh, Control.dle];
+
+const isText = (byte: number): boolean => (byte >= 0x20 && byte < 0x7f) || byte === 0x0a || byte === 0x0d;
+
+function endsInBanner(heard: Uint8Array): boolean {
   const text = heard.subarray(-1 - SHORTEST_BANNER, -1);
-  const isText =
-    text.length === SHORTEST_BANNER &&
-    text.every((byte) => byte < 0x7f && (byte >= 0x20 || byte === 10 || byte === 13));
-  return isText && heard.at(-1) === Control.em;
+  return heard.at(-1) === Control.em && text.length === SHORTEST_BANNER && text.every(isText);
+}
+
+/** A question to the stub, during which the line is also watched for a restart. */
+interface Probe {
+  /** How long a read waits for the answer before it listens for a greeting instead. */
+  readonly answerMs: number;
+  /** An SOH now could be part of the answer, or the echo of our own. */
+  sohIsAmbiguous: boolean;
 }
 
 /** A link that outlasts the players on it: closing it leaves the line open. */
 export class WatchedLine extends Resource implements Link {
   readonly name: string;
   readonly clock: Clock;
-  /** While it is set, a read that has waited this long for an answer listens for a greeting instead. */
-  answerMs: number | undefined;
   /** What a starting player has sent. The next connection reads it first. */
   #greeting: Uint8Array | undefined;
-  /** Something has come since the last write. */
-  #isAnswering = false;
+  #probe: Probe | undefined;
   #wantedRate = 9600;
   #rate = 9600;
 
@@ -37,34 +42,48 @@ export class WatchedLine extends Resource implements Link {
     private readonly listeningRate: number,
   ) {
     super();
-    ({ name: this.name, clock: this.clock } = link);
+    this.name = link.name;
+    this.clock = link.clock;
   }
 
   get hasRestarted(): boolean {
     return this.#greeting !== undefined;
   }
 
-  async read(timeoutMs: number, signal?: AbortSignal): Promise<Uint8Array> {
-    const [greeting, answerMs] = [this.#greeting, this.answerMs];
-    if (greeting && answerMs === undefined) {
-      this.#greeting = undefined;
-      return greeting;
+  /** Listens for a starting player until it greets or the time is up. Switching on makes a few stray bytes first. */
+  async listen(timeoutMs: number, signal: AbortSignal): Promise<void> {
+    await this.#moveTo(this.listeningRate);
+    let heard: Uint8Array = new Uint8Array(0);
+    for (const deadline = this.clock.now() + timeoutMs; !this.#greeting && this.clock.now() < deadline; ) {
+      const bytes = await this.link.read(deadline - this.clock.now(), signal);
+      if (bytes.length === 0) return;
+      heard = concatBytes([heard, bytes]).subarray(-MOST_KEPT_BYTES);
+      if (GREETINGS.includes(heard.at(-1)!) || endsInBanner(heard)) this.#greeting = heard;
     }
-    this.#checkSamePlayer();
+  }
+
+  /** Runs `ping`, and breaks it off with `stub-ended` if a player greets meanwhile. */
+  async probing<Result>(answerMs: number, ping: () => Promise<Result>): Promise<Result> {
+    this.#probe = { answerMs, sohIsAmbiguous: false };
+    try {
+      return await ping();
+    } finally {
+      this.#probe = undefined;
+    }
+  }
+
+  async read(timeoutMs: number, signal?: AbortSignal): Promise<Uint8Array> {
+    if (this.#probe) return await this.#readAnswer(this.#probe, timeoutMs, signal);
+    const greeting = this.#greeting;
+    this.#greeting = undefined;
     await this.#moveTo(this.#wantedRate);
-    if (answerMs === undefined) return await this.link.read(timeoutMs, signal);
-    const answer = await this.link.read(Math.min(timeoutMs, answerMs), signal);
-    if (answer.length > 0 || timeoutMs <= answerMs) return this.#unlessGreeting(answer);
-    const late = await this.listen(timeoutMs - answerMs, signal);
-    this.#checkSamePlayer();
-    return late;
+    return greeting ?? (await this.link.read(timeoutMs, signal));
   }
 
   async write(bytes: Uint8Array): Promise<void> {
-    if (this.answerMs !== undefined) this.#checkSamePlayer();
     await this.#moveTo(this.#wantedRate);
+    if (this.#probe && bytes[0] === Control.soh) this.#probe.sohIsAmbiguous = true;
     await this.link.write(bytes);
-    this.#isAnswering = false;
   }
 
   async setBaudRate(baudRate: number): Promise<void> {
@@ -78,30 +97,21 @@ export class WatchedLine extends Resource implements Link {
 
   async close(): Promise<void> {}
 
-  /** Listens at the rate of a starting player until it greets or the time is up, and gives whatever came. */
-  async listen(timeoutMs: number, signal?: AbortSignal): Promise<Uint8Array> {
-    await this.#moveTo(this.listeningRate);
-    let heard: Uint8Array = new Uint8Array(0);
-    for (const deadline = this.clock.now() + timeoutMs; !this.#greeting && this.clock.now() < deadline; ) {
-      const bytes = await this.link.read(deadline - this.clock.now(), signal);
-      if (bytes.length === 0) break;
-      heard = concatBytes([heard, bytes]).subarray(-MOST_KEPT_BYTES);
-      if (endsInGreeting(heard)) this.#greeting = heard;
+  async #readAnswer(probe: Probe, timeoutMs: number, signal?: AbortSignal): Promise<Uint8Array> {
+    let bytes = await this.link.read(Math.min(timeoutMs, probe.answerMs), signal);
+    if (bytes.length === 0 && timeoutMs > probe.answerMs) {
+      // An echo would have come by now.
+      probe.sohIsAmbiguous = false;
+      await this.#moveTo(this.listeningRate);
+      bytes = await this.link.read(timeoutMs - probe.answerMs, signal);
     }
-    return heard;
-  }
-
-  /** On a line with no rate, the SOH can come in place of an answer. Within an answer, that byte means nothing. */
-  #unlessGreeting(answer: Uint8Array): Uint8Array {
-    if (!this.#isAnswering && answer.length === 1 && answer[0] === Control.soh) this.#greeting = answer;
-    this.#isAnswering ||= answer.length > 0;
-    this.#checkSamePlayer();
-    return answer;
-  }
-
-  /** Breaks off a ping, whose next byte would tell a starting player that nobody wants to download. */
-  #checkSamePlayer(): void {
-    if (this.#greeting) throw new DiscwireError("stub-ended", "The player has restarted.");
+    if (probe.sohIsAmbiguous || bytes.length !== 1 || bytes[0] !== Control.soh) {
+      probe.sohIsAmbiguous ||= bytes.length > 0;
+      return bytes;
+    }
+    this.#greeting = bytes;
+    // The ping's next byte would tell the player that nobody wants to download.
+    throw new DiscwireError("stub-ended", "The player has restarted.");
   }
 
   async #moveTo(baudRate: number): Promise<void> {

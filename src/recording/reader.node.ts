@@ -12,6 +12,7 @@ import { eventCodec, FORMAT_VERSION, headerCodec, MAGIC, RecordingEncoder } from
 
 /** A command's data, with room for the rest of its event. */
 const MOST_EVENT_BYTES = 17 << 20;
+const LATEST_MS = 2 ** 48;
 const LONGEST_VARINT = 4;
 const READ_BYTES = 65_536;
 
@@ -79,6 +80,10 @@ export class RecordingReader implements EventLog, Disposable {
       this.cutShort ||= !message;
       const event = message && this.#events.decode(message.bytes);
       if (!event || event.finished) return;
+      // A host that waits for a time to come would never get there from such a one.
+      if (!(event.atMs >= 0 && event.atMs < LATEST_MS)) {
+        throw new DiscwireError("recording-invalid", `${this.path} is damaged: an event has an impossible time.`);
+      }
       yield { ...event, place };
       place = message.end;
     }

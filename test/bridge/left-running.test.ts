@@ -2,7 +2,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { buildDisc, buildPlayerRom, simulateDrive, simulatePlayer } from "../../sim/testing/index.node.js";
+import { buildDisc, simulateDrive, simulatePlayer } from "../../sim/testing/index.node.js";
 import { ask } from "../../src/bridge/channel.js";
 import { openChannel } from "../../src/bridge/channel.node.js";
 import { DiscwireError, Drive, lba, readSecurely, type ScsiTransport } from "../../src/index.js";
@@ -35,13 +35,7 @@ async function serve(options: ServeBridgeOptions) {
 }
 
 describe("a player on a line", () => {
-  const small = (model: "220" | "490") =>
-    ({
-      model,
-      cartridge: "none",
-      stub: "classic",
-      rom: buildPlayerRom({ model, content: new Uint8Array(9) }),
-    }) as const;
+  const small = (model: "220" | "490") => ({ model, cartridge: "none", stub: "classic", smallRoms: true }) as const;
 
   test("is waited for, and is taken back after each of ten power cycles", async () => {
     const sim = simulatePlayer({ ...small("220"), stub: "downloaded" });

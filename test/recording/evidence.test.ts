@@ -35,6 +35,9 @@ describe("a player's bytes", () => {
     bytes.prove(0, Uint8Array.of(1));
     for (const other of [2, 2, 2]) bytes.addReading(0, Uint8Array.of(other));
     bytes.addReading(1, Uint8Array.of(3));
+    bytes.prove(10, Uint8Array.of(4, 5, 6));
+    bytes.copyProven(10, 2, bytes, 0);
+    expect([[...bytes.proven(10, 3)], [...bytes.likeliest(11, 1)], [...bytes.proven(12, 1)]]).toEqual([[1], [], [6]]);
     bytes.forgetUnproven(0, 2);
     expect([...bytes.likeliest(0, 2)]).toEqual([1]);
     bytes.forget(0, 1);

@@ -1,9 +1,10 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { brotliDecompressSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { buildDisc, simulateDrive, simulatePlayer } from "../../sim/testing/index.node.js";
 import { connectPlayer, Drive } from "../../src/index.js";
-import { recordLink, recordTransport } from "../../src/index.node.js";
+import { recordLink, recordTransport, replayLink, replayTransport } from "../../src/index.node.js";
 import { decodeEvents } from "../../src/recording/decode.js";
 import { RecordingReader } from "../../src/recording/reader.node.js";
 import { scratchFolder } from "../support/files.js";
@@ -24,6 +25,23 @@ test("mutated recordings give a result or a typed error", async () => {
     writeFileSync(path, input);
     using reader = await RecordingReader.open(path);
     return [...decodeEvents(reader)];
+  });
+  expect(crashes).toEqual([]);
+});
+
+test("a device that is simulated from a mutated recording gives a result or a typed error", async () => {
+  const path = join(scratchFolder(), "mutated");
+  const samples = ["cdi-ls", "cdi-ls-classic", "drive-info"].map((name) =>
+    brotliDecompressSync(readFileSync(new URL(`released/${name}.dwrec.br`, import.meta.url))),
+  );
+  const crashes = await fuzz(samples, async (input) => {
+    writeFileSync(path, input);
+    if (Buffer.from(input.subarray(0, 20)).includes("mmc")) {
+      await using transport = await replayTransport(path, { mode: "simulated" });
+      return await (await Drive.open(transport)).openDisc();
+    }
+    await using link = await replayLink(path, { mode: "simulated" });
+    return await (await connectPlayer(link, { join: true })).nvramSpace();
   });
   expect(crashes).toEqual([]);
 });

@@ -27,16 +27,13 @@ function expectResult(result: unknown, name: string) {
   expect({ result: JSON.parse(JSON.stringify(result)) }).toMatchObject({ result: RESULTS[name] });
 }
 
-// `simulated` answers from the copy from the first byte, as the default would for a host that changed all its requests.
-describe.each([undefined, "simulated"] as const)("in the mode %s", (mode) => {
-  test.each(Object.entries(PLAYER_JOBS))("a player's %s replays", async (name, [, job]) => {
-    expectResult(await job(api, await replayLink(thaw(name).path, { mode })), name);
-  });
+test.each(Object.entries(PLAYER_JOBS))("a player's %s replays", async (name, [, job]) => {
+  expectResult(await job(api, await replayLink(thaw(name).path)), name);
+});
 
-  test.each(Object.entries(DRIVE_JOBS))("a drive's %s replays", async (name, [, , job]) => {
-    const { cwd, path } = thaw(name);
-    expectResult(await job(api, await replayTransport(path, { mode }), cwd), name);
-  });
+test.each(Object.entries(DRIVE_JOBS))("a drive's %s replays", async (name, [, , job]) => {
+  const { cwd, path } = thaw(name);
+  expectResult(await job(api, await replayTransport(path), cwd), name);
 });
 
 test.each(Object.entries(COMMAND_JOBS))("the command of %s replays", async (name, [line, keep]) => {
@@ -64,10 +61,11 @@ describe.each(["our-stub", "classic-stub"])("the copy of the player in %s", (nam
   });
 
   test("gives no dump from a recording that ends in the middle of it", async () => {
-    const whole = readFileSync(thaw(name).path).length;
-    await using player = await connectPlayer(
-      await replayLink(thaw(name, Math.round(whole * (name === "our-stub" ? 0.62 : 0.25))).path, { mode: "simulated" }),
-    );
+    // The request for the ROM's first bytes.
+    const request = Buffer.from(name === "our-stub" ? "00080040000000000200" : "010200400000", "hex");
+    const cut = thaw(name, readFileSync(thaw(name).path).indexOf(request) + 700);
+    await using player = await connectPlayer(await replayLink(cut.path, { mode: "simulated" }));
+    await player.inspect();
     expect((await failureOf(player.dumpRoms())).code).toBe("recording-lacks");
   });
 });

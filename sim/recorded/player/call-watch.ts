@@ -52,16 +52,20 @@ export class CallWatch {
       const length = outcome.results.d1 ?? d1;
       this.facts.answers.set(call, this.#answer(a0, { ...outcome, results: { d1: length } }, Math.min(length, d1)));
     }
-    if (call === Os9Call.GBlkMp) this.facts.answers.set(call, this.#answer(a0, outcome, d1));
+    if (call === Os9Call.GBlkMp) {
+      // One job reads this call's list, and another its totals.
+      const earlier = this.facts.answers.get(call);
+      const merged = { ...outcome, results: { ...earlier?.results, ...outcome.results } };
+      this.facts.answers.set(call, this.#answer(a0, merged, Math.max(d1, earlier?.outputSize ?? 0), earlier?.output));
+    }
   }
 
   #nameAt(address: number): string {
     return wholeName(this.memory.written.proven(address, LONGEST_PATH), this.#directory);
   }
 
-  #answer(address: number, outcome: CallOutcome, size: number): ShownAnswer {
+  #answer(address: number, outcome: CallOutcome, size: number, output = new ShownBytes(this.facts)): ShownAnswer {
     const outputSize = outcome.error === undefined ? Math.min(size, LARGEST_RANGE) : 0;
-    const output = new ShownBytes(this.facts);
     this.memory.filled({ address, size: outputSize }, { bytes: output, start: 0 });
     return { ...outcome, output, outputSize };
   }
@@ -80,13 +84,13 @@ export class CallWatch {
     const shown =
       typeof earlier === "object"
         ? earlier
-        : { content: new ShownBytes(facts), readErrors: new Map(), statuses: new Map() };
+        : { content: new ShownBytes(facts), reached: 0, readErrors: new Map(), statuses: new Map() };
     facts.paths.set(key, shown);
     facts.firstPath = Math.min(facts.firstPath, results.d0 & 0xffff);
     this.#open.set(results.d0 & 0xffff, { shown, position: 0 });
   }
 
-  #read(path: OpenPath, { d1: wanted = 0, a0: address = 0 }: Registers, outcome: CallOutcome | undefined): void {
+  #read(path: OpenPath, { a0: address = 0 }: Registers, outcome: CallOutcome | undefined): void {
     const { shown, position } = path;
     path.position = undefined;
     if (position === undefined || !outcome) return;
@@ -97,7 +101,7 @@ export class CallWatch {
     path.position = position + size;
     shown.readErrors.delete(position);
     if (path.position > (shown.end ?? Infinity)) shown.end = undefined;
-    if (size < wanted) shown.end ??= path.position;
+    shown.reached = Math.max(shown.reached, path.position);
     this.memory.filled({ address, size }, { bytes: shown.content, start: position });
   }
 }

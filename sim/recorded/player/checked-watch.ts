@@ -8,6 +8,8 @@ import type { MemoryWatch } from "./memory-watch.js";
 import { DIRECTORY_ENTRY_BYTES } from "./module-summary.js";
 import { type CheckedFrame, fieldOf } from "./requests.js";
 
+const FAILURES: readonly number[] = [CheckedStatus.fault, CheckedStatus.refused, CheckedStatus.noMemory];
+
 /** Noise or a late answer to an earlier request may come first. */
 function responseIn({ request, received }: Exchange<CheckedFrame>): CheckedResponse | undefined {
   for (let end = received.length; end > 0; end--) {
@@ -56,7 +58,7 @@ export class CheckedWatch {
     const range = { address: fieldOf(request, 0), size: fieldOf(request, 1) };
     const value = fieldOf({ body: payload }, 0);
     if (status === CheckedStatus.fault && (type === "read" || type === "crc32")) facts.faults.push(range);
-    if (status !== CheckedStatus.done && status !== CheckedStatus.streamEnded) return;
+    if (FAILURES.includes(status)) return;
     if (type === "hello") facts.stubVersion = value;
     if (type === "write") memory.wrote(range.address, body.subarray(4));
     if (type === "read" && payload.length === range.size) memory.read(range.address, payload, true);

@@ -3,21 +3,19 @@ import type { MemoryRange } from "../../../src/cdi/index.js";
 import { lacks } from "../lacks.js";
 import { crcKey } from "./crcs.js";
 import { LARGEST_RANGE, type PlayerFacts } from "./facts.js";
+import type { Spot } from "./memory-watch.js";
 import { DIRECTORY_ENTRY_BYTES, summaryOf } from "./module-summary.js";
 import type { ShownBytes } from "./shown-bytes.js";
 
 /** Where memory is lent from if the recording shows no buffer. No player has anything here, so it hides nothing. */
 const SPARE_ADDRESS = 0x7000_0000;
 
-function lacksMemory(address: number, isUnproven: boolean): Error {
-  const what = isUnproven ? "a confirmed reading of the memory" : "the memory";
-  return lacks(`${what} at ${hex(address, 8)}`, { address });
-}
-
 /** The recorded player's memory, with whatever the present host has written over it. */
 export class CopyMemory {
   readonly bytes: ShownBytes;
   #spare = SPARE_ADDRESS;
+  /** The part of a file that was last read into memory, so that an error can name it. */
+  #file: (MemoryRange & { readonly name: string; readonly start: number }) | undefined;
 
   constructor(private readonly facts: PlayerFacts) {
     this.bytes = facts.memory;
@@ -31,7 +29,7 @@ export class CopyMemory {
   /** A byte that was not proven is given only once, so that no host can confirm it by reading it again. */
   read(address: number, size: number): Uint8Array {
     const bytes = this.bytes.likeliest(address, Math.min(size, LARGEST_RANGE));
-    if (bytes.length < size) throw lacksMemory(address + bytes.length, false);
+    if (bytes.length < size) throw this.#lacks(address + bytes.length);
     this.bytes.forgetUnproven(address, size);
     return bytes;
   }
@@ -39,11 +37,17 @@ export class CopyMemory {
   readProven(address: number, size: number): Uint8Array {
     const bytes = this.bytes.proven(address, Math.min(size, LARGEST_RANGE));
     if (bytes.length === size) return bytes;
-    throw lacksMemory(address + bytes.length, this.bytes.likeliest(address + bytes.length, 1).length > 0);
+    throw this.#lacks(address + bytes.length);
   }
 
   write(address: number, bytes: Uint8Array): void {
     this.bytes.prove(address, bytes);
+  }
+
+  /** Puts a call's output in memory. `name` is that of the file that it comes from. */
+  fill({ address, size }: MemoryRange, { bytes, start }: Spot, name?: string): void {
+    this.bytes.copyProven(address, size, bytes, start);
+    this.#file = name === undefined ? undefined : { address, size, name, start };
   }
 
   /** Where the bytes are not all proven, only the player's own CRC will do. */
@@ -70,5 +74,14 @@ export class CopyMemory {
     const address = this.#spare;
     this.#spare += Math.ceil(size / 16) * 16;
     return { address, size };
+  }
+
+  #lacks(address: number): Error {
+    const file = this.#file;
+    if (file && address >= file.address && address < file.address + file.size) {
+      return lacks(`${file.name} from byte ${file.start + address - file.address} on`, { path: file.name });
+    }
+    const what = this.bytes.likeliest(address, 1).length > 0 ? "a confirmed reading of the memory" : "the memory";
+    return lacks(`${what} at ${hex(address, 8)}`, { address });
   }
 }

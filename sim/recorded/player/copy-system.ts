@@ -105,25 +105,22 @@ export class CopySystem {
 
   /** The part of the output that the recorded host left unread stays unknown. */
   #give({ error, results, output, outputSize }: ShownAnswer, address: number, room: number): CallOutcome {
-    const size = Math.min(outputSize, room);
-    this.memory.bytes.forget(address, size);
-    this.memory.write(address, output.proven(0, size));
+    this.memory.fill({ address, size: Math.min(outputSize, room) }, { bytes: output, start: 0 });
     return { error, results };
   }
 
   #read(path: OpenPath, wanted: number, address: number): CallOutcome {
     const { name, shown, position } = path;
-    const error = shown.readErrors.get(position);
-    if (error !== undefined) return failure(error);
     const end = shown.end ?? shown.statuses.get(Os9Status.Size)?.results.d2 ?? Infinity;
+    const size = Math.max(0, Math.min(wanted, end - position));
+    const [, error] =
+      [...shown.readErrors].find(([at]) => at === position || (at > position && at < position + size)) ?? [];
+    if (error !== undefined) return failure(error);
     if (position >= end) return failure(Os9Error.endOfFile);
-    const size = Math.min(wanted, end - position);
-    const bytes = shown.content.proven(position, size);
-    const stop = position + bytes.length;
-    if (bytes.length < size && !shown.readErrors.has(stop)) throw lacks(`${name} from byte ${stop} on`, { path: name });
-    if (bytes.length < size) return failure(shown.readErrors.get(stop)!);
-    this.memory.write(address, bytes);
-    path.position = stop;
+    if (end === Infinity && position + size > shown.reached) throw lacks(`where ${name} ends`, { path: name });
+    // A host may read only in order to move on, so bytes that are not shown are missed only once it fetches them.
+    this.memory.fill({ address, size }, { bytes: shown.content, start: position }, name);
+    path.position += size;
     return { results: { d1: size } };
   }
 }

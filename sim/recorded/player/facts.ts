@@ -24,7 +24,9 @@ export interface ShownAnswer extends CallOutcome {
 /** A file or directory that could be opened. */
 export interface ShownPath {
   readonly content: ShownBytes;
-  /** Where reading came to an end. */
+  /** How far it is known to reach. */
+  reached: number;
+  /** Where a read met its end. */
   end?: number;
   /** The error of a read, by the position at which it was tried. */
   readonly readErrors: Map<number, number>;

@@ -73,6 +73,14 @@ export class ShownBytes {
     this.#change(start, size, false, (page, at) => isProven(page, at) || set(page, at, 0, 0));
   }
 
+  /** Makes the range hold what is proven of `source` from `from` on, and nothing else. */
+  copyProven(start: number, size: number, source: ShownBytes, from: number): void {
+    this.forget(start, size);
+    source.#change(from, size, false, (page, at, index) => {
+      if (isProven(page, at)) set(this.#pageAt(start + index), (start + index) % PAGE_BYTES, page.values[at]!, VOUCHED);
+    });
+  }
+
   /** The likeliest values from `start` on, up to the first byte that is not shown. */
   likeliest(start: number, size: number): Uint8Array {
     return this.#run(start, size, (page, at) => page.votes[at]! > 0);
@@ -99,8 +107,7 @@ export class ShownBytes {
   #change(start: number, size: number, adds: boolean, change: (page: Page, at: number, index: number) => void): void {
     this.budget.examine(size);
     for (let index = 0; index < size; ) {
-      const number = Math.floor((start + index) / PAGE_BYTES);
-      const page = this.#pages.get(number) ?? (adds ? this.#addPage(number) : undefined);
+      const page = adds ? this.#pageAt(start + index) : this.#pages.get(Math.floor((start + index) / PAGE_BYTES));
       const first = (start + index) % PAGE_BYTES;
       const count = Math.min(PAGE_BYTES - first, size - index);
       for (let step = 0; page && step < count; step++) change(page, first + step, index + step);
@@ -108,7 +115,10 @@ export class ShownBytes {
     }
   }
 
-  #addPage(number: number): Page {
+  #pageAt(offset: number): Page {
+    const number = Math.floor(offset / PAGE_BYTES);
+    const existing = this.#pages.get(number);
+    if (existing) return existing;
     this.budget.store(PAGE_BYTES);
     const column = (): Uint8Array => new Uint8Array(PAGE_BYTES);
     const page = { values: column(), votes: column(), rivals: column(), rivalVotes: column() };
