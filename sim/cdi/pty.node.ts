@@ -26,7 +26,9 @@ const TERMIOS_BYTES = 256;
 /** The player's end of a pseudo-terminal. */
 export async function openPseudoTerminal(): Promise<PseudoTerminal> {
   const refuse = (reason: string): DiscwireError =>
-    new DiscwireError("unsupported", `Cannot make a pseudo-terminal: ${reason}.`, { hint: "Use --tcp instead." });
+    new DiscwireError("unsupported", `Cannot make a pseudo-terminal: ${reason}.`, {
+      hint: "Serve the player on a TCP port instead.",
+    });
   if (process.platform === "win32") throw refuse("Windows has none");
   const { default: koffi } = await import("koffi");
   const libc = koffi.load(process.platform === "darwin" ? "libSystem.B.dylib" : "libc.so.6");

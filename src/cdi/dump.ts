@@ -4,6 +4,7 @@ import type { RomLocation } from "./identify/locate.js";
 import { firstMatch, type IdentityRules } from "./identify/rules.js";
 import type { PlayerInfo } from "./inspect.js";
 import { examineRom, type RomReport } from "./rom-file.js";
+import { type DumpVerdict, judgeDump } from "./rom-verdict.js";
 import type { Session } from "./session.js";
 import type { LoadedModule } from "./system.js";
 
@@ -20,11 +21,9 @@ export interface DumpRomsOptions extends ReadMemoryOptions {
 }
 
 /** A ROM read from a player. */
-export interface RomDump extends RomLocation {
+export interface RomDump extends RomLocation, DumpVerdict {
   /** All that the processor can read of it. {@link romFileOf} gives the file that emulators load. */
   readonly bytes: Uint8Array;
-  /** The bytes passed an end-to-end check, and each module that the player had accepted has a good CRC in them. */
-  readonly verified: boolean;
   /** What its bytes show. */
   readonly report: RomReport;
 }
@@ -65,10 +64,13 @@ async function dumpRom(
   });
   const report = await examineRom(bytes, { rules });
   const damaged = report.modules.filter(({ crcOk }) => !crcOk);
-  const accepted = damaged.filter(({ address }) => modules.some((module) => module.address === rom.address + address));
+  const wasChecked = !singleRead || (await session.assistant()) !== undefined;
+  const evidence = { address: rom.address, found: report.modules, accepted: modules };
   if (damaged.length > 0) {
     const names = damaged.slice(0, 8).map(({ name }) => name);
-    const verdict = accepted.length > 0 ? "so the dump is wrong" : "but the player does not use them either";
+    const verdict = judgeDump({ ...evidence, passed: true }).verified
+      ? "but the player does not use them either"
+      : "so the dump is wrong";
     onWarning?.({
       code: "module-crc",
       message: `In ${rom.file} these modules fail their CRC, ${verdict}: ${names.join(", ")}.`,
@@ -78,12 +80,12 @@ async function dumpRom(
     const message = `This board's map is not known, so ${rom.file} was sized by its modules; the chip may be larger.`;
     onWarning?.({ code: "rom-size-unknown", message });
   }
-  if (!verified && !singleRead) {
+  if (!verified && wasChecked) {
     const message = `${rom.file} did not read the same each time, so the dump may be wrong.`;
     onWarning?.({ code: "rom-unsteady", message });
   }
   const named = report.known && report.file && { file: report.file, description: `${report.known.model} ROM` };
-  return { ...rom, ...named, bytes, verified: verified && accepted.length === 0, report };
+  return { ...rom, ...named, bytes, ...judgeDump({ ...evidence, passed: wasChecked ? verified : undefined }), report };
 }
 
 /** What the player showed signs of, and has no place among its ROMs. */

@@ -56,6 +56,7 @@ export {
   type RomModules,
   swapRomBytes,
 } from "./rom-tools.js";
+export type { DumpVerdict } from "./rom-verdict.js";
 export {
   DISCWIRE_STUB,
   type ExecuteOptions,
@@ -78,5 +79,5 @@ export {
 export { findRate, type MemoryRange } from "./stub/stub.js";
 export { Wire, type WireEvent } from "./stub/wire.js";
 export { buildStubDisc, type StubDiscOptions } from "./stub-disc/stub-disc.js";
-export type { PlayerFinding } from "./survey/survey.js";
+export { type PlayerFinding, surveyPlayer } from "./survey/survey.js";
 export type { LoadedModule, MemoryArea, RamUsage } from "./system.js";

@@ -52,15 +52,10 @@ export function isOs9Failure(error: unknown): boolean {
   return isDiscwireError(error) && error.code.startsWith("os9-");
 }
 
-/** A recording by an earlier Discwire is being replayed, and that one did not make this request. */
-export function isUnrecorded(error: unknown): boolean {
-  return isDiscwireError(error) && String(error.code) === "recording-lacks";
-}
-
-/** For a fact that the work can do without: undefined where the player refuses to give it. */
+/** For a fact that the work can do without: undefined where the player refuses it, or an older recording lacks it. */
 export function ifOffered<Fact>(reading: Promise<Fact>): Promise<Fact | undefined> {
   return reading.catch((error: unknown) => {
-    if (isOs9Failure(error) || isUnrecorded(error) || isDiscwireError(error, "memory-fault", "stub-refused"))
+    if (isOs9Failure(error) || isDiscwireError(error, "memory-fault", "stub-refused", "recording-lacks"))
       return undefined;
     throw error;
   });

@@ -4,7 +4,6 @@ import type { PlayerFile } from "./files/directory.js";
 import type { PlayerInfo } from "./inspect.js";
 import type { MemoryRead } from "./memory/blocks.js";
 import type { WriteNvramImageOptions } from "./nvram/image.js";
-import type { PlayerFinding } from "./survey/survey.js";
 import type { RamUsage } from "./system.js";
 
 /** Options of {@link Player.readFile}. */
@@ -68,8 +67,6 @@ export interface Player extends Closable {
   readNvramImage?(options?: WorkOptions): Promise<Uint8Array>;
   /** Replaces the whole chip but for its clock, reads every byte back, and ends the stub so that the player restarts. */
   writeNvramImage?(image: Uint8Array, options?: WriteNvramImageOptions): Promise<void>;
-  /** Tries each uncertain fact on the player, without changing it. A bridge does not offer it. */
-  survey?(options?: WorkOptions): Promise<PlayerFinding[]>;
 }
 
 /** A player, or a way to reach one that a job uses only once it has checked its own files. The caller closes the player. */

@@ -1,5 +1,4 @@
 import { concatBytes, crc32, DiscwireError, equalBytes, hex, swapBytePairs, u16be } from "../../protocol/index.js";
-import { hashOf } from "../core/index.js";
 import { CARTRIDGE_ROM_BYTES, lacksHiddenTop, SYSTEM_CHIP_BYTES, TAG_FROM_END } from "./identify/boards.js";
 import { BUILT_IN_RULES } from "./identify/built-in-rules.js";
 import { adviseOn, type EmulatorAdvice } from "./identify/emulators.js";
@@ -70,6 +69,10 @@ export function romFileOf(dump: Uint8Array): RomFile {
   return { bytes: concatBytes([dump, new Uint8Array(padding.size).fill(0xff)]), padding };
 }
 
+async function sha1Of(bytes: Uint8Array): Promise<string> {
+  return await (await import("./sha1.js")).sha1(bytes);
+}
+
 function nvramBytesOf(bytes: Uint8Array, modules: readonly CheckedModule[]): number | undefined {
   const descriptor = findDescriptor(modules.filter(({ crcOk }) => crcOk));
   return descriptor && chipBytesOf(u16be(bytes, descriptor.address + SIZE_FIELD));
@@ -90,8 +93,7 @@ export async function findKnown(
     for (const doubled of [false, true]) {
       const crc = hex(doubled ? crc32(once, crcOnce) : crcOnce, 8);
       const rom = catalogue.find((known) => known.crc32 === crc);
-      if (!rom || (rom.sha1 && rom.sha1 !== (await hashOf("sha1", doubled ? concatBytes([once, once]) : once))))
-        continue;
+      if (!rom || (rom.sha1 && rom.sha1 !== (await sha1Of(doubled ? concatBytes([once, once]) : once)))) continue;
       return [rom, { file: rom.file, model: rom.model, swapped, doubled }];
     }
   }
@@ -128,7 +130,7 @@ export async function examineRom(
   return {
     size: rom.length,
     crc32: hex(crc32(rom), 8),
-    sha1: await hashOf("sha1", rom),
+    sha1: await sha1Of(rom),
     swapped,
     kind,
     board,

@@ -6,6 +6,7 @@ import type { ReadMemoryOptions, RomDump } from "./dump.js";
 import { type Player, type PlayerSource, reach } from "./player.js";
 import { dumpResumably, ROMS_JOB } from "./resume.node.js";
 import { examineRom, type RomFile, romFileOf } from "./rom-file.js";
+import { isTrusted } from "./rom-verdict.js";
 
 /** Options of {@link saveRoms}. */
 export interface SaveRomsOptions extends ReadMemoryOptions, WriteOptions {
@@ -24,11 +25,6 @@ export async function asFile(dump: RomDump): Promise<Omit<SavedRom, "path">> {
   if (!padding) return dump;
   const { size, crc32, sha1 } = await examineRom(bytes);
   return { ...dump, bytes, size, padding, report: { ...dump.report, size, crc32, sha1 } };
-}
-
-/** Whether a dump may have the name of a good one. A single reading is unverified by request, not by failure. */
-export function isTrusted({ verified, report }: RomDump, { singleRead }: ReadMemoryOptions): boolean {
-  return verified || (singleRead === true && report.modules.every(({ crcOk }) => crcOk));
 }
 
 /**

@@ -19,7 +19,6 @@ import { type Restart, Session, StubReplaced } from "./session.js";
 import type { CheckedStub } from "./stub/checked-stub.js";
 import type { ClassicStub } from "./stub/classic-stub.js";
 import { awaitReturn, findRate } from "./stub/stub.js";
-import { type PlayerFinding, surveyPlayer } from "./survey/survey.js";
 import { type RamUsage, readRamUsage } from "./system.js";
 
 /** The program that answers on the player. */
@@ -199,9 +198,12 @@ export class SerialPlayer extends Resource implements Player {
     return this.#withStub(options, () => findRate(this.#far, [this.baudRate], 2));
   }
 
-  /** Tries each uncertain fact on the player, without changing it. */
-  survey(options: WorkOptions = {}): Promise<PlayerFinding[]> {
-    return this.#withFullStub(options, async (session) => surveyPlayer(session, await this.#inspect(options), options));
+  /** @internal For jobs that are not methods, so that a bundle which does not use them can leave them out. */
+  withSession<Result>(
+    options: WorkOptions,
+    job: (session: Session, info: PlayerInfo) => Promise<Result>,
+  ): Promise<Result> {
+    return this.#withFullStub(options, async (session) => job(session, await this.#inspect(options)));
   }
 
   /** Ends the stub and leaves the link open. The player then restarts; after the subset, it goes on booting. */

@@ -5,8 +5,10 @@ import { Os9Call, Os9Error, Os9Status } from "../../protocol/os9.js";
 import { parsePlayerSpec } from "../../sim/cdi/options.js";
 import { simulatePlayer } from "../../sim/cdi/player.js";
 import { PLAYER_READINGS, withDefaults } from "../../sim/cdi/readings.js";
+import { Random } from "../../sim/random.js";
 import { connectPlayer } from "../../src/cdi/connect.js";
 import { restoreNvram } from "../../src/cdi/files/backup.js";
+import { surveyPlayer } from "../../src/cdi/survey/survey.js";
 import { expectSameBytes, joinedPlayer, STUBS } from "../support/player.js";
 import {
   CHIP_PLAYERS,
@@ -49,7 +51,7 @@ test("a player's name gives that player", () => {
 });
 
 describe.each(STUBS)("with the %s stub", (stub) => {
-  for (const player of PLAYERS.slice(0, 4))
+  for (const player of PLAYERS.filter((_, index) => index % 25 === 1))
     test(`dump, backup and restore: ${specOf(player)}`, () => runMainJobs(player, stub));
   test("the whole chip, both ways", () => runImageJobs(CHIP_PLAYERS[0], stub));
 
@@ -85,13 +87,13 @@ describe.each(STUBS)("with the %s stub", (stub) => {
   test("a survey tells the readings that the player has, and writes nothing", async () => {
     for (const { model, cartridge, ...readings } of [
       { model: "220", cartridge: "vmpeg", ...withDefaults({ groups: "runs" }) } as const,
-      PLAYERS[1],
+      PLAYERS[2],
     ]) {
       const calls = new Set<number>();
       const onCall = (call: number) => void calls.add(call);
       const sim = simulatePlayer({ model, cartridge, stub, readings, onCall, smallRoms: true });
       await using player = await connectPlayer(sim.link);
-      const told = (await player.survey()).filter(
+      const told = (await surveyPlayer(player)).filter(
         ({ value, name }) => value !== undefined && readings[name] !== "usual",
       );
       expect(told.map(({ name, value }) => `${name}=${value}`)).toEqual(
@@ -124,11 +126,12 @@ test.each([
   ["hopeful", 1],
   ["slow", 2],
 ] as const)("with the %s driver, the stub packs in %i streams", async (driverTime, streams) => {
+  const rom = new Random(1).bytes(65_536).map((byte) => 1 + (byte & 7));
   let begun = 0;
-  const { sim, player } = await joinedPlayer(
-    { readings: { driverTime } },
+  const { player } = await joinedPlayer(
+    { rom, readings: { driverTime } },
     { onFrame: ({ name, direction }) => void (name === "PACKBEGIN" && direction === "sent" && begun++) },
   );
-  expectSameBytes((await player.readMemory(0x400000, 60_000)).bytes, sim.roms[0].bytes.subarray(0, 60_000));
+  expectSameBytes((await player.readMemory(0x400000, rom.length)).bytes, rom);
   expect(begun).toBe(streams);
 });

@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { checkGrowth } from "../../src/cdi/files/nvram-space.js";
 import { isUnfinishedCopy } from "../../src/cdi/files/unfinished-copy.js";
 import { checkFits, checkForced, imageOf, locateChip, memoryOf } from "../../src/cdi/nvram/chip.js";
+import { isTrusted, judgeDump } from "../../src/cdi/rom-verdict.js";
 
 const outcomeOf = (job: () => unknown) => {
   try {
@@ -88,3 +89,29 @@ test.each([
   }
   expect(codes[0]).toBe(expected);
 });
+
+test.each([
+  [true, undefined, "verified", true, true],
+  [true, 0x30, "verified", true, true],
+  [true, 0x10, "failed", false, false],
+  [false, undefined, "failed", false, false],
+  [undefined, undefined, "unchecked", false, true],
+  [undefined, 0x10, "failed", false, false],
+  [undefined, 0x30, "unchecked", false, false],
+])(
+  "a dump whose check gave %s, with a bad module at %s, is %s",
+  (passed, badAt, word, isNamedGood, isNamedGoodIfReadOnce) => {
+    const modules = [0x10, 0x20, 0x30].map((address) => ({ address, crcOk: address !== badAt }));
+    const verdict = judgeDump({
+      passed,
+      address: 0x400,
+      found: modules,
+      accepted: [{ address: 0x410 }, { address: 0x420 }],
+    });
+    expect(verdict).toEqual({ verified: word === "verified", ...(word === "failed" && { checkFailed: true }) });
+    const trusted = [{}, { singleRead: true }].map((options) =>
+      isTrusted({ ...verdict, report: { modules } }, options),
+    );
+    expect(trusted).toEqual([isNamedGood, isNamedGoodIfReadOnce]);
+  },
+);

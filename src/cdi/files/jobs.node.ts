@@ -134,7 +134,13 @@ async function restoreImage(
 ): Promise<void> {
   if (!player.writeNvramImage) throw needsCable();
   // Files that cannot be listed may be the very reason for writing an image, and the old image holds them all the same.
-  const files = (await ifOffered(readNvram(player, options)))?.files ?? [];
+  const listed = await ifOffered(readNvram(player, options));
+  if (!listed)
+    options.onWarning?.({
+      code: "file-unreadable",
+      message: "The player's files cannot be listed, so only its image is kept.",
+    });
+  const files = listed?.files ?? [];
   const replacement = imageOf(memoryOf(image));
   await player.writeNvramImage(image, {
     ...options,

@@ -1,6 +1,5 @@
-import { checkInteger, DiscwireError } from "../../../protocol/index.js";
+import { checkInteger, DiscwireError, isDiscwireError } from "../../../protocol/index.js";
 import type { WorkOptions } from "../../core/index.js";
-import { isUnrecorded } from "../os9-calls.js";
 import type { Player, ReadFileOptions } from "../player.js";
 import type { Session } from "../session.js";
 import { type OpenPath, withPath } from "./open-path.js";
@@ -48,7 +47,7 @@ export function readFile(session: Session, name: string, options: ReadFileOption
       .read(offset, isInNvram(name) ? length : (total ?? length), report, size)
       .catch((error: unknown) => {
         // An earlier Discwire did not read an empty file, so its recordings do not show that.
-        if (size === 0 && isUnrecorded(error)) return new Uint8Array(0);
+        if (size === 0 && isDiscwireError(error, "recording-lacks")) return new Uint8Array(0);
         throw error;
       });
     if (bytes.length > MOST_FILE_BYTES) throw tooLarge(name);

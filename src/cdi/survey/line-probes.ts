@@ -7,6 +7,7 @@ import { decodeOs9Name, LONGEST_MODULE_NAME } from "../module.js";
 import { ifOffered, os9Call, repeat } from "../os9-calls.js";
 import type { Session } from "../session.js";
 import { ClassicStub } from "../stub/classic-stub.js";
+import { SUBSET_BAUD_RATE } from "../stub/start-up.js";
 import type { Os9Outcome } from "../stub/stub.js";
 import { readRamUsage } from "../system.js";
 import type { Probes, Seen } from "./survey.js";
@@ -15,7 +16,9 @@ const SLOW_BOOT_MS = 15_000;
 const PROVEN_BUFFER_BYTES = 4096;
 /** Enough of a ROM for the stub to judge whether its packer keeps up. */
 const TIMED_PACKED_BYTES = 24_576;
+const BUSY_PERCENT = 88;
 const NOT_STARTED: Seen = { detail: "the stub was not downloaded in this run" };
+const NO_PATH: Seen = { detail: "there is no path 0 to try it on" };
 const ONLY_CLASSIC: Seen = { detail: "it concerns only another stub than Discwire's" };
 
 async function standardPathStatus(session: Session, code: number): Promise<Os9Outcome> {
@@ -41,10 +44,10 @@ async function timePacking(session: Session, { roms }: PlayerInfo): Promise<Seen
     ({ last, beginAgain = false } = piece);
   }
   const busy = Math.round((100 * stub.wire.lineMs(bytes)) / (stub.wire.now() - began));
-  return {
-    value: last ? undefined : beginAgain ? "slow" : "hopeful",
-    detail: `packing kept the line ${busy}% busy over ${bytes} bytes`,
-  };
+  // How busy the line can be kept depends on the rate too, and a short stream shows nothing.
+  const isTelling = !last && stub.wire.baudRate === SUBSET_BAUD_RATE;
+  const value = beginAgain || busy < BUSY_PERCENT ? "slow" : "hopeful";
+  return { value: isTelling ? value : undefined, detail: `packing kept the line ${busy}% busy over ${bytes} bytes` };
 }
 
 export const LINE_PROBES: Probes = {
@@ -74,13 +77,18 @@ export const LINE_PROBES: Probes = {
       detail: `path 0 is ${device ?? "a serial device"}${hasOpenedPort ? ", and the stub opened another" : ""}`,
     };
   },
-  deviceName: async (session) => ({ value: (await standardDevice(session)) ? "given" : "refused" }),
+  async deviceName(session) {
+    const { error } = await standardPathStatus(session, Os9Status.DevNm);
+    return error === Os9Error.badPathNumber ? NO_PATH : { value: error === undefined ? "given" : "refused" };
+  },
   async portList(session) {
     const names = decodeLatin1(await readFile(session, `${NVRAM}/csd`)).match(/(?<=^20:)[^:\r]*/gm) ?? [];
     return { value: ["none", "one"][names.length] ?? "several", detail: names.join(" ") || undefined };
   },
   async inputReady(session) {
     const { error } = await standardPathStatus(session, Os9Status.Ready);
+    if (error === Os9Error.badPathNumber) return NO_PATH;
+    if ((await standardDevice(session)) === "/nil") return { detail: "path 0 is no port" };
     return error === undefined || error === Os9Error.notReady
       ? { detail: "it is answered" }
       : { value: "refused", detail: `error ${error} on path 0` };

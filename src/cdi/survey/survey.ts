@@ -2,6 +2,7 @@
 import type { WorkOptions } from "../../core/index.js";
 import type { PlayerInfo } from "../inspect.js";
 import { ifOffered } from "../os9-calls.js";
+import type { SerialPlayer } from "../serial-player.js";
 import type { Session } from "../session.js";
 import { FILE_PROBES } from "./file-probes.js";
 import { LINE_PROBES } from "./line-probes.js";
@@ -20,16 +21,15 @@ export interface PlayerFinding {
 export type Seen = Omit<PlayerFinding, "name">;
 export type Probes = Readonly<Record<string, (session: Session, info: PlayerInfo) => Promise<Seen>>>;
 
-export async function surveyPlayer(
-  session: Session,
-  info: PlayerInfo,
-  { onProgress }: WorkOptions,
-): Promise<PlayerFinding[]> {
-  const probes = Object.entries({ ...LINE_PROBES, ...SYSTEM_PROBES, ...FILE_PROBES });
-  const findings: PlayerFinding[] = [];
-  for (const [name, probe] of probes) {
-    onProgress?.({ phase: "survey", item: name, done: findings.length, total: probes.length, unit: "items" });
-    findings.push({ name, ...((await ifOffered(probe(session, info))) ?? { detail: "the player refused a call" }) });
-  }
-  return findings;
+/** Tries each uncertain fact on a player, without changing it. */
+export function surveyPlayer(player: SerialPlayer, options: WorkOptions = {}): Promise<PlayerFinding[]> {
+  return player.withSession(options, async (session, info) => {
+    const probes = Object.entries({ ...LINE_PROBES, ...SYSTEM_PROBES, ...FILE_PROBES });
+    const findings: PlayerFinding[] = [];
+    for (const [name, probe] of probes) {
+      options.onProgress?.({ phase: "survey", item: name, done: findings.length, total: probes.length, unit: "items" });
+      findings.push({ name, ...((await ifOffered(probe(session, info))) ?? { detail: "the player refused a call" }) });
+    }
+    return findings;
+  });
 }

@@ -78,9 +78,11 @@ export const SYSTEM_PROBES: Probes = {
       address === CARTRIDGE_ROM.address ? "first-copy" : holds(CARTRIDGE_ROM, address) ? "second-copy" : "elsewhere";
     return { value, detail: hex(address, 6) };
   },
-  async romPlace(_session, { roms }) {
+  async romPlace(_session, { roms, board }) {
     const rom = roms.find(({ kind }) => kind === "system");
-    return rom ? { value: rom.sizeKnown ? "usual" : "elsewhere", detail: hex(rom.address, 6) } : {};
+    if (!rom) return {};
+    const isGuessed = board === "Maxi-MMC" || board === "Roboco";
+    return { value: isGuessed ? (rom.sizeKnown ? "usual" : "elsewhere") : undefined, detail: hex(rom.address, 6) };
   },
   async romTag(session, { roms }) {
     const rom = roms.find(({ kind, sizeKnown }) => kind === "system" && sizeKnown);

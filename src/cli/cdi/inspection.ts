@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { ifOffered, type Player, type PlayerFinding } from "../../cdi/index.js";
+import { ifOffered, type Player, type PlayerFinding, SerialPlayer, surveyPlayer } from "../../cdi/index.js";
 import { printable } from "../../core/index.js";
 import { createOutputFile } from "../../core/index.node.js";
 import type { Cli } from "../cli.js";
@@ -11,7 +11,7 @@ import { groupLines, groupsOf, informationLines, memoryLines, moduleLines, romLi
 export async function describePlayer(cli: Cli, player: Player): Promise<{ text: string; readings?: PlayerFinding[] }> {
   const info = await player.inspect(cli.work);
   const ram = await ifOffered(player.ramUsage(cli.work));
-  const readings = await player.survey?.(cli.work);
+  const readings = player instanceof SerialPlayer ? await surveyPlayer(player, cli.work) : undefined;
   return {
     text: informationLines(info, ram, readings)
       .map((line) => `${printable(line)}\n`)

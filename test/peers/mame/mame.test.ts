@@ -69,7 +69,9 @@ describe.runIf(hasPrograms("mame", "m68k-linux-gnu-gcc", "unzip", "zip"))("MAME"
     expect((await failureOf(player.readMemory(0x600000, 16))).code).toBe("memory-fault");
     expect(hexOf((await player.readMemory(0x200a, 2)).bytes), "the format word of the bus error").toBe("f008");
 
-    expectSameBytes((await player.readNvramImage()).subarray(0, UNTOUCHED_BYTES), saves.subarray(0, UNTOUCHED_BYTES));
+    const image = await player.readNvramImage();
+    expectSameBytes(image.subarray(0, UNTOUCHED_BYTES), saves.subarray(0, UNTOUCHED_BYTES));
+    otherSaves.set(image.subarray(UNTOUCHED_BYTES), UNTOUCHED_BYTES);
     await player.writeNvramImage(otherSaves, { force: true });
     await mame;
     expectSameBytes(readFileSync(nvramFile).subarray(0, UNTOUCHED_BYTES), otherSaves.subarray(0, UNTOUCHED_BYTES));

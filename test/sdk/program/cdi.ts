@@ -11,6 +11,7 @@ import {
   resetPlayer,
   startProgram,
   streamPlayerFile,
+  surveyPlayer,
   swapRomBytes,
 } from "discwire/cdi";
 import {
@@ -38,7 +39,7 @@ assert.deepEqual(
   ["Mono-I", 2, true, true],
 );
 assert.ok((await player.ramUsage()).free > 0);
-assert.equal((await player.survey()).find(({ name }) => name === "freeSpace")?.value, "d2");
+assert.equal((await surveyPlayer(player)).find(({ name }) => name === "freeSpace")?.value, "d2");
 
 // cdi roms
 const [system, cartridge] = await saveRoms(player, "cdi/roms");
