@@ -10,6 +10,7 @@ const PROFILES: Readonly<Record<Medium, number>> = {
   "dvd-rom": 0x10,
   "blank-cd-rw": 0x0a,
   "blank-cd-r": 0x09,
+  "cd-r": 0x09,
   "cd-rom": 0x08,
 };
 const BLANK_SECTORS = 359_847;
@@ -35,9 +36,13 @@ export function configurationReply(
   { c2 }: SimulatedDriveOptions,
 ): Uint8Array {
   const current = medium ? PROFILES[medium] : 0;
-  const [cd, dvd] = [Number(medium === "cd-rom"), Number(medium === "dvd-rom")];
+  const [cd, dvd] = [Number(medium === "cd-rom" || medium === "cd-r"), Number(medium === "dvd-rom")];
   const features: [code: number, bits: number, data: number[]][] = [
-    [0x000, PERSISTENT, Object.values(PROFILES).flatMap((code) => [0, code, Number(code === current), 0])],
+    [
+      0x000,
+      PERSISTENT,
+      [...new Set(Object.values(PROFILES))].flatMap((code) => [0, code, Number(code === current), 0]),
+    ],
     [0x001, PERSISTENT, [0, 0, 0, ATAPI]],
     [0x002, PERSISTENT, [0, 0, 0, 0]],
     [0x003, PERSISTENT, [0x29, 0, 0, 0]],

@@ -129,7 +129,7 @@ export interface SimulatedDriveOptions extends DriveFaults, DriveTiming {
   /** Whether closing the drive closes that disc. */
   readonly closeDisc?: boolean;
   /** `cd-rom` by default. */
-  readonly medium?: "cd-rom" | "dvd-rom" | "blank-cd-r" | "blank-cd-rw";
+  readonly medium?: "cd-rom" | "cd-r" | "dvd-rom" | "blank-cd-r" | "blank-cd-rw";
   /** What messages call the drive. */
   readonly name?: string;
   /** The maker that INQUIRY names. */

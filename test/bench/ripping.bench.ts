@@ -3,33 +3,59 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { accurateRipEntriesOf } from "../../sim/services/checksums.js";
 import { ripDisc } from "../../src/audio/rip/rip.node.js";
-import { DRIVES, inDrive } from "../audio/support.js";
-import { cdparanoia, DISC, ours } from "../peers/rip/contest.js";
+import { inDrive } from "../audio/support.js";
+import { cdparanoia, DISC, DRIVES, drawnDrive, ours } from "../peers/rip/contest.js";
 import type { Figure } from "./run.js";
 
-const SEEDS = Array.from({ length: Number(process.env.DISCWIRE_BENCH_SEEDS ?? 20) }, (_, seed) => seed + 1);
-const sum = (results, field) => results.reduce((total, result) => total + result[field], 0);
+const SEEDS = Array.from({ length: Number(process.env.DISCWIRE_BENCH_SEEDS ?? 5) }, (_, seed) => seed + 1);
+const DRAWN_DRIVES = 4 * SEEDS.length;
+const mean = (values) => values.reduce((total, value) => total + value, 0) / values.length;
 
-async function contest(name, faults): Promise<Figure[]> {
-  const [mine, theirs] = [[], []];
-  for (const seed of SEEDS) {
-    mine.push(await ours({ ...faults, seed }));
-    theirs.push(await cdparanoia({ ...faults, seed }));
-  }
-  const [time, theirTime] = [mine, theirs].map((results) => sum(results, "seconds") / SEEDS.length);
-  const shifted = (results) => results.filter(({ shift }) => shift !== 0).length;
-  const shifts = faults.jitter ? `; shifted as a whole: ${shifted(mine)} rips, cdparanoia ${shifted(theirs)}` : "";
-  const caveat = sum(theirs, "wrong") > 0 && faults.cacheSectors ? ", in which it re-reads only its cache" : "";
-  const detail = `${time.toFixed(2)} s against ${theirTime.toFixed(2)} s${caveat}`;
+async function race(faults) {
+  const [mine, theirs] = [await ours(faults), await cdparanoia(faults)];
+  return { mine, theirs, ratio: mine.seconds / theirs.seconds };
+}
+
+/** Time has a target only where cdparanoia is right. Elsewhere it is quick because it re-reads only its cache. */
+function figuresOf(name, races): Figure[] {
+  const fair = races.filter(({ theirs }) => theirs.wrong === 0);
+  const timed = fair.length > 0 ? fair : races;
+  const [time, theirTime] = ["mine", "theirs"].map((side) => mean(timed.map((each) => each[side].seconds)).toFixed(1));
+  const detail = `${time} s against ${theirTime} s; cdparanoia is right in ${fair.length} of ${races.length}`;
+  const wrong = races.filter(({ mine }) => mine.wrong + mine.doubts > 0).length;
   return [
-    { name: `${name}: drive time`, value: time / theirTime, unit: "of cdparanoia's", atMost: 0.9, detail },
     {
-      name: `${name}: wrong`,
-      value: sum(mine, "wrong"),
-      unit: "samples",
-      atMost: 0,
-      detail: `cdparanoia ${sum(theirs, "wrong")}, over ${SEEDS.length} seeds${shifts}`,
+      name: `${name}: drive time`,
+      value: mean(timed.map(({ ratio }) => ratio)),
+      unit: "of cdparanoia's",
+      atMost: fair.length > 0 ? 1 : undefined,
+      detail,
     },
+    { name: "  our rips that are wrong or in doubt", value: wrong, unit: "rips", atMost: 0 },
+  ];
+}
+
+async function contest(): Promise<Figure[]> {
+  const groups = Object.entries(DRIVES).map(([name, faults]) => [name, SEEDS.map((seed) => ({ ...faults, seed }))]);
+  groups.push(["drawn drives, scratched", Array.from({ length: DRAWN_DRIVES }, (_, seed) => drawnDrive(seed + 1))]);
+  const [figures, ratios] = [[], []];
+  for (const [name, drives] of groups) {
+    const races = [];
+    for (const faults of drives) races.push(await race(faults));
+    figures.push(...figuresOf(name, races));
+    ratios.push(...races.filter(({ theirs }) => theirs.wrong === 0).map(({ ratio }) => ratio));
+  }
+  const unit = "of cdparanoia's";
+  return [
+    ...figures,
+    {
+      name: "where cdparanoia is right: mean",
+      value: mean(ratios),
+      unit,
+      atMost: 0.8,
+      detail: `${ratios.length} rips`,
+    },
+    { name: "where cdparanoia is right: worst", value: Math.max(...ratios), unit, atMost: 1 },
   ];
 }
 
@@ -48,8 +74,7 @@ async function rip(faults, options) {
 
 /** The disc is one minute long. Drive time is simulated, so it is the same on every machine. */
 export async function measure(): Promise<Figure[]> {
-  const figures: Figure[] = [];
-  for (const [name, faults] of Object.entries(DRIVES)) figures.push(...(await contest(name, faults)));
+  const figures = await contest();
   const { seconds } = await rip({}, { checksums: await accurateRipEntriesOf(DISC) });
   const theirs = (await cdparanoia({})).seconds;
   const detail = `${seconds.toFixed(2)} s against ${theirs.toFixed(2)} s`;

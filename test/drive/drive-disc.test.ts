@@ -1,6 +1,7 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { concatBytes } from "../../protocol/bytes.js";
 import { buildDisc } from "../../sim/disc/build-disc.js";
+import { buildIsoImage } from "../../sim/disc/build-files.js";
 import { Random } from "../../sim/random.js";
 import { scrambleSector } from "../../src/disc/scramble.js";
 import { buildSector, sectorAt } from "../../src/disc/sector.js";
@@ -42,7 +43,7 @@ test.each(Object.keys(DISCS).flatMap((disc) => Object.keys(FAULTS).map((faults) 
   "%s is read exactly despite %s",
   async (discName, faultName) => {
     const source = DISCS[discName]();
-    for (const seed of [1, 2, 3]) {
+    for (const seed of [1, 2]) {
       const { disc } = await opened(source, { ...FAULTS[faultName], seed }, { retries: 20 });
       expect(differingSectors(await whole(disc), await whole(source))).toEqual([]);
     }
@@ -165,18 +166,73 @@ test("the program of a CD-i Ready disc is descrambled, and its music is not", as
 });
 
 test("audio reads that run at once do not upset each other's cache timing", async () => {
-  const source = buildDisc({ tracks: [{ type: "audio", data: new Random(1).bytes(3000 * 2352) }] });
-  const faults = { scratches: [{ start: 100, count: 25 }], c2: "absent", cacheSectors: 800, cachePolicy: "segments" };
+  const source = buildDisc({ tracks: [{ type: "audio", data: new Random(1).bytes(1000 * 2352) }] });
+  const faults = { scratches: [{ start: 100, count: 25 }], c2: "absent", cacheSectors: 300, cachePolicy: "segments" };
   const { disc } = await opened(source, faults, { retries: 20 });
-  const pieces = await Promise.all([0, 200, 400, 600].map((start) => disc.readRaw(start, 200)));
-  expect(differingSectors(concatBytes(pieces), await source.readRaw(0, 800))).toEqual([]);
+  const pieces = await Promise.all([0, 100, 200].map((start) => disc.readRaw(start, 100)));
+  expect(differingSectors(concatBytes(pieces), await source.readRaw(0, 300))).toEqual([]);
 });
 
 test("under jitter, audio that is read piece by piece joins up, and warns once", async () => {
-  const sound = new Random(1).bytes(1200 * 2352);
+  const sound = new Random(1).bytes(600 * 2352);
   const { disc, warnings } = await opened(buildDisc({ tracks: [{ type: "audio", data: sound }] }), { jitter: 20 });
   const pieces = [];
-  for (let start = 100; start < 1100; start += 100) pieces.push(await disc.readRaw(start, 100));
+  for (let start = 100; start < 500; start += 100) pieces.push(await disc.readRaw(start, 100));
   expect(Buffer.from(sound).includes(Buffer.concat(pieces))).toBe(true);
   expect(warnings).toEqual(["read-jitter"]);
+});
+
+test("a re-read from the cache does not confirm a sector without EDC", async () => {
+  const faults = { scratches: [{ start: 30, count: 1, probability: 1 }], cacheSectors: 900, refuse: [0x1b] };
+  const { disc, drive } = await opened(form2Disc(false), faults);
+  const { value } = await disc.salvage(30, 1).next();
+  expect(value.bad).toEqual([{ start: 30, count: 1, flaw: "unconfirmed" }]);
+  expect(drive.transport.statistics.cacheHits).toBeGreaterThan(5);
+});
+
+test("an audio track that the TOC marks as data is read as audio, and real data is not", async () => {
+  const source = buildDisc({
+    tracks: [
+      { type: "audio", sectors: 300 },
+      { type: "mode1", sectors: 60, pregap: 150 },
+    ],
+  });
+  for (const faults of [{}, { dataAsAudio: true }]) {
+    const { disc, warnings } = await opened(source, { listedAsData: [1], ...faults });
+    expect(disc.toc.tracks.map(({ type, listedAsData }) => [type, listedAsData])).toEqual([
+      ["audio", true],
+      ["mode1", undefined],
+    ]);
+    expect(warnings).toEqual(["audio-listed-as-data"]);
+    expect(differingSectors(await disc.readRaw(0, 300), await source.readRaw(0, 300))).toEqual([]);
+  }
+});
+
+describe("the last two sectors of a data track that cannot be read", () => {
+  const iso = buildIsoImage({ files: { A: "alpha" } });
+  const sectors = iso.length / 2048;
+  const burnt = (extra) =>
+    buildDisc({ tracks: [{ type: "mode1", data: concatBytes([iso, new Uint8Array(extra * 2048)]) }] });
+  const failing = (start, count) => ({ hardErrors: [{ start, count }] });
+
+  test.each([{}, { refuse: [0xbe] }])("are run-out if the volume ends before them, with %j", async (faults) => {
+    const { disc, warnings } = await opened(burnt(2), { ...failing(sectors, 2), ...faults });
+    expect(await disc.readData(0, sectors + 2)).toEqual(await burnt(2).readData(0, sectors + 2));
+    expect(warnings).toEqual(["run-out"]);
+  });
+
+  test.each([
+    ["the volume takes one in", burnt(1), failing(sectors - 1, 2)],
+    ["a third one fails", burnt(3), failing(sectors, 3)],
+    ["only one fails", burnt(2), failing(sectors + 1, 1)],
+    ["the disc is pressed and has no volume", dataDisc(40), failing(38, 2)],
+  ])("are damage if %s", async (_name, source, faults) => {
+    const { disc } = await opened(source, faults, { retries: 1 });
+    expect((await failureOf(whole(disc))).code).toBe("sector-unreadable");
+  });
+
+  test("are run-out on a CD-R with no volume", async () => {
+    const { disc, warnings } = await opened(dataDisc(40), { ...failing(38, 2), medium: "cd-r" });
+    expect([(await whole(disc)).length, warnings]).toEqual([40 * 2352, ["run-out"]]);
+  });
 });

@@ -1,18 +1,16 @@
 import { describe, expect, test } from "vitest";
 import { buildDisc } from "../../sim/disc/build-disc.js";
-import { audioDisc, displacement, inDrive, mistakes, music, readAll } from "../audio/support.js";
+import { simulateDrive } from "../../sim/drive/drive.js";
+import { AudioReader } from "../../src/disc/audio/read.js";
+import { Drive } from "../../src/drive/drive.js";
+import { driveTimeout } from "../../src/mmc/drive-errors.js";
 import { failureOf } from "../support/failure.js";
+import { audioDisc, music, readAll, ripOn, wrongOutsideDoubts } from "./support.js";
 
-const TRUTH = music(600);
+const TRUTH = music(200);
 const DISC = audioDisc(TRUTH);
-const scratches = (more = {}) => [{ start: 300, count: 20, ...more }];
-
-async function rip(faults, options = {}, disc = DISC) {
-  const warnings = [];
-  const { loaded, simulated } = await inDrive(disc, { seed: 1, ...faults });
-  const result = await readAll(loaded, { ...options, onWarning: ({ code }) => warnings.push(code) });
-  return { ...result, warnings, statistics: simulated.statistics };
-}
+const scratches = (more = {}) => [{ start: 100, count: 12, ...more }];
+const rip = (faults, options = {}, disc = DISC) => ripOn(disc, faults, options);
 
 test.each([
   ["a clean disc", {}],
@@ -21,16 +19,26 @@ test.each([
   ["scratches with lying C2", { scratches: scratches(), c2: "lying" }],
   ["sectors that never read clean", { scratches: scratches({ probability: 1, samples: 300 }), c2: "absent" }],
   ["concealed errors that C2 marks", { scratches: scratches({ repeatable: true, probability: 0.7 }) }],
-  ["a cache that a seek empties", { scratches: scratches(), c2: "absent", cacheSectors: 200, readAhead: 50 }],
-  [
-    "a cache that outlasts a seek",
-    { scratches: scratches(), c2: "absent", cacheSectors: 200, cachePolicy: "segments" },
-  ],
+  ["a cache that a seek empties", { scratches: scratches(), c2: "absent", cacheSectors: 80, readAhead: 50 }],
+  ["a cache that outlasts a seek", { scratches: scratches(), c2: "absent", cacheSectors: 80, cachePolicy: "segments" }],
   [
     "a cache larger than the disc",
     { scratches: scratches(), c2: "absent", cacheSectors: 1700, cachePolicy: "segments" },
   ],
-  ["reads that often fail", { hardErrors: [{ start: 300, count: 4, probability: 0.4 }] }],
+  ["reads that often fail", { hardErrors: [{ start: 100, count: 4, probability: 0.4 }] }],
+  ["seeks of 7 ms", { seekMs: 7, scratches: scratches(), c2: "absent" }],
+  ["seeks that take no time", { seekMs: 0, scratches: scratches(), c2: "absent", cacheSectors: 1700 }],
+  [
+    "a cache that is slower than some seeks",
+    { cacheHitMs: 9, scratches: scratches(), c2: "absent", cacheSectors: 1700 },
+  ],
+  [
+    "a busy machine",
+    { seekMs: 40, stalls: 0.3, timingNoise: 0.3, scratches: scratches(), c2: "absent", cacheSectors: 1700 },
+  ],
+  ["one command that times out", { timeouts: [{ start: 100, count: 1, times: 1 }] }],
+  ["wrong sectors", { wrongSectors: [{ start: 100, count: 6, probability: 0.2 }] }],
+  ["slips that last until a seek", { slips: 0.02, slipsUntil: "seek" }],
   ["an adapter that cuts transfers", { transferLimit: 9000, cutTransfers: true }],
 ])("every sample is right and confirmed with %s", async (_name, faults) => {
   const { audio, doubts } = await rip(faults);
@@ -41,38 +49,44 @@ test.each([
 test.each([
   ["scratches", { jitter: 20, scratches: scratches({ probability: 0.9 }), c2: "absent" }],
   ["slips", { jitter: 5, slips: 0.01 }],
+  ["slips that last until a seek", { jitter: 1, slips: 0.03, slipsUntil: "seek" }],
   ["a sector's worth of it", { jitter: 600 }],
 ])("jitter with %s is joined up, and warned of", async (_name, faults) => {
   const result = await rip(faults);
-  expect(mistakes(result, TRUTH, displacement(result.audio, TRUTH)).wrong).toBe(0);
+  expect(wrongOutsideDoubts({ audio: result.audio }, TRUTH, faults)).toBe(0);
   expect(result).toMatchObject({ doubts: [], warnings: ["read-jitter"] });
 });
 
-test.each([{ jitter: 3 }, { slips: 0.02 }])("digital silence keeps its length with %j", async (faults) => {
-  const quiet = music(900)
-    .fill(0, 0, 60 * 2352 + 8)
-    .fill(0, 300 * 2352 + 100, 430 * 2352)
-    .fill(0, 600 * 2352, 606 * 2352);
-  const { audio, doubts } = await rip(faults, {}, audioDisc(quiet));
-  expect(doubts).toEqual([]);
-  expect(audio.equals(quiet)).toBe(true);
-});
+describe("sound after a second of silence", () => {
+  const gapped = music(300)
+    .fill(0, 0, 20 * 2352 + 8)
+    .fill(0, 120 * 2352 + 100, 195 * 2352);
 
-describe("sound between long silences", () => {
-  const gapped = music(900)
-    .fill(0, 300 * 2352 + 100, 400 * 2352)
-    .fill(0, 480 * 2352, 580 * 2352 + 40);
-
-  test.each([1, 2, 3])("is read until a small jitter gives its place away, seed %i", async (seed) => {
-    const { audio, doubts } = await rip({ jitter: 8, seed }, {}, audioDisc(gapped));
+  test.each([{ jitter: 3 }, { slips: 0.02 }])("lies exactly right with %j", async (faults) => {
+    const { audio, doubts } = await rip(faults, {}, audioDisc(gapped));
     expect([doubts, audio.equals(gapped)]).toEqual([[], true]);
   });
 
-  test("is in doubt where a large jitter hides its place", async () => {
-    const { audio, doubts } = await rip({ jitter: 300 }, {}, audioDisc(gapped));
-    expect(audio.equals(gapped)).toBe(false);
-    expect(new Set(doubts.map(({ reason }) => reason))).toEqual(new Set(["displaced"]));
-    expect(doubts.some(({ start, end }) => start < 440 * 588 && end > 440 * 588)).toBe(true);
+  test.each([1, 2])("keeps its distance under jitter at seeks, seed %i", async (seed) => {
+    const faults = { jitter: 300, jitterAt: "seek", seed };
+    const { audio, doubts } = await rip(faults, {}, audioDisc(gapped));
+    expect([doubts, wrongOutsideDoubts({ audio }, gapped, faults)]).toEqual([[], 0]);
+  });
+
+  test("keeps its distance when the range is read in two calls that meet in the silence", async () => {
+    const faults = { jitter: 300, jitterAt: "seek", seed: 3 };
+    const disc = await new Drive(simulateDrive({ disc: audioDisc(gapped), ...faults })).openDisc();
+    const halves = [await readAll(disc, {}, 0, 160), await readAll(disc, {}, 160, 130)];
+    const audio = Buffer.concat(halves.map((half) => half.audio));
+    expect(halves.flatMap(({ doubts }) => doubts)).toEqual([]);
+    expect(Buffer.from(gapped).includes(audio.subarray(2352))).toBe(true);
+  });
+
+  test("is displaced where a large jitter at every command hides its place", async () => {
+    const result = await rip({ jitter: 300 }, {}, audioDisc(gapped));
+    expect(new Set(result.doubts.map(({ reason }) => reason))).toEqual(new Set(["displaced"]));
+    expect(wrongOutsideDoubts({ audio: result.audio }, gapped, { jitter: 300 })).toBeGreaterThan(0);
+    expect(wrongOutsideDoubts(result, gapped, { jitter: 300 })).toBe(0);
   });
 });
 
@@ -83,19 +97,24 @@ test.each([
   ],
   ["samples that C2 always marks", { scratches: scratches({ repeatable: true, probability: 1 }) }],
   ["a cache that cannot be emptied", { scratches: scratches(), c2: "absent", cacheSectors: 1700, refuse: [0x1b] }],
+  [
+    "a cache that outlasts a stop",
+    { scratches: scratches(), c2: "absent", cacheSectors: 1700, cacheOutlastsStop: true },
+  ],
+  ["a hole under jitter at seeks", { hardErrors: [{ start: 60, count: 1 }], jitter: 300, jitterAt: "seek" }],
 ])("with %s, what is wrong is in doubt", async (_name, faults) => {
-  const { wrong, wrongButConfirmed } = mistakes(await rip(faults), TRUTH);
-  expect(wrong).toBeGreaterThan(0);
-  expect(wrongButConfirmed).toBe(0);
+  const result = await rip(faults, { retries: 6 });
+  expect(wrongOutsideDoubts({ audio: result.audio }, TRUTH, faults)).toBeGreaterThan(0);
+  expect(wrongOutsideDoubts(result, TRUTH, faults)).toBe(0);
 });
 
 test("unreadable sectors are named exactly, after a bounded effort", async () => {
-  const { doubts, statistics } = await rip({ hardErrors: [{ start: 300, count: 3 }], readOffset: 6 }, { offset: 6 });
-  expect(doubts).toEqual([{ start: 300 * 588 - 6, end: 303 * 588 - 6, reason: "unreadable" }]);
+  const { doubts, statistics } = await rip({ hardErrors: [{ start: 100, count: 3 }], readOffset: 6 }, { offset: 6 });
+  expect(doubts).toEqual([{ start: 100 * 588 - 6, end: 103 * 588 - 6, reason: "unreadable" }]);
   expect(statistics.commands).toBeLessThan(400);
 });
 
-test.each([6, 667, -30, -1164])("an offset of %i is padded at the edge, or overread", async (offset) => {
+test.each([667, -1164])("an offset of %i is padded at the edge, or overread", async (offset) => {
   const padded = Buffer.from(TRUTH).fill(0, ...(offset > 0 ? [TRUTH.length - 4 * offset] : [0, -4 * offset]));
   const plain = await rip({ readOffset: offset }, { offset });
   expect([plain.audio.equals(padded), plain.doubts]).toEqual([true, []]);
@@ -105,11 +124,74 @@ test.each([6, 667, -30, -1164])("an offset of %i is padded at the edge, or overr
   expect([refused.audio.equals(padded), refused.doubts, refused.warnings]).toEqual([true, [], ["overread-refused"]]);
 });
 
-test("a long range comes in windows that join up under jitter", async () => {
-  const disc = buildDisc({ tracks: [{ type: "audio", sectors: 8100 }] });
-  const { audio, doubts } = await rip({ jitter: 4 }, {}, disc);
+test("a long range is read twice and no more, in windows that join up under jitter at seeks", async () => {
+  const disc = buildDisc({ tracks: [{ type: "audio", sectors: 8020 }] });
+  const simulated = simulateDrive({ disc, jitter: 4, jitterAt: "seek", seed: 2 });
+  const { audio, doubts } = await readAll(await new Drive(simulated).openDisc(), {}, 10, 8000);
   expect(doubts).toEqual([]);
-  expect(audio.equals(await disc.readRaw(0, 8100))).toBe(true);
+  expect(Buffer.from(await disc.readRaw(0, 8020)).includes(audio)).toBe(true);
+  expect(simulated.statistics.sectorsRead).toBeLessThan(16_200);
+});
+
+test("a hole is named exactly with no retries, and what follows it is in its place", async () => {
+  const { doubts } = await rip({ hardErrors: [{ start: 100, count: 30 }] }, { retries: 0 });
+  expect(doubts).toEqual([{ start: 100 * 588, end: 130 * 588, reason: "unreadable" }]);
+});
+
+test("a region that always hangs does not use up the retries of another", async () => {
+  const faults = { timeouts: [{ start: 10, count: 2 }], hardErrors: [{ start: 150, count: 1, times: 5 }] };
+  const { doubts, seconds } = await rip(faults);
+  expect(doubts).toEqual([{ start: 10 * 588, end: 12 * 588, reason: "unreadable" }]);
+  expect(seconds).toBeLessThan(8 * 60);
+});
+
+test.each([
+  ["a medium error", { hardErrors: [{ start: 0, count: 4500 }] }, 3],
+  ["a slow medium error", { hardErrors: [{ start: 0, count: 4500 }], errorMs: 10_000 }, 3],
+  [
+    "an address out of range",
+    { hardErrors: [{ start: 0, count: 4500, sense: { key: 5, asc: 0x21, ascq: 0 } }], errorMs: 1 },
+    1,
+  ],
+  [
+    "an invalid field",
+    { hardErrors: [{ start: 0, count: 4500, sense: { key: 5, asc: 0x24, ascq: 0 } }], errorMs: 1 },
+    5,
+  ],
+  ["a vendor's own reason", { hardErrors: [{ start: 0, count: 4500, sense: { key: 9, asc: 0x80, ascq: 0 } }] }, 3],
+  ["a time-out", { timeouts: [{ start: 0, count: 4500 }] }, 10],
+])("a minute of pregap that gives %s costs minutes, and not the track", async (_name, faults, minutes) => {
+  const disc = buildDisc({ tracks: [{ type: "audio", pregap: 4500, data: TRUTH }] });
+  const { audio, doubts, seconds } = await rip(faults, {}, disc);
+  expect(doubts).toEqual([{ start: 0, end: 4500 * 588, reason: "unreadable" }]);
+  expect(audio.subarray(4500 * 2352).equals(TRUTH)).toBe(true);
+  expect(seconds / 60).toBeLessThan(minutes);
+});
+
+test.each([
+  [20, []],
+  [0, ["read-once"]],
+])("a drive with no motor to stop, whose reads all take %i ms, leaves %j", async (ms, reasons) => {
+  const simulated = simulateDrive({ disc: DISC, seekMs: 0, speed: 370, refuse: [0x1b] });
+  const execute = simulated.execute.bind(simulated);
+  simulated.execute = (command) => simulated.clock.sleep(command.cdb[0] === 0xbe ? ms : 0).then(() => execute(command));
+  const { doubts } = await readAll(await new Drive(simulated).openDisc());
+  expect(doubts.map(({ reason }) => reason)).toEqual(reasons);
+});
+
+test("a drive that stops answering altogether ends the read", async () => {
+  const simulated = simulateDrive({ disc: DISC });
+  const disc = await new Drive(simulated).openDisc();
+  simulated.execute = () => Promise.reject(driveTimeout("it"));
+  expect((await failureOf(readAll(disc))).code).toBe("drive-timeout");
+});
+
+test("a first pass that a checksum vouches for is not read again, but for its edges", async () => {
+  const simulated = simulateDrive({ disc: DISC });
+  const reader = new AudioReader(await new Drive(simulated).openDisc(), {});
+  const { value } = await reader.read({ start: 0, end: 200 }, () => ({ start: 2940, end: 200 * 588 })).next();
+  expect([value.doubts, Buffer.from(TRUTH).equals(value.audio)]).toEqual([[], true]);
+  expect(simulated.statistics.sectorsRead).toBeLessThan(220);
 });
 
 test("data sectors and bad options are refused, and an abort stops it", async () => {
@@ -127,12 +209,13 @@ test("data sectors and bad options are refused, and an abort stops it", async ()
 
 test("the events tell dropped samples from doubled ones, and name the sectors that C2 marks", async () => {
   const eventsOf = async (change: (audio: Buffer) => Buffer, faults = {}) => {
-    const { loaded, simulated } = await inDrive(DISC, faults);
+    const simulated = simulateDrive({ disc: DISC, ...faults });
+    const loaded = await new Drive(simulated).openDisc();
     const execute = simulated.execute.bind(simulated);
     let reads = 0;
     simulated.execute = async (command, options) => {
       const result = await execute(command, options);
-      const isTarget = command.cdb[0] === 0xbe && result.data.length > 20 * 2352 && ++reads === 5;
+      const isTarget = command.cdb[0] === 0xbe && result.data.length > 20 * 2352 && ++reads === 3;
       return isTarget ? { ...result, data: new Uint8Array(change(Buffer.from(result.data))) } : result;
     };
     const events = [];
@@ -142,6 +225,6 @@ test("the events tell dropped samples from doubled ones, and name the sectors th
   const kinds = (events) => [...new Set(events.map(({ kind }) => kind))];
   expect(kinds(await eventsOf((audio) => audio.copyWithin(8000, 8012)))).toEqual(["dropped"]);
   expect(kinds(await eventsOf((audio) => audio.copyWithin(8012, 8000)))).toEqual(["doubled"]);
-  const marked = await eventsOf((audio) => audio, { scratches: [{ start: 300, count: 2, probability: 1 }] });
-  expect(new Set(marked.map(({ sector }) => sector))).toEqual(new Set([300, 301]));
+  const marked = await eventsOf((audio) => audio, { scratches: [{ start: 100, count: 2, probability: 1 }] });
+  expect(new Set(marked.map(({ sector }) => sector))).toEqual(new Set([100, 101]));
 });

@@ -4,7 +4,7 @@ import { lba, RAW_SECTOR_BYTES } from "../address.js";
 import type { Disc } from "../disc.js";
 import { SAMPLE_BYTES } from "./samples.js";
 import { lengthOf, overlap, samplesIn, sectorsHolding, shifted } from "./spans.js";
-import type { AudioChunk, AudioDoubt, SecureReadOptions, Span } from "./types.js";
+import type { AudioChunk, AudioDoubt, CarefulReading, SecureReadOptions, Span } from "./types.js";
 
 /** A drive confirms each call by itself, so it is asked for more at a time. */
 const CHUNK_SECTORS = { image: 448, drive: 4000 } as const;
@@ -73,4 +73,13 @@ export async function* readPlainly(
     onEvent?.({ kind: "read", sector: end });
     yield { start: lba(start), audio, doubts };
   }
+}
+
+/** How to read a disc whose reads can fail or differ. A drive's disc has this even where a wrapper drops `careful`. */
+export function carefulOf(disc: Disc): CarefulReading | undefined {
+  if (disc.careful || disc.format !== "drive") return disc.careful;
+  return {
+    describe: async () => "a drive",
+    audioReader: (options) => ({ read: (sectors, area) => readPlainly(disc, sectors, area, options) }),
+  };
 }

@@ -2,7 +2,7 @@ import { checkInteger, DiscwireError } from "../../../protocol/index.js";
 import { type Lba, lba } from "../address.js";
 import type { Disc } from "../disc.js";
 import { trackBegin, trackEnd } from "../toc.js";
-import { readPlainly } from "./plain.js";
+import { carefulOf, readPlainly } from "./plain.js";
 import { audioAreas, merged } from "./spans.js";
 import {
   type AudioChunk,
@@ -34,11 +34,11 @@ export class AudioReader {
   ) {
     checkOptions(options);
     this.#areas = audioAreas(disc.toc);
-    this.#drive = disc.careful?.audioReader(options);
+    this.#drive = carefulOf(disc)?.audioReader(options);
   }
 
   get isDrive(): boolean {
-    return this.#drive !== undefined || this.disc.format === "drive";
+    return this.#drive !== undefined;
   }
 
   read(sectors: Span, voucher?: Voucher): AsyncGenerator<AudioChunk> {

@@ -21,7 +21,7 @@ import type { CacheGuard } from "../reading/cache-guard.js";
 import { Sweeper } from "../reading/sweeper.js";
 import type { Assembly } from "./assembly.js";
 import { REACH_SECTORS } from "./landmarks.js";
-import type { AudioMemory } from "./memory.js";
+import { AudioMemory } from "./memory.js";
 import { endOf, type Run, runsOf, type Take } from "./runs.js";
 import { AudioSource } from "./source.js";
 import { announce, settleWindow } from "./window.js";
@@ -70,18 +70,21 @@ export class DriveAudioReader implements CarefulAudioReader {
   readonly source: AudioSource;
   readonly #sweeper: Sweeper<Take>;
   readonly #options: SecureReadOptions & { readonly retries: number };
+  readonly #memory: AudioMemory;
   readonly #offset: number;
   readonly #warn: (warning: Warning) => void;
 
   constructor(
     private readonly guard: CacheGuard,
-    private readonly memory: AudioMemory,
+    memory: AudioMemory,
     toc: Toc,
     options: SecureReadOptions,
   ) {
     this.#options = { ...options, retries: options.retries ?? DEFAULT_RETRIES };
     this.source = new AudioSource(guard.drive, toc.tracks[0]!.start, options);
     this.#sweeper = new Sweeper(guard, this.source, this.#options);
+    // A single read proves no place, so it is neither tied to other reads nor remembered.
+    this.#memory = options.verify === false ? new AudioMemory() : memory;
     this.#warn = oncePerCode(options);
     this.#offset = options.offset ?? 0;
   }
@@ -110,7 +113,7 @@ export class DriveAudioReader implements CarefulAudioReader {
 
   /** With a margin, and back to the landmarks that tie it to the window before. */
   #toRead(wanted: Span, { readable }: Request): Span {
-    const start = this.memory.tiesFor(wanted.start).pins[0]?.position ?? wanted.start;
+    const start = this.#memory.tiesFor(wanted.start).pins[0]?.position ?? wanted.start;
     return overlap(widened(sectorsHolding({ ...wanted, start }), REACH_SECTORS), readable);
   }
 
@@ -148,10 +151,10 @@ export class DriveAudioReader implements CarefulAudioReader {
     const padding = this.#padding(wanted, request);
     const vouched = overlap(request.vouched ?? { start: wanted.start, end: wanted.start }, wanted);
     const unproven = without([wanted], [...padding, vouched].filter(lengthOf));
-    const ties = lengthOf(vouched) > 0 ? { pins: [], bearings: undefined } : this.memory.tiesFor(wanted.start);
-    const job = { ...ties, wanted, unproven, vouched, sectors, firstPass, steadiness: this.memory.steadiness };
+    const ties = lengthOf(vouched) > 0 ? { pins: [], bearings: undefined } : this.#memory.tiesFor(wanted.start);
+    const job = { ...ties, wanted, unproven, vouched, sectors, firstPass, steadiness: this.#memory.steadiness };
     const settled = await settleWindow(job, this.#sweeper, this.#options);
-    this.memory.keep(wanted, settled, ties.bearings !== undefined);
+    this.#memory.keep(wanted, settled, ties.bearings !== undefined);
     const audio = bytesOf(settled.samples);
     let at = (vouched.start - wanted.start) * SAMPLE_BYTES;
     for (const piece of contentsOf(firstPass, vouched)) {

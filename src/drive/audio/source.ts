@@ -21,13 +21,13 @@ function flagsOf(c2: Uint8Array): Uint8Array | undefined {
 
 /** READ CD for audio, with C2 error pointers where the drive gives them. */
 export class AudioSource implements SectorSource<Take> {
-  c2: "untried" | "on" | "off";
+  /** `postponed` while reads fail without C2 too, so that each failure is paid for only once. */
+  c2: "untried" | "postponed" | "on" | "off";
   #hasDelivered = false;
 
-  /** `firstTrack` is the sector before which many drives will not read. */
   constructor(
     private readonly drive: Drive,
-    private readonly firstTrack: number,
+    readonly firstTrack: number,
     private readonly options: SecureReadOptions,
   ) {
     this.c2 = options.c2 === false ? "off" : "untried";
@@ -59,6 +59,11 @@ export class AudioSource implements SectorSource<Take> {
   async #read(start: number, count: number): Promise<ReadCdResult> {
     const form = { sectorType: "audio", split: false, signal: this.options.signal } as const;
     if (this.c2 === "off") return await this.drive.readCd(start, count, form);
+    if (this.c2 === "postponed") {
+      const result = await this.drive.readCd(start, count, form);
+      this.c2 = "untried";
+      return result;
+    }
     try {
       const result = await this.drive.readCd(start, count, { ...form, c2: true });
       this.c2 = "on";
@@ -67,8 +72,9 @@ export class AudioSource implements SectorSource<Take> {
       // Some drives blame the disc when it is the request for C2 that they cannot meet.
       const mayBeC2 = this.c2 === "untried" || isDiscwireError(error, ...VAGUE_FAILURES, "transfer-short");
       if (!isDiscwireError(error) || !(mayBeC2 || isUnrecorded(error))) throw error;
+      if (this.c2 === "untried") this.c2 = "postponed";
       const result = await this.drive.readCd(start, count, form);
-      if (!isDiscwireError(error, "drive-timeout")) this.c2 = "off";
+      this.c2 = "off";
       return result;
     }
   }

@@ -116,8 +116,9 @@ class Rounds {
       // A read that starts within a silence or a tone fills other needs than one that comes from a landmark.
       const spans = assembly.hasJitter && round % 2 === 0 ? toLandmarks(assembly, patches) : [];
       const visits = visitsFor([...doubts, ...spans, ...gaps.spans], job, sweeper);
-      // A command that stands alone must be long enough to hold a landmark.
-      if (visits.length > 0) return { visits, openingSectors: isJumpy(assembly.steadiness) ? REACH_SECTORS : 1 };
+      // A command that stands alone must be long enough to hold a landmark, and not always end at one sector.
+      if (visits.length > 0)
+        return { visits, openingSectors: isJumpy(assembly.steadiness) ? REACH_SECTORS + (round % REACH_SECTORS) : 1 };
     }
     const places = isDisplaced ? placesToLand(assembly) : { spans: [], shortfall: 0 };
     if (!this.#patience.landings.allows(places.shortfall)) return { visits: [] };

@@ -12,6 +12,8 @@ export const LARGEST_CACHE_SECTORS = 3600;
 const DEPTHS = [0, 1, 256, 512, 1024, 2048];
 const PROBES = { clear: 2, noisy: 6 } as const;
 
+const SLOWEST_HIT_MS = 8;
+
 const queues = new WeakMap<Drive, JobQueue>();
 
 /** Makes sure that a re-read comes from the disc, for audio and data alike. It trusts nothing that the drive claims. */
@@ -40,10 +42,10 @@ export class CacheGuard {
   async timed<Result>(span: Span, read: () => Promise<Result>): Promise<{ result: Result; ms: number }> {
     const follows = this.#history.head === span.start;
     const isNew = lengthOf(span) === 1 && !follows && this.#history.depthOf(span) === Infinity;
-    this.#history.add(span);
     const began = this.drive.clock.now();
     const result = await read();
     const ms = this.drive.clock.now() - began;
+    this.#history.add(span);
     if (lengthOf(span) === 1 && follows) this.timings.addFollowing(ms);
     else if (isNew) this.timings.addSeek(ms);
     return { result, ms };
@@ -69,11 +71,11 @@ export class CacheGuard {
     await this.#learn(visits, depth, options);
     const needed = Math.max(this.enough, least);
     // Some caches are emptied by a seek alone, so there is always one.
-    if (needed > 0) await this.#readElsewhere(visits, 1, options);
+    if (needed > 0) await this.#seekElsewhere(visits, options);
     if (depth() + totalLength(without(this.readable, visits)) >= needed) {
       await this.#readElsewhere(visits, needed - depth(), options);
     }
-    return depth() >= needed || (await this.#stopAndStart(options));
+    return depth() >= needed || (await this.#stopAndStart(options)) || (await this.#isNeverQuick(options));
   }
 
   /** Whether the first sector after `freshen` came too quickly after all. The next `freshen` then does more. */
@@ -95,9 +97,9 @@ export class CacheGuard {
       if (wanted === 1 && !hasRoom) continue;
       if (this.#history.sectorAt(wanted + PROBES.noisy) === undefined)
         await this.#readElsewhere(visits, wanted, options);
-      if (wanted > 0) await this.#readElsewhere(visits, 1, options);
+      if (wanted > 0) await this.#seekElsewhere(visits, options);
       const tried = hasRoom ? wanted : Math.min(wanted, depth() - PROBES.noisy);
-      if (await this.#isOutOfCache(tried, options)) {
+      if (await this.#areSlow(tried, (ms, isFirst) => this.timings.showsDisc(ms, isFirst), options)) {
         [this.enough, this.#untried] = [tried, []];
         return;
       }
@@ -107,18 +109,29 @@ export class CacheGuard {
   }
 
   /** A busy machine can make any answer slow, but none quick. So every one of several probes must be slow. */
-  async #isOutOfCache(depth: number, { signal }: AbortOptions): Promise<boolean> {
+  async #areSlow(
+    depth: number,
+    isSlow: (ms: number, isFirst: boolean) => boolean,
+    { signal }: AbortOptions,
+  ): Promise<boolean> {
     for (let probe = 0; probe < PROBES[this.timings.isClear ? "clear" : "noisy"]; probe++) {
       const sector = this.#history.sectorAt(depth + probe);
       if (sector === undefined || depth < 0) return false;
       const began = this.drive.clock.now();
       if (!(await ifPossible(this.readAny(sector, 1, { signal })))) return false;
-      if (this.timings.showsDisc(this.drive.clock.now() - began, probe === 0)) continue;
+      if (isSlow(this.drive.clock.now() - began, probe === 0)) continue;
       // The cache may now keep it longer. A sector that came from the disc is a new read, and may stay.
       this.#history.add({ start: sector, end: sector + 1 });
       return false;
     }
     return true;
+  }
+
+  /** The start of what was never read may lie in the read-ahead, so its middle is taken. */
+  async #seekElsewhere(visits: readonly Span[], options: AbortOptions): Promise<void> {
+    const [span] = this.#history.stalestFirst(without(this.readable, visits));
+    const isUnread = span && this.#history.depthOf(span) === Infinity;
+    if (span) await this.touch(isUnread ? (span.start + span.end) >> 1 : span.start, 1, options);
   }
 
   async #readElsewhere(visits: readonly Span[], sectors: number, options: AbortOptions): Promise<void> {
@@ -132,7 +145,15 @@ export class CacheGuard {
     }
   }
 
-  /** The last resort, for a disc that is smaller than the cache. */
+  /** A drive that takes as long for every read, and far longer than for a command that needs no disc, has no cache. */
+  async #isNeverQuick({ signal }: AbortOptions): Promise<boolean> {
+    const began = this.drive.clock.now();
+    if (this.timings.seeksShow || !(await ifPossible(this.drive.inquiry({ signal })))) return false;
+    const limit = 2 * (this.drive.clock.now() - began) + SLOWEST_HIT_MS;
+    return await this.#areSlow(0, (ms) => ms > limit, { signal });
+  }
+
+  /** For a disc that is smaller than the cache. */
   async #stopAndStart({ signal }: AbortOptions): Promise<boolean> {
     const restart = async (): Promise<boolean> => {
       await this.drive.spin(false, { signal });

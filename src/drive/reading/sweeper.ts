@@ -16,6 +16,8 @@ export interface Delivery<Content> extends Span {
 /** A way to read sectors. */
 export interface SectorSource<Content> {
   readonly sectorsPerRead: number;
+  /** Many drives can read nothing before this sector, where the first track begins. */
+  readonly firstTrack?: number;
   /** Whether a refusal with no clear reason is about this place, and not about all such reads. */
   mayRefuse(sector: number): boolean;
   read(start: number, count: number): Promise<Delivery<Content>>;
@@ -133,8 +135,12 @@ export class Sweeper<Content> {
   async #leap(bad: number, end: number): Promise<number> {
     let [good, stride] = [end, 1];
     while (stride < LEAP.longest && this.missing.has(bad - stride)) stride *= 2;
+    // In the first pregap two probes will do: one half way, and one at its end.
+    const pregapEnd = Math.min(end, this.source.firstTrack ?? 0) - 1;
+    const hints = [(bad + pregapEnd) >> 1, pregapEnd, pregapEnd + 1].filter((sector) => sector > bad && sector < end);
     while (good - bad > 1) {
-      const probe = good === end ? Math.min(bad + stride, end - 1) : (bad + good) >> 1;
+      const ahead = hints.find((sector) => sector > bad) ?? Math.min(bad + stride, end - 1);
+      const probe = good === end ? ahead : (bad + good) >> 1;
       stride = Math.min(2 * stride, LEAP.longest);
       if (await this.#attempt(only(probe), bad + 1)) good = probe;
       else for (; bad < probe; bad++) this.missing.set(bad + 1, this.missing.get(probe));

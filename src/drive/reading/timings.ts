@@ -25,10 +25,11 @@ export class Timings {
 
   /** Whether one slow answer says much: no command has been held up, and a quick answer would show later. */
   get isClear(): boolean {
-    return this.#seeksShow && this.#following.every((ms) => ms <= this.#quickMs + GRAIN_MS);
+    return this.seeksShow && this.#following.every((ms) => ms <= this.#quickMs + GRAIN_MS);
   }
 
-  get #seeksShow(): boolean {
+  /** Whether a seek takes clearly longer than a sector that follows on. */
+  get seeksShow(): boolean {
     return this.seekMs > 2 * (this.#quickMs + GRAIN_MS);
   }
 
@@ -53,6 +54,6 @@ export class Timings {
 
   /** Whether the time is too short for the disc. A drive whose seeks take no time shows neither. */
   showsCache(ms: number): boolean {
-    return this.isCalibrated && ms <= this.#quickMs && this.#seeksShow;
+    return this.isCalibrated && ms <= this.#quickMs && this.seeksShow;
   }
 }

@@ -1,6 +1,10 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { Cdb } from "../../../protocol/mmc/commands.js";
+import { readCdCommand, SECTOR_TYPES } from "../../../protocol/mmc/read-cd.js";
+import { buildDisc } from "../../../sim/disc/build-disc.js";
+import { simulateDrive } from "../../../sim/drive/drive.js";
 import { Drive } from "../../../src/drive/drive.js";
 import { macDriveNames, openMacTransport } from "../../../src/mmc/system/macos.js";
 import { failureOf } from "../../support/failure.js";
@@ -94,4 +98,39 @@ test("only disks that answer a CD request are drives", async () => {
   expect(system.closed).toBe(2);
   expect((await failureOf(macDrive(() => "ENOTTY"))).code).toBe("not-a-drive");
   expect((await openMacTransport("/dev/disk4", system)).name).toBe("/dev/rdisk4");
+});
+
+test.each(["mode1", "mode2"])("the pregap of a %s track after audio is found and read", async (type) => {
+  const source = buildDisc({
+    tracks: [
+      { type: "audio", sectors: 300 },
+      { type, sectors: 40, pregap: 225 },
+    ],
+  });
+  const simulated = simulateDrive({ disc: source });
+  await new Drive(simulated).waitUntilReady();
+  const drive = await macDrive(async (request, argument, follow) => {
+    const answer = async (cdb, readLength, bufferAt) => {
+      const { status, data } = await simulated.execute({ cdb, readLength });
+      follow(argument, bufferAt, readLength).set(data);
+      return status === 0 ? data.length : undefined;
+    };
+    if (request === 0xc0186464) {
+      const room = argument.getUint16(14, true);
+      const length = await answer(Cdb.readToc(argument.getUint8(0), room), room, 16);
+      return length === undefined ? "EIO" : argument.setUint16(14, length, true);
+    }
+    if (request !== 0xc0206460) return request === 0x40026463 ? undefined : "ENOTSUP";
+    const [areas, bytes] = [argument.getUint8(8), argument.getUint32(20, true)];
+    const [c2, subcode] = [(areas & 2) !== 0, areas & 1 ? "raw" : areas & 4 ? "q" : undefined];
+    const size = 2352 + (c2 ? 294 : 0) + ({ raw: 96, q: 16 }[subcode] ?? 0);
+    const [start, count] = [Number(argument.getBigUint64(0, true)) / size, bytes / size];
+    // Like Apple's driver, it asks for audio in place of any type up to index 1 of the data track.
+    const isTakenForAudio = argument.getUint8(9) === 0 && start + count <= 525;
+    const sectorType = isTakenForAudio ? "audio" : SECTOR_TYPES[argument.getUint8(9)];
+    return (await answer(readCdCommand({ start, count, sectorType, c2, subcode }), bytes, 24)) ? undefined : "EIO";
+  });
+  const disc = await drive.openDisc();
+  expect(disc.toc.tracks[1]).toMatchObject({ type, pregap: 225 });
+  expect(Buffer.from(await disc.readRaw(300, 265)).equals(await source.readRaw(300, 265))).toBe(true);
 });

@@ -1,0 +1,99 @@
+import { expect, test } from "vitest";
+import { assemble, displacedIn } from "../../src/drive/audio/assembly.js";
+import { Landmarks } from "../../src/drive/audio/landmarks.js";
+import { runsOf } from "../../src/drive/audio/runs.js";
+import { judge } from "../../src/drive/audio/verdict.js";
+import { countVotes } from "../../src/drive/audio/votes.js";
+import { music } from "./support.js";
+
+const STEADY = { samples: 10_000_000, slips: 0, joints: 500, jumps: 0 };
+const sound = () => new Int32Array(music(60).buffer);
+/** Sound, silence from sector 24 to 40, and less sound. */
+const TRUTH = sound().fill(0, 24 * 588, 40 * 588);
+const WANTED = { start: 2 * 588, end: 58 * 588 };
+
+/** One command, which lands `shift` samples late, and `slip` more from sector 30 on. */
+function read(from, to, { shift = 0, slip = 0, truth = TRUTH, isFresh = true } = {}) {
+  const samples = new Int32Array((to - from) * 588).map((_, at) => {
+    const place = from * 588 + at;
+    return truth[place + shift + (place >= 30 * 588 ? slip : 0)];
+  });
+  return { content: { start: from * 588, samples }, isFresh };
+}
+
+function weigh(reads, { steadiness = STEADY, pins = [], bearings } = {}) {
+  const runs = reads.flatMap((each, pass) => runsOf([each], pass, each.isFresh));
+  const landmarks = new Landmarks();
+  for (const run of runs) landmarks.add(run);
+  for (const pin of pins) landmarks.pin(pin);
+  const assembly = assemble(runs, landmarks, { steadiness, bearings });
+  const { samples, ballots } = countVotes(assembly.pieces, WANTED);
+  const doubts = [...judge(ballots, [WANTED], true).doubts, ...displacedIn(assembly, [WANTED])];
+  const isDoubted = (sector) => doubts.some(({ start, end }) => start <= sector * 588 && sector * 588 < end);
+  const equals = (truth, shift = 0) => samples.every((value, at) => value === truth[WANTED.start + at + shift]);
+  return { assembly, equals, doubted: [10, 32, 50].filter(isDoubted), isConfirmed: doubts.length === 0 };
+}
+
+const whole = (options) => read(1, 59, options);
+
+test("two unbroken reads prove the length of a silence", () => {
+  const { isConfirmed, equals, assembly } = weigh([whole(), whole()]);
+  expect([isConfirmed, equals(TRUTH), assembly.hasJitter]).toEqual([true, true, false]);
+});
+
+test("reads that land apart are put at their centre, once four have shown that it is jitter", () => {
+  const reads = [-40, 60, 5, 20].map((shift) => whole({ shift }));
+  expect(weigh(reads.slice(0, 3)).doubted).toEqual([10, 32, 50]);
+  const { isConfirmed, equals, assembly } = weigh(reads);
+  expect([isConfirmed, equals(TRUTH, 10), assembly.hasJitter]).toEqual([true, true, true]);
+});
+
+test("a slip in a silence displaces the sound after it, until other reads outvote it", () => {
+  expect(weigh([whole({ slip: 3 }), whole()]).doubted).toEqual([32, 50]);
+  expect(weigh([whole({ slip: 3 }), whole(), whole({ isFresh: false })]).doubted).toEqual([32, 50]);
+  expect(weigh([whole({ slip: 3 }), whole({ slip: 3 }), whole(), whole()]).doubted).toEqual([32, 50]);
+  const { isConfirmed, equals } = weigh([whole({ slip: 3 }), whole(), whole()]);
+  expect([isConfirmed, equals(TRUTH)]).toEqual([true, true]);
+});
+
+test("on a drive that slips, two reads do not prove a silence", () => {
+  const steadiness = { ...STEADY, slips: 100 };
+  expect(weigh([whole(), whole()], { steadiness }).doubted).toEqual([32, 50]);
+  expect(weigh([whole(), whole(), whole(), whole()], { steadiness }).isConfirmed).toBe(true);
+});
+
+test("with no read across, it takes twenty landings to place the other side", () => {
+  const sides = (count) => Array.from({ length: count }, (_, index) => (index % 2 ? read(32, 59) : read(1, 33)));
+  expect(weigh(sides(19)).doubted).toEqual([32, 50]);
+  const { isConfirmed, equals } = weigh(sides(20));
+  expect([isConfirmed, equals(TRUTH)]).toEqual([true, true]);
+  expect(weigh(sides(20).map((each, index) => ({ ...each, isFresh: index < 19 }))).doubted).toEqual([32, 50]);
+});
+
+test("a pin fixes the place, and proves it only if it is sure itself", () => {
+  const [{ key, position }] = weigh([whole(), whole()]).assembly.islands[0].marks;
+  const [reads, pins] = [[whole({ shift: 9 }), whole({ shift: 9 })], [{ key, position }]];
+  const [sure, unsure] = [true, false].map((arePinsSure) =>
+    weigh(reads, { pins, bearings: { landings: [0, 0], arePinsSure } }),
+  );
+  expect([sure.isConfirmed, sure.equals(TRUTH), unsure.doubted, unsure.equals(TRUTH)]).toEqual([
+    true,
+    true,
+    [10, 32, 50],
+    true,
+  ]);
+});
+
+test("a tone gives no landmarks, so under jitter reads that lie within it cast no vote", () => {
+  const truth = sound().map((value, at) => (at < 20 * 588 ? value : 1 + (at % 100)));
+  const inside = [read(18 + 8, 59, { truth, shift: 1 }), read(26, 59, { truth, shift: 1 })];
+  const before = [-1, 1, -1, 1].map((shift) => read(1, 28, { truth, shift }));
+  const { doubted, assembly } = weigh([...before, ...inside]);
+  expect(doubted).toEqual([32, 50]);
+  expect(assembly.islands.at(-1).marks.at(-1).position).toBeLessThan(20 * 588 + 20);
+});
+
+test("a sector that comes twice casts no vote the first time, even if every read agrees", () => {
+  const truth = sound().copyWithin(10 * 588, 11 * 588, 12 * 588);
+  expect(weigh([whole({ truth }), whole({ truth })]).doubted).toEqual([10]);
+});
