@@ -16,6 +16,8 @@ export interface OpenDiscOptions extends WorkOptions {
   readonly encoding?: string;
   /** The path within a zip of the disc to open. It is needed only if the zip holds several. */
   readonly member?: string;
+  /** Skips the search for a sheet that uses the file, which `findDiscs` has already made. @internal */
+  readonly hasNoSheet?: boolean;
   /** The byte order of audio in headerless files, whatever the sheet says. */
   readonly audioByteOrder?: "little" | "big";
   /** Adds the 2-second pregap that old dumps lost to each audio track of a cue sheet that has none. */

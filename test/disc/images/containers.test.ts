@@ -207,6 +207,13 @@ test("an AU file is a track, and a huge sheet passes a limit", async () => {
   expect((await failureOf(openFiles({ "a.cue": SHEET.padEnd(2 ** 20 + 1) }))).code).toBe("image-over-limit");
 });
 
+test("a file that is known to have no sheet looks for none", async () => {
+  await using disc = await openDiscFile(join(folderOf({ "a.cue": SHEET, "a.bin": BIN }), "a.bin"), {
+    hasNoSheet: true,
+  });
+  expect(disc.name).toBe("a.bin");
+});
+
 test("a folder's discs are each found once, under names that open", async () => {
   const iso = buildIsoImage({ files: { A: "a" } });
   const folder = folderOf({

@@ -79,6 +79,7 @@ export async function filesUsedBy(sheet: Sheet, options: OpenDiscOptions): Promi
 
 /** The sheet beside `file` that uses it; one of the same name is tried first. Only that sheet is left open. */
 export async function findSheetOf(file: string, options: OpenDiscOptions): Promise<Sheet | undefined> {
+  if (options.hasNoSheet) return undefined;
   const neighbours = (await options.folder?.list([])) ?? [];
   const sheets = SHEET_EXTENSIONS.flatMap((wanted) => neighbours.filter((name) => extensionOf(name) === wanted).sort());
   const isNamesake = (name: string): boolean => foldName(stemOf(name)) === foldName(stemOf(file));
