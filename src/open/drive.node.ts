@@ -27,7 +27,7 @@ async function openBareTransport(name: string, options: OpenSourceOptions): Prom
   ];
   if (address !== undefined) return await (await import("./remote.node.js")).openRemoteTransport(address, options);
   if (recording !== undefined)
-    return await (await import("./recordings.node.js")).replayTransport(pathOf(recording, options));
+    return await (await import("./recordings.node.js")).replayTransport(pathOf(recording, options), options);
   if (image !== undefined) return await openSimulated(name, image, options);
   return await openScsiTransport(deviceNameOf(name, options));
 }
@@ -35,8 +35,9 @@ async function openBareTransport(name: string, options: OpenSourceOptions): Prom
 /** Like {@link openDrive}, but it sends nothing and gives the bare transport, for commands of one's own. */
 export async function openTransport(name?: string, options: OpenSourceOptions = {}): Promise<ScsiTransport> {
   const transport = await openBareTransport(name ?? (await findDrive({ signal: options.signal })), options);
+  const { signal, onWarning } = options;
   const record = async (bare: ScsiTransport, path: string): Promise<ScsiTransport> =>
-    (await import("./recordings.node.js")).recordTransport(bare, path);
+    (await import("./recordings.node.js")).recordTransport(bare, path, { signal, onWarning });
   return await recorded(transport, record, options);
 }
 

@@ -38,7 +38,7 @@ async function openBareLink(name: string, options: OpenByNameOptions): Promise<L
   if (/^sim(:|$)/i.test(name)) return (await import("./simulated-player.js")).simulatedLink(name);
   const [recording, address] = [afterScheme("replay", name), afterScheme("tcp", name)];
   if (recording !== undefined)
-    return await (await import("./recordings.node.js")).replayLink(pathOf(recording, options));
+    return await (await import("./recordings.node.js")).replayLink(pathOf(recording, options), options);
   if (address !== undefined) return await openTcp(name, address, options);
   if (afterScheme("grpc", name) !== undefined) {
     throw new DiscwireError("usage", "This needs the serial line itself, which a bridge does not offer.", {
@@ -59,9 +59,10 @@ async function openBareLink(name: string, options: OpenByNameOptions): Promise<L
  */
 export async function openLink(name?: string, options: OpenByNameOptions = {}): Promise<Link> {
   const link = await openBareLink(name ?? onlyPort(await listSerialPorts()), options);
+  const { signal, onWarning } = options;
   return await recorded(
     link,
-    async (bare, path) => (await import("./recordings.node.js")).recordLink(bare, path),
+    async (bare, path) => (await import("./recordings.node.js")).recordLink(bare, path, { signal, onWarning }),
     options,
   );
 }
