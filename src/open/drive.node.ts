@@ -27,7 +27,7 @@ async function openBareTransport(name: string, options: OpenSourceOptions): Prom
   ];
   if (address !== undefined) return await (await import("./remote.node.js")).openRemoteTransport(address, options);
   if (recording !== undefined)
-    return await (await import("./recordings.node.js")).replayTransport(pathOf(recording, options), options);
+    return await (await import("./recordings.node.js")).replayTransport(pathOf(recording, options));
   if (image !== undefined) return await openSimulated(name, image, options);
   return await openScsiTransport(deviceNameOf(name, options));
 }

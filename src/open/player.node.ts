@@ -38,7 +38,7 @@ async function openBareLink(name: string, options: OpenByNameOptions): Promise<L
   if (/^sim(:|$)/i.test(name)) return (await import("./simulated-player.js")).simulatedLink(name);
   const [recording, address] = [afterScheme("replay", name), afterScheme("tcp", name)];
   if (recording !== undefined)
-    return await (await import("./recordings.node.js")).replayLink(pathOf(recording, options), options);
+    return await (await import("./recordings.node.js")).replayLink(pathOf(recording, options));
   if (address !== undefined) return await openTcp(name, address, options);
   if (afterScheme("grpc", name) !== undefined) {
     throw new DiscwireError("usage", "This needs the serial line itself, which a bridge does not offer.", {
