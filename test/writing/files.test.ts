@@ -42,13 +42,13 @@ test.skipIf(process.platform === "win32").each([
   ["SIGINT", "sim:a.iso", "resume"],
 ] as const)("after %s while extracting %s, the same command finishes the job", async (signal, source, sign) => {
   const cwd = scratchFolder();
-  const data = new Random(1).bytes(16_000);
-  const files = Object.fromEntries(Array.from({ length: 600 }, (_, index) => [`F${index}`, data]));
+  const data = new Random(1).bytes(160_000);
+  const files = Object.fromEntries(Array.from({ length: 40 }, (_, index) => [`F${index}`, data]));
   writeFileSync(join(cwd, "a.iso"), buildIsoImage({ files }));
   const [out, args] = [join(cwd, "out"), ["disc", "extract", source, "--out", "out"]];
   await using first = spawnDiscwire(args, { cwd });
   const isUnderWay = () => readdirSync(out).some((name) => name === "F0" || existsSync(join(out, name, sign)));
-  await vi.waitFor(() => expect(isUnderWay()).toBe(true), { interval: 1, timeout: 100_000 });
+  await vi.waitFor(() => expect(isUnderWay()).toBe(true), { interval: 5, timeout: 100_000 });
   first.child.kill(signal);
   await first.finished;
   // On a busy machine the first run may get to its end before the signal, and then nothing is left to do.
