@@ -95,6 +95,13 @@ export function describeVerification(result: DiscVerification): string[] {
   ];
 }
 
+function differenceFrom(game: string, { game: nearest, wrongTracks, missingFiles, disk }: DatMatch): string {
+  if (nearest !== game) return `has the name of "${game}", but not its content`;
+  if (disk !== undefined) return `has the header of "${game}", but not its content`;
+  if (wrongTracks.length > 0) return `differs from "${game}" in ${tracksNamed(wrongTracks)}`;
+  return `lacks ${plural(missingFiles.length, "track")} of "${game}"`;
+}
+
 function remarksOn({ status, game, expectedName }: VerifiedDisc, result: DiscVerification): string[] {
   const { ok, container, dat, tracks } = result;
   const { mastered, damaged } = countBad(result);
@@ -104,13 +111,7 @@ function remarksOn({ status, game, expectedName }: VerifiedDisc, result: DiscVer
     damaged > 0 && plural(damaged, "bad sector"),
     ...container.map((check) => !ok && !check.ok && `wrong ${check.name}`),
     status === "unknown" && "not in the DAT",
-    game !== undefined && dat?.game === undefined && `has the name of "${game}", but not its content`,
-    dat?.game !== undefined &&
-      dat.wrongTracks.length > 0 &&
-      `differs from "${game}" in ${tracksNamed(dat.wrongTracks)}`,
-    dat?.wrongTracks.length === 0 &&
-      dat.missingFiles.length > 0 &&
-      `lacks ${plural(dat.missingFiles.length, "track")} of "${game}"`,
+    game !== undefined && dat?.ok === false && differenceFrom(game, dat),
     dat?.uncomparedTracks && comparedShare(result),
     dat?.badDump && "the DAT marks it as a bad dump",
     mastered > 0 && `${plural(mastered, "faulty sector")}, as mastered`,

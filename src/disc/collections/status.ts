@@ -8,7 +8,7 @@ import { type Found, hasFaults, judge, nearestGames, noMatch } from "../verify/v
 
 /**
  * `good`: it matches the DAT or, without one, fails no check. `misnamed`: it matches, under another name. `damaged`: a
- * check fails, or it differs from the game that it shares a track or its name with. `unknown`: the DAT has nothing like
+ * check fails, or it differs from a game whose name, track sizes or most tracks it has. `unknown`: the DAT has nothing like
  * it. `unreadable`: it could not be opened or read, for a reason other than damage.
  */
 export type DiscStatus = "good" | "misnamed" | "damaged" | "unknown" | "unreadable";
@@ -51,8 +51,9 @@ export function classify(disc: Examination, names: readonly string[], index: Dat
   if (verification.ok)
     return { status: "misnamed", verification, game, expectedName: found?.match.disk ?? game, copyOf: nearest };
   const namesake = names.map((name) => index?.gameNamed(name)).find((each) => each && canJudge(each, disc));
-  const isDamaged = found !== undefined || namesake !== undefined || hasFaults(disc, undefined);
-  return { status: isDamaged ? "damaged" : "unknown", verification, game: game ?? namesake?.name, copyOf: [] };
+  const seemsToBe = found && !found.isOtherDisc ? found.game : namesake;
+  const isDamaged = seemsToBe !== undefined || hasFaults(disc, found);
+  return { status: isDamaged ? "damaged" : "unknown", verification, game: seemsToBe?.name, copyOf: [] };
 }
 
 /** The discs of a DAT of which there is no good copy, by the names that they should have. */

@@ -12,6 +12,8 @@ export interface GameMatch {
   readonly vouchedTracks: readonly number[];
   /** The image's files have exactly the sizes that the DAT lists. */
   readonly vouchesForSizes: boolean;
+  /** It differs so much that it seems to be another disc. Many share a track of silence or a spoken warning. */
+  readonly isOtherDisc?: boolean;
 }
 
 const HASHES = ["crc32", "md5", "sha1"] as const;
@@ -56,19 +58,19 @@ class Comparison {
   /** A CHD's SHA-1 covers all of it. */
   byDisk(): GameMatch | undefined {
     const disk = this.game.disks?.find(({ sha1 }) => sha1 !== undefined && sha1 === this.disc.imageSha1);
-    return disk && this.#good([disk], this.#numbers, { disk: disk.name });
+    return disk && this.#result([disk], this.#numbers, { disk: disk.name });
   }
 
   byMergedFile(): GameMatch | undefined {
     const [only, ...others] = this.#listed;
-    return only && others.length === 0 && this.#find(only, "disc") ? this.#good([only], this.#numbers) : undefined;
+    return only && others.length === 0 && this.#find(only, "disc") ? this.#result([only], this.#numbers) : undefined;
   }
 
   /** For files that are no form of a track, such as a `.nrg`. Tracks that are merely out of order do not pass here. */
   byStoredFiles(): GameMatch | undefined {
     const hasAll = this.#listed.every((listed) => this.disc.files.some((file) => isSame(listed, file)));
     const needsStored = this.#listed.some((listed) => this.#find(listed, "file"));
-    return hasAll && needsStored && this.#hasSameSizes ? this.#good(this.#listed, this.#numbers) : undefined;
+    return hasAll && needsStored && this.#hasSameSizes ? this.#result(this.#listed, this.#numbers) : undefined;
   }
 
   /** A DAT that lists a sheet lists the whole disc. One that lists a lone track, as libretro's do, says nothing of the rest. */
@@ -79,7 +81,7 @@ class Comparison {
     const number = this.#numbers.find((each) => each === (named ?? each) && this.#find(only, each));
     if (number === undefined || (named === undefined && this.#numbers.length === 1)) return undefined;
     const uncomparedTracks = this.#numbers.filter((each) => each !== number);
-    return this.#good([only], this.#find(only, number)!.hasEveryBadSector ? [number] : [], { uncomparedTracks });
+    return this.#result([only], this.#find(only, number)!.hasEveryBadSector ? [number] : [], { uncomparedTracks });
   }
 
   /** Undefined if the game shares no file with the disc. */
@@ -97,14 +99,18 @@ class Comparison {
     const vouched = this.#numbers.filter((_, at) => found[at]?.hasEveryBadSector);
     const ok = wrongTracks.length + missingFiles.length === 0;
     const matched = order.filter((_, at) => found[at]);
-    return this.#good(matched, vouched, { ok, wrongTracks, missingFiles });
+    const hasListedSize = (number: number, at: number): boolean =>
+      this.disc.files.some(({ holds, size }) => holds === number && size === order[at]?.size);
+    const isOtherDisc =
+      wrongTracks.length >= matched.length && !this.#numbers.every(hasListedSize) && !this.#hasSameSizes;
+    return { ...this.#result(matched, vouched, { ok, wrongTracks, missingFiles }), isOtherDisc };
   }
 
   #find(listed: DatFile, holds: HashedFile["holds"]): HashedFile | undefined {
     return this.disc.files.find((file) => file.holds === holds && isSame(listed, file));
   }
 
-  #good(
+  #result(
     matched: readonly Pick<DatFile, "badDump">[],
     vouched: readonly number[],
     more: Partial<DatMatch> = {},
