@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
@@ -32,7 +33,9 @@ async function ripThrough(wrap) {
     ok,
     status,
     doubts,
-    bytes: readFileSync(join(folder, file)).toString("base64"),
+    bytes: createHash("sha1")
+      .update(readFileSync(join(folder, file)))
+      .digest("hex"),
     hasDrive: driveOf(wrap(disc)) === drive,
   };
 }

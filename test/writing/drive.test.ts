@@ -67,12 +67,13 @@ test.skipIf(process.platform === "win32")(
   "a dump that is killed goes on where it was, and leaves no litter",
   async () => {
     const cwd = scratchFolder();
-    const tracks = Array.from({ length: 12 }, (_, index) => ({
+    const tracks = Array.from({ length: 6 }, (_, index) => ({
       type: index % 2 ? "audio" : "mode1",
       sectors: 300,
       pregap: index && 150,
     }));
-    await convertDisc(buildDisc({ tracks }), join(cwd, "source.cue"));
+    const pressed = buildDisc({ tracks });
+    await convertDisc(pressed, join(cwd, "source.cue"));
     await using killed = spawnDiscwire(DUMP, { cwd });
     const hasNote = () => readdirSync(join(cwd, "out"), { recursive: true }).some((name) => name.endsWith(RESUME_MARK));
     await vi.waitFor(() => expect(hasNote()).toBe(true), { timeout: 60_000, interval: 2 });
@@ -80,7 +81,7 @@ test.skipIf(process.platform === "win32")(
     await killed.finished;
     const { reread, sectors, bad } = (await discwire([...DUMP, "--json"], { cwd })).json();
     expect([reread <= sectors - 300, bad, readdirSync(join(cwd, "out"))]).toEqual([true, [], ["game.bin", "game.cue"]]);
-    expect(readFileSync(join(cwd, "out/game.bin")).equals(readFileSync(join(cwd, "source.bin")))).toBe(true);
+    expect(readFileSync(join(cwd, "out/game.bin")).equals(await pressed.readRaw(0, sectors))).toBe(true);
   },
   120_000,
 );

@@ -7,6 +7,8 @@ import { formatCueSheet, lba } from "../../disc/index.js";
 import type { DriveDisc } from "../drive-disc.js";
 import { type BadList, formatBadList, LARGEST_BAD_LIST_BYTES, parseBadList } from "./bad-list.js";
 
+const LARGEST_SHEET_BYTES = 2 ** 20;
+
 /** The files of one dump, which share the sheet's name. */
 export type DumpNames = Readonly<Record<"cue" | "bin" | "cdText" | "badList", string>>;
 
@@ -50,7 +52,13 @@ export class DumpFiles extends Resource {
   /** Comes before the long work, so that nothing about the sheet can fail after it. Mending keeps a sheet that is there. */
   async addSheet(disc: DriveDisc, options: AbortOptions): Promise<void> {
     const { set, names } = this;
-    if (this.earlier && existsSync(join(set.folder, names.cue))) return;
+    const present = [names.cue, names.cdText].filter((name) => this.earlier && existsSync(join(set.folder, name)));
+    if (present.includes(names.cue)) {
+      // They join the set as they are, so that a run which is killed at the very end knows them for its own.
+      for (const name of present)
+        await set.write(name, await readSmallFile(join(set.folder, name), LARGEST_SHEET_BYTES, "a sheet"));
+      return;
+    }
     const [text] = await disc.readText(options);
     if (text) await set.write(names.cdText, await disc.drive.readCdTextPacks(options));
     else set.remove(names.cdText);
