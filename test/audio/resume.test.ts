@@ -60,8 +60,10 @@ async function finish(disc, folder, options = {}) {
 test.each([0, -700, 3])("a rip goes on where it stopped, with the drive now %i samples out", async (slip) => {
   const [folder, again] = [scratchFolder(), carefulDisc(DISC, { slip })];
   await interrupt(carefulDisc(DISC), folder);
-  const { ok, audio, codes } = await finish(again, folder);
-  expect([ok, codes, audio.equals(TRUTH)]).toEqual([true, [], true]);
+  const { tracks, audio, codes } = await finish(again, folder);
+  // A real drive that runs late cannot reach the disc's last samples.
+  const lost = slip < 0 ? [{ start: 500 * 588 + slip, end: 500 * 588, reason: "unreadable" }] : [];
+  expect([tracks.flatMap(({ doubts }) => doubts), codes, audio.equals(TRUTH)]).toEqual([lost, [], true]);
   expect(again.counts.sectors).toBeLessThan(150);
 });
 

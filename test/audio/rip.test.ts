@@ -93,6 +93,13 @@ test("where tracks are left out, the sheet counts on and each title stays with i
   expect(readFileSync(join(folder, cue), "utf8")).toContain('REM DISC_TRACKS "1 3 4"');
 });
 
+test("an audio track that a drive's table of contents calls data is ripped, with a word", async () => {
+  const { loaded } = await inDrive(buildDisc({ tracks: [audio(40), audio(30)] }), { listedAsData: [2] });
+  const { ok, tracks, warnings } = await ripDisc(loaded, scratchFolder());
+  expect([ok, Number.parseInt(tracks[1].crc32, 16)]).toEqual([true, crc32(music(30, 30))]);
+  expect(warnings.map(({ code }) => code)).toContain("audio-listed-as-data");
+});
+
 test("an audio track that a sheet calls data is ripped, with a word", async () => {
   const folder = scratchFolder();
   writeFileSync(join(folder, "in.bin"), Buffer.concat([music(40), music(30, 2)]));

@@ -31,49 +31,6 @@ export async function readAll(disc, options = {}, start = 0, count = disc.toc.le
   return { audio: Buffer.concat(chunks.map(({ audio }) => audio)), doubts: chunks.flatMap(({ doubts }) => doubts) };
 }
 
-const samples = (bytes: Uint8Array) => new Uint32Array(new Uint8Array(bytes).buffer);
-
-/** How far a rip lies from the truth as a whole. Under jitter no reader can know that from the audio. */
-export function displacement(audio: Uint8Array, truth: Uint8Array) {
-  const place = 150 * 2352;
-  const at = Buffer.from(truth.subarray(0, 2 * place)).indexOf(audio.subarray(place, place + 256));
-  return at < 0 ? 0 : (at - place) / 4;
-}
-
-/** The samples that are wrong, and those of them that no doubt covers. A shift puts the two edges out of reach. */
-export function mistakes({ audio, doubts = [] }, truth: Uint8Array, shift = 0) {
-  const [ours, right] = [samples(audio), samples(truth)];
-  const doubted = new Uint8Array(right.length);
-  for (const { start, end } of doubts) doubted.fill(1, start, end);
-  const counts = { wrong: 0, wrongButConfirmed: 0 };
-  for (let at = Math.max(0, -shift); at < right.length - Math.max(0, shift); at++) {
-    if (ours[at] === right[at + shift]) continue;
-    counts.wrong++;
-    if (!doubted[at]) counts.wrongButConfirmed++;
-  }
-  return counts;
-}
-
-const patches = (more = {}) => [600, 1700, 2800, 3900].map((start) => ({ start, count: 25, ...more }));
-
-/** Faulty drives for a disc of 4,500 sectors. */
-export const DRIVES = {
-  clean: {},
-  jitter: { jitter: 20 },
-  "dropped and doubled samples": { slips: 0.002 },
-  "scratches with C2": { scratches: patches() },
-  "scratches without C2": { scratches: patches(), c2: "absent" },
-  "cache of 800": { scratches: patches(), c2: "absent", cacheSectors: 800 },
-  "cache of 1,700": { scratches: patches(), c2: "absent", cacheSectors: 1700 },
-  "cache of 1,700 that outlasts a seek": {
-    scratches: patches(),
-    c2: "absent",
-    cacheSectors: 1700,
-    cachePolicy: "segments",
-  },
-  "wrong nine times in ten": { scratches: patches({ probability: 0.9 }), c2: "absent" },
-};
-
 /** A table of contents from track starts; those in `data` are data tracks of a second session. */
 export function tocOf(starts: number[], leadOut: number, data: number[] = []) {
   const all = [...starts, ...data];

@@ -1,6 +1,7 @@
 // Reads the tracks from a drive into a store, from wherever an earlier run stopped.
 import {
   type AudioChunk,
+  type AudioDoubt,
   AudioReader,
   audioAreas,
   lengthOf,
@@ -117,6 +118,13 @@ export class Gatherer {
     };
   }
 
+  /** A drive that now runs late would have to read beyond the audio's end for the last samples. It gives silence. */
+  #lostAtEdge(run: Span, slip: number): AudioDoubt {
+    const area = audioAreas(this.disc.toc).find(({ end }) => run.end <= end)!;
+    const end = samplesIn(area).end - (this.options.offset ?? 0);
+    return { start: end + slip, end, reason: "unreadable" };
+  }
+
   /** What the store already holds is left as it is, since the saved doubts speak of that. */
   async #keep({ start: sector, audio, doubts }: AudioChunk, run: Span, slip: number): Promise<void> {
     const { store } = this;
@@ -124,7 +132,7 @@ export class Gatherer {
     const length = samplesOf(audio).length;
     const fresh = overlap({ start: Math.max(start, store.reached), end: start + length }, samplesIn(run));
     if (lengthOf(fresh) > 0) {
-      const placed = doubts.map((doubt) => ({ ...doubt, ...shifted(doubt, slip) }));
+      const placed = [...doubts.map((doubt) => ({ ...doubt, ...shifted(doubt, slip) })), this.#lostAtEdge(run, slip)];
       await store.write(partOf(audio, start, fresh), fresh.start);
       await store.save(fresh.end, [...store.doubts, ...doubtsWithin(placed, fresh)]);
     }

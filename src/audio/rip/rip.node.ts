@@ -112,7 +112,7 @@ export async function ripDisc(disc: Disc, folder: string, given: RipOptions = {}
       ...{ number: segment.number, title: named.album?.tracks[segment.number]?.title },
       ...{ start: lba(segment.start), sectors: lengthOf(segment), preEmphasis: segment.track.flags.preEmphasis },
       ...written.get(segment)!,
-      ...statusOf(segment, findings, disc.careful !== undefined),
+      ...statusOf(segment, findings, source.isDrive),
     }),
   );
   for (const warning of verdictWarnings(tracks, read.offset)) options.onWarning?.(warning);

@@ -4,6 +4,7 @@ import type { FileSet } from "../../core/index.node.js";
 import {
   type AudioReadEvent,
   AudioReader,
+  carefulOf,
   lengthOf,
   merged,
   overlap,
@@ -22,6 +23,7 @@ import type { RipOptions } from "./types.js";
 
 /** Where a rip's audio comes from. Making one reads nothing yet. */
 export interface RipSource {
+  readonly isDrive: boolean;
   /** For the log. */
   readonly description: string;
   /** The room that reading takes beside the files. */
@@ -59,6 +61,7 @@ function imageSource(disc: Disc, segments: readonly Segment[], options: RipOptio
   };
   return {
     description: `${disc.name} (${disc.format} image)`,
+    isDrive: false,
     workBytes: 0,
     async read(entries: AccurateRipEntries): Promise<RipAudio> {
       const offset = await chooseOffset(disc, entries, options);
@@ -114,11 +117,12 @@ export async function openRipSource(
   set: FileSet,
   options: RipOptions,
 ): Promise<RipSource> {
-  if (!disc.careful) return imageSource(disc, segments, options);
+  const careful = carefulOf(disc);
+  if (!careful) return imageSource(disc, segments, options);
   const { offset = 0, overread = false, signal } = options;
-  const drive = await disc.careful.describe({ signal });
+  const drive = await careful.describe({ signal });
   const layout = [...disc.toc.tracks.map(({ start }) => start), disc.toc.leadOut];
   const kept = new KeptAudio(set, merged(segments), { drive, layout, offset, overread });
   const read = driveSource(disc, segments, kept, options);
-  return { description: `${disc.name} (${drive})`, workBytes: kept.bytesToCome, read };
+  return { description: `${disc.name} (${drive})`, isDrive: true, workBytes: kept.bytesToCome, read };
 }

@@ -1,3 +1,4 @@
+export { carefulOf } from "./plain.js";
 export { AudioReader, readSecurely } from "./read.js";
 export { SAMPLE_BYTES, samplesOf } from "./samples.js";
 export {
