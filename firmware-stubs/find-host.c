@@ -62,14 +62,14 @@ static int offer_device(Stub *stub, Search *search, const char *name) {
   return offer(stub, search, code);
 }
 
+/* Its name is not noted, since the output may lead elsewhere than the input, and the device is then worth opening. */
 static int offer_inherited(Stub *stub, Search *search, int paths) {
   char *name = (char *)stub->frame;
   if (!paths) return 0;
   stub->port.output = paths > 1;
   name[0] = 0;
   stub_call(stub, I_GETSTT, 0, SS_DEVNM, name);
-  u32 code = name_code(name);
-  return code != NIL && offer(stub, search, code);
+  return name_code(name) != NIL && offer(stub, search, 0);
 }
 
 /* The player lists its devices in /nvr/csd, a line each; a serial port's begins "20:name:". */

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { Os9Call, Os9Error } from "../../protocol/os9.js";
 import { simulatePlayer } from "../../sim/cdi/player.js";
 import { connectPlayer } from "../../src/cdi/connect.js";
 import { diagnoseLine } from "../../src/cdi/doctor.js";
@@ -73,6 +74,12 @@ describe("our firmware", () => {
     ["the usual names", { inheritsPaths: false, listsPort: false, model: "210" }],
   ] as const)("finds the port through %s", async (_name, options) => {
     expect((await connectPlayer(simulatePlayer(options).link)).stub.kind).toBe("discwire");
+  });
+
+  test("finds the port when its inherited paths lead nowhere, whatever their name", async () => {
+    const onCall = (call: number, { d }: { d: Uint32Array }) =>
+      (call === Os9Call.Read || call === Os9Call.Write) && (d[0] & 0xffff) < 3 ? Os9Error.endOfFile : undefined;
+    expect((await connectPlayer(simulatePlayer({ onCall }).link)).stub.banner).toContain("Discwire");
   });
 
   test("survives a bus error, in a read, a write and executed code", async () => {

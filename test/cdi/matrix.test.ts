@@ -42,7 +42,7 @@ test("no one reading stops the main jobs, and few players do", () => {
   const stops = (players: typeof PLAYERS) =>
     players.flatMap((player) => STUBS.flatMap((stub) => expectedStop(player, stub) ?? []));
   expect(stops(single)).toEqual([]);
-  expect(stops(PLAYERS).length).toBeLessThan(0.15 * PLAYERS.length * STUBS.length);
+  expect(stops(PLAYERS).length).toBeLessThan(0.06 * PLAYERS.length * STUBS.length);
 });
 
 test("a player's name gives that player", () => {
@@ -51,7 +51,7 @@ test("a player's name gives that player", () => {
 });
 
 describe.each(STUBS)("with the %s stub", (stub) => {
-  for (const player of PLAYERS.filter((_, index) => index % 25 === 1))
+  for (const player of PLAYERS.filter((_, index) => index % 15 === 13))
     test(`dump, backup and restore: ${specOf(player)}`, () => runMainJobs(player, stub));
   test("the whole chip, both ways", () => runImageJobs(CHIP_PLAYERS[0], stub));
 
@@ -85,23 +85,20 @@ describe.each(STUBS)("with the %s stub", (stub) => {
   });
 
   test("a survey tells the readings that the player has, and writes nothing", async () => {
-    for (const { model, cartridge, ...readings } of [
-      { model: "220", cartridge: "vmpeg", ...withDefaults({ groups: "runs" }) } as const,
-      PLAYERS[2],
+    const unusual =
+      "greeting=dle+boot=slow+standardPaths=nil+portList=several+sleep=20ms+tickCount=refused+groups=modules";
+    for (const spec of [
+      "groups=runs",
+      `${unusual}+memoryList=covers-all+freeSpace=d0+fileSize=zero+nameEnd=top-bit+nvramPort=other`,
     ]) {
+      const readings = withDefaults(parsePlayerSpec(`sim:220+${spec}`).readings);
       const calls = new Set<number>();
       const onCall = (call: number) => void calls.add(call);
-      const sim = simulatePlayer({ model, cartridge, stub, readings, onCall, smallRoms: true });
+      const sim = simulatePlayer({ stub, readings, onCall, smallRoms: true });
       await using player = await connectPlayer(sim.link);
-      const told = (await surveyPlayer(player)).filter(
-        ({ value, name }) => value !== undefined && readings[name] !== "usual",
-      );
-      expect(told.map(({ name, value }) => `${name}=${value}`)).toEqual(
-        told.map(
-          ({ name }) => `${name}=${name === "boot" ? readings.boot.replace("talkative", "quick") : readings[name]}`,
-        ),
-      );
-      expect(told.length).toBeGreaterThan(10);
+      const told = (await surveyPlayer(player)).filter(({ value }) => value !== undefined);
+      expect(readings).toMatchObject(Object.fromEntries(told.map(({ name, value }) => [name, value])));
+      expect(told.length).toBeGreaterThan(17);
       expect([calls.has(Os9Call.Create), calls.has(Os9Call.Delete), sim.openPaths, sim.violations]).toEqual([
         false,
         false,

@@ -5,7 +5,7 @@ export type Row<Table extends Choices> = { [Name in keyof Table]: Table[Name][nu
 
 const pairOf = (left: [string, string], right: [string, string]) => [left.join("="), right.join("=")].sort().join(" ");
 
-/** Rows in which each value of each name meets each value of every other name. */
+/** Rows in which each value of each name meets each value of every other name. A tie goes to the first value. */
 export function pairwise<Table extends Choices>(table: Table): Row<Table>[] {
   const settings = Object.entries(table).flatMap(([name, values]) =>
     values.map((value): [string, string] => [name, value]),
@@ -20,7 +20,9 @@ export function pairwise<Table extends Choices>(table: Table): Row<Table>[] {
     for (const [name, values] of Object.entries(table).filter(([name]) => !seed.some(([taken]) => taken === name))) {
       const scored = values.map((value) => ({
         value,
-        score: row.filter((other) => missing.has(pairOf(other, [name, value]))).length + random.next(),
+        score:
+          row.filter((other) => missing.has(pairOf(other, [name, value]))).length +
+          (value === values[0] ? 0.99 : 0.9 * random.next()),
       }));
       row.push([name, scored.sort((left, right) => right.score - left.score)[0].value]);
     }

@@ -12,7 +12,8 @@ import { pairwise, type Row } from "./pairwise.js";
 import { expectSameBytes, type STUBS } from "./player.js";
 
 export const SWITCHES = {
-  model: Object.keys(MODELS) as PlayerModel[],
+  // One model for each kind of map, port and start.
+  model: ["220", "205", "450", "490", "605", "no-subset"] as PlayerModel[],
   cartridge: ["vmpeg", "impeg", "none"] as const,
   ...PLAYER_READINGS,
 };
@@ -34,7 +35,7 @@ const ofTheStub = ["execute", "largeBuffer", "registerMask", "freeSpace", "romPl
 /** The same for the facts that an image of the chip depends on, with one model for each kind of NVRAM. */
 export const CHIP_PLAYERS = pairwise({
   ...defaults,
-  model: ["205", "220", "220-40", "450", "470", "601"],
+  model: ["220", "205", "220-40", "450", "601"],
   ...Object.fromEntries([...ofTheChip, ...ofTheStub].map((name) => [name, PLAYER_READINGS[name]])),
 } as unknown as typeof SWITCHES);
 type Switches = Row<typeof SWITCHES>;
@@ -54,10 +55,16 @@ export function chipOf(sim: SimulatedPlayer, model: PlayerModel = "220") {
   return Uint8Array.from({ length: size }, (_, index) => sim.peek(board.nvramAddress + 2 * index, 1)[0]);
 }
 
+/** Our routine needs a large buffer, or else memory whose address the classic stub can tell. */
+const loadsRoutine = (player: Switches) =>
+  player.largeBuffer === "lent" || (player.memoryRequests !== "refused" && player.registerMask === "movem");
+
 /** The only two ways in which a player can defeat the main jobs, each with the error that says so. */
 export function expectedStop(player: Switches, stub: StubKind) {
   if (stub === "classic")
-    return player.execute === "crashes" && player.afterExit === "halts" ? "routine-crashed" : undefined;
+    return loadsRoutine(player) && player.execute === "crashes" && player.afterExit === "halts"
+      ? "routine-crashed"
+      : undefined;
   // With no way to poll, our stub must stay on the first port that takes a read.
   const hasPath = player.standardPaths === "port" || player.standardPaths === "other-port";
   const startsOnDeadPort = hasPath ? player.standardPaths === "other-port" : player.portList === "several";
@@ -75,7 +82,7 @@ function expectedImageStop(player: Switches, stub: StubKind, use: "read" | "writ
     player.freeSpace === "d0" || (player.freeSpace === "d2" && (stub !== "classic" || player.registerMask === "movem"));
   const hasOneSize = isRoboco || "cdapdriv" in board.modules;
   if (player.nvramSize === "absent" && !statesFree && !hasOneSize) return "nvram-map-unknown";
-  const runsCode = stub !== "classic" || player.execute === "subroutine";
+  const runsCode = stub !== "classic" || (player.execute === "subroutine" && loadsRoutine(player));
   if (use === "write" && !runsCode) return "nvram-unreachable";
   if (player.nvramAccess === "system-state" && (!runsCode || player.copyMemory === "refused"))
     return "nvram-unreachable";

@@ -57,7 +57,7 @@ describe.each([
 
 test("the saves that a write replaces are kept whole, once", async () => {
   const run = async (folder: string) =>
-    expect(await loadNvramBackup(await keepReplaced(folder, { files: OLD_SAVES }))).toEqual(OLD_SAVES);
+    void expect(await loadNvramBackup(await keepReplaced(folder, { files: OLD_SAVES }))).toEqual(OLD_SAVES);
   vi.useFakeTimers({ toFake: ["Date"] });
   onTestFinished(() => void vi.useRealTimers());
   expect(await proveLosesNothing({ prepare() {}, run, normalize }, TRIES)).toBeGreaterThan(3);

@@ -41,6 +41,9 @@ const PACK_PAUSE_MS = 2000;
 /** The stub lets its answer drain before it switches, and goes back if no good frame comes in about two seconds. */
 const RATE_SETTLE_MS = 150;
 const RATE_FALLBACK_MS = 2500;
+/** This many requests in a row that arrive damaged suggest that the player takes input more slowly than the line gives it. */
+const OVERRUN_NAKS = 4;
+const SLOWEST_PACE = 2400;
 
 /** Discwire's own stub, spoken to in checked frames. */
 export class CheckedStub implements Stub, Assistant {
@@ -48,6 +51,7 @@ export class CheckedStub implements Stub, Assistant {
   readonly overlapsPacking = true;
   #sequence = 0;
   #packedOffset = 0;
+  #naksInARow = 0;
 
   constructor(readonly wire: Wire) {}
 
@@ -210,7 +214,16 @@ export class CheckedStub implements Stub, Assistant {
     if (received.length > 0)
       this.wire.heard(response ? name : received.at(-1) === Control.nak ? "NAK" : "noise", received);
     this.wire.record(frame.length + received.length, response !== undefined);
+    this.#paceIfOverrun(!response && received.at(-1) === Control.nak);
     return response;
+  }
+
+  #paceIfOverrun(wasRejected: boolean): void {
+    const { wire } = this;
+    this.#naksInARow = wasRejected ? this.#naksInARow + 1 : 0;
+    if (this.#naksInARow < OVERRUN_NAKS) return;
+    this.#naksInARow = 0;
+    wire.paceBaudRate = Math.max(SLOWEST_PACE, (wire.paceBaudRate ?? wire.baudRate) / 2);
   }
 
   /** Looks for our answer in whatever comes, since noise or a late answer to an earlier request may come first. */
