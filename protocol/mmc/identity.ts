@@ -2,17 +2,23 @@ import { decodeLatin1, hex, u8, u16be, u32be } from "../bytes.js";
 
 /** What a device says it is. */
 export interface DriveIdentity {
+  /** The maker, in up to eight characters. */
   readonly vendor: string;
+  /** The model. */
   readonly product: string;
+  /** The version of the firmware. */
   readonly revision: string;
   /** The SCSI device type: 5 is a CD or DVD drive, 4 an early CD writer. */
   readonly deviceType: number;
+  /** Whether the medium can be taken out. */
   readonly removable: boolean;
 }
 
 /** A kind of disc that a drive can handle. */
 export interface DriveProfile {
+  /** Its number in MMC. */
   readonly code: number;
+  /** Its name in MMC. */
   readonly name: string;
   /** Whether such a disc is in the drive. */
   readonly current: boolean;
@@ -20,6 +26,7 @@ export interface DriveProfile {
 
 /** An MMC feature. */
 export interface DriveFeature extends DriveProfile {
+  /** The edition of the feature's descriptor. */
   readonly version: number;
   /** Whether it is current whatever disc is in. */
   readonly persistent: boolean;
@@ -31,7 +38,9 @@ export interface DriveFeature extends DriveProfile {
 export interface DriveConfiguration {
   /** Undefined with no disc. */
   readonly currentProfile: DriveProfile | undefined;
+  /** The kinds of disc that the drive handles. */
   readonly profiles: readonly DriveProfile[];
+  /** The abilities that it lists. */
   readonly features: readonly DriveFeature[];
   /** How the drive is attached, such as `ATAPI` or `USB`. */
   readonly interface: string | undefined;

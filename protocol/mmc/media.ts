@@ -3,17 +3,25 @@ import { MEDIA_EVENT_CLASS } from "./commands.js";
 
 /** The answer to READ DISC INFORMATION. A pressed disc is `complete`. */
 export interface DiscInformation {
+  /** Whether more can be written to the disc. */
   readonly status: "blank" | "appendable" | "complete" | "other";
+  /** How far the last session has been written. */
   readonly lastSession: "empty" | "incomplete" | "damaged" | "complete";
+  /** Whether the disc is rewritable. */
   readonly erasable: boolean;
+  /** How many sessions it has. */
   readonly sessions: number;
+  /** The number of the disc's first track. */
   readonly firstTrack: number;
+  /** The number of the last track of the last session. */
   readonly lastTrack: number;
 }
 
 /** How much a disc holds, or can hold. */
 export interface DiscCapacity {
+  /** How many sectors there are. */
   readonly sectors: number;
+  /** The size of each, usually 2048. */
   readonly sectorBytes: number;
 }
 
@@ -21,18 +29,29 @@ export interface DiscCapacity {
 export interface DvdPhysicalFormat {
   /** Such as `DVD-ROM` or `DVD+R`. */
   readonly bookType: string;
+  /** The edition of that book. */
   readonly bookVersion: number;
+  /** The size of the disc. */
   readonly diameterMm: 80 | 120;
+  /** How many layers it has on this side. */
   readonly layers: number;
+  /** Whether the second layer runs the same way as the first. */
   readonly trackPath: "parallel" | "opposite";
-  /** Codes of the DVD books, as the drive sent them. */
+  /** The DVD books' code for the highest data rate that the disc needs. */
   readonly maximumRate: number;
+  /** Bits for what the layer holds: 1 pressed, 2 recordable, 4 rewritable. */
   readonly layerType: number;
+  /** The books' code for the length of a bit. */
   readonly linearDensity: number;
+  /** The books' code for the pitch of the track. */
   readonly trackDensity: number;
+  /** The first physical sector of the data area. */
   readonly startSector: number;
+  /** The last physical sector of the data area. */
   readonly endSector: number;
+  /** The last physical sector of the first layer, where the layers run opposite ways. */
   readonly layer0EndSector: number;
+  /** Whether the disc has a code cut near its hub. */
   readonly burstCuttingArea: boolean;
 }
 

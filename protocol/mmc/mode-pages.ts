@@ -51,15 +51,42 @@ const LOADERS = ["caddy", "tray", "pop-up", "unknown", "changer", "cartridge-cha
 
 /** What a drive claims in its capabilities page. Drives get this wrong both ways, so Discwire never relies on it. */
 export interface DriveCapabilities {
-  readonly reads: readonly (keyof typeof READS)[];
-  readonly writes: readonly (keyof typeof WRITES)[];
-  readonly controls: readonly (keyof typeof CONTROLS)[];
-  readonly loader: (typeof LOADERS)[number];
+  /** The discs, sectors and extra data that it can read. */
+  readonly reads: readonly (
+    | "cd-r"
+    | "cd-rw"
+    | "fixed-packet"
+    | "dvd-rom"
+    | "dvd-r"
+    | "dvd-ram"
+    | "mode2-form1"
+    | "mode2-form2"
+    | "multisession"
+    | "audio"
+    | "accurate-stream"
+    | "subcode-rw"
+    | "subcode-rw-corrected"
+    | "c2"
+    | "isrc"
+    | "mcn"
+    | "bar-code"
+    | "cd-text"
+  )[];
+  /** The discs that it can write, and how. */
+  readonly writes: readonly ("cd-r" | "cd-rw" | "test" | "dvd-r" | "dvd-ram" | "underrun-protection")[];
+  /** What a host can make it do besides. */
+  readonly controls: readonly ("play" | "lock" | "eject" | "separate-volume" | "separate-mute")[];
+  /** How a disc goes in. */
+  readonly loader: "caddy" | "tray" | "pop-up" | "unknown" | "changer" | "cartridge-changer";
+  /** Whether the tray is locked now. */
   readonly locked: boolean;
   /** In kB/s, where 176 is single speed. Newer drives leave the speeds out. */
   readonly maxReadSpeed: number | undefined;
+  /** The speed that is set now, in kB/s. */
   readonly currentReadSpeed: number | undefined;
+  /** The size of its cache. */
   readonly bufferBytes: number | undefined;
+  /** How many steps its volume has. */
   readonly volumeLevels: number | undefined;
   /** The edition of MMC that the page's length belongs to; 0 is older than MMC. */
   readonly mmcLevel: 0 | 1 | 2 | 3;

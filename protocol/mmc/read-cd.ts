@@ -18,6 +18,7 @@ export interface ReadCdForm {
   readonly fields?: readonly CdSectorField[];
   /** Adds 294 bytes: a bit for each byte that the drive could not correct, the highest bit first. */
   readonly c2?: boolean;
+  /** Adds each sector's subcode in this form. */
   readonly subcode?: CdSubcodeForm;
 }
 

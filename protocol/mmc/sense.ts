@@ -4,8 +4,11 @@ import type { ErrorCode } from "../errors/catalogue.js";
 
 /** Why a drive refused a command: the sense key, additional sense code and its qualifier. */
 export interface ScsiSense {
+  /** The class of the failure, such as 3 for a medium error. */
   readonly key: number;
+  /** The additional sense code, which names the cause. */
   readonly asc: number;
+  /** The qualifier that refines that code. */
   readonly ascq: number;
 }
 
@@ -17,6 +20,7 @@ export interface SenseDescription {
   readonly keyName: string;
   /** A clause such as "there is no disc in the drive". */
   readonly reason: string;
+  /** What a user can try, if anything. */
   readonly hint: string | undefined;
 }
 

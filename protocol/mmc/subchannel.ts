@@ -5,8 +5,11 @@ export type PlayState = "playing" | "paused" | "completed" | "failed" | "idle" |
 
 /** Where a drive's head is, from subcode Q. */
 export interface PlayPosition {
+  /** Whether the drive is playing, or how that ended. */
   readonly state: PlayState;
+  /** The number of the track under the head. */
   readonly track: number;
+  /** The index within that track; 0 is the pregap. */
   readonly index: number;
   /** The four control bits: 1 pre-emphasis, 2 copy permitted, 4 data, 8 four channels. */
   readonly control: number;

@@ -3,6 +3,7 @@ import { LEAD_OUT_TRACK } from "./commands.js";
 
 /** A track as a drive lists it. */
 export interface TocEntry {
+  /** The track's number. */
   readonly number: number;
   /** The four control bits: 1 pre-emphasis, 2 copy permitted, 4 data, 8 four channels. */
   readonly control: number;
@@ -12,25 +13,35 @@ export interface TocEntry {
 
 /** The answer to READ TOC in format 0. */
 export interface PlainToc {
+  /** The tracks, in the drive's order. */
   readonly entries: readonly TocEntry[];
+  /** The address after the last sector, if the drive lists it. */
   readonly leadOut: number | undefined;
 }
 
 /** One descriptor of the lead-in, with its numbers as the drive sent them: binary on most drives, BCD on some. */
 export interface FullTocEntry {
+  /** The session whose lead-in holds it, from 1. */
   readonly session: number;
+  /** The mode of the subcode: 1 for tracks, 5 for pointers to other sessions. */
   readonly adr: number;
+  /** The four control bits, as in a plain entry. */
   readonly control: number;
   /** A track number, or 0xA0 (first track and disc type), 0xA1 (last track), 0xA2 (lead-out) and so on. */
   readonly point: number;
+  /** The descriptor's own three time bytes, in binary or BCD as the drive sent them. */
   readonly time: readonly [minute: number, second: number, frame: number];
+  /** The three bytes that `point` gives a meaning: for a track, where it starts. */
   readonly pointTime: readonly [minute: number, second: number, frame: number];
 }
 
 /** Where the last session begins. */
 export interface LastSession {
+  /** The session's number, from 1. */
   readonly number: number;
+  /** The number of its first track. */
   readonly firstTrack: number;
+  /** The address of that track. */
   readonly start: number;
 }
 

@@ -19,14 +19,20 @@ export const DISC_TRAITS = [
   "erasable",
 ] as const;
 /** Something that is true of the disc in a drive. `dvd` covers every later kind of disc too. */
-export type DiscTrait = (typeof DISC_TRAITS)[number];
+export type DiscTrait =
+  "disc" | "audio" | "data" | "mixed" | "xa" | "cd-i" | "multisession" | "dvd" | "blank" | "erasable";
 
 /** A drive that was found. One that could not be asked has only its name and a `problem`. */
 export interface DriveListing {
+  /** The name to open it by. */
   readonly name: string;
+  /** Its maker, model and firmware. */
   readonly identity?: DriveIdentity;
+  /** Whether it holds a disc and is ready. */
   readonly state?: DriveState;
+  /** The traits of its disc; none without one. */
   readonly holds: readonly DiscTrait[];
+  /** Why it could not be asked. */
   readonly problem?: { readonly code: AnyErrorCode; readonly message: string; readonly hint: string | undefined };
 }
 

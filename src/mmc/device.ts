@@ -64,7 +64,11 @@ export class MmcDevice extends Resource {
   readonly #media: MediaWatch;
   readonly #guard: DiscGuard;
 
-  constructor(readonly transport: ScsiTransport) {
+  /** Sends nothing yet. */
+  constructor(
+    /** What carries the commands. */
+    readonly transport: ScsiTransport,
+  ) {
     super();
     this.#runner = new CommandRunner(transport);
     this.#sectors = new SectorReader(this.#runner);
@@ -76,10 +80,12 @@ export class MmcDevice extends Resource {
     this.audio = new DriveAudio(this.#runner);
   }
 
+  /** The transport's name, for messages. */
   get name(): string {
     return this.transport.name;
   }
 
+  /** The transport's clock, which is virtual for a simulated drive. */
   get clock(): Clock {
     return this.transport.clock;
   }
@@ -89,6 +95,7 @@ export class MmcDevice extends Resource {
     return this.#runner.lastSense;
   }
 
+  /** Closes the transport. */
   close(): Promise<void> {
     return this.transport.close();
   }
@@ -105,6 +112,7 @@ export class MmcDevice extends Resource {
     return await this.#runner.run(command, options);
   }
 
+  /** The maker, model and kind of the device. */
   inquiry(options?: AbortOptions): Promise<DriveIdentity> {
     return this.#runner.query(Cdb.inquiry, INQUIRY_BYTES, parseInquiry, options);
   }
@@ -148,10 +156,12 @@ export class MmcDevice extends Resource {
     await this.#send(Cdb.startStopUnit("eject"), options);
   }
 
+  /** Draws the tray in, where the drive has a motor for it. */
   async closeTray(options?: AbortOptions): Promise<void> {
     await this.#send(Cdb.startStopUnit("load"), options);
   }
 
+  /** Disables or enables the eject button. */
   async lockTray(locked: boolean, options?: AbortOptions): Promise<void> {
     await this.#send(Cdb.preventRemoval(locked), options);
   }
@@ -163,11 +173,12 @@ export class MmcDevice extends Resource {
     await this.#send(Cdb.setSpeed(speed), options);
   }
 
+  /** A mode page by its code, in whichever size of the command the drive knows. */
   modeSense(page: number, options?: ModeSenseOptions): Promise<ModeData> {
     return modeSense(this.#runner, page, options);
   }
 
-  /** Sends back a page from {@link modeSense}, changed. */
+  /** Sends back a page from `modeSense`, changed. */
   modeSelect(page: Uint8Array, options?: AbortOptions): Promise<void> {
     return modeSelect(this.#runner, { page, blockSize: undefined }, options);
   }
@@ -177,12 +188,13 @@ export class MmcDevice extends Resource {
     return (await unlessRefused(this.modeSense(ModePageCode.errorRecovery, options)))?.blockSize || DATA_SECTOR_BYTES;
   }
 
+  /** Sets the size of a block of READ(10), from 256 to 4096 bytes. */
   async setBlockSize(bytes: number, options?: AbortOptions): Promise<void> {
     const blockSize = checkInteger("A block size", bytes, 256, 4096);
     await modeSelect(this.#runner, { page: new Uint8Array(), blockSize }, options);
   }
 
-  /** The tracks, from every TOC format that the drive answers. Data tracks' modes and pregaps need {@link openDisc}. */
+  /** The tracks, from every TOC format that the drive answers. Data tracks' modes and pregaps need `Drive.openDisc`. */
   async readToc(options: ReadTocOptions = {}): Promise<Toc> {
     return assembleToc(this.name, await askForToc(this.#runner, options), options);
   }
@@ -197,6 +209,7 @@ export class MmcDevice extends Resource {
     return queryToc(this.#runner, TocFormat.full, parseFullToc, options);
   }
 
+  /** Where the last session begins. */
   lastSession(options?: AbortOptions): Promise<LastSession> {
     return queryToc(this.#runner, TocFormat.sessions, parseLastSession, options);
   }
@@ -216,6 +229,7 @@ export class MmcDevice extends Resource {
     return this.#runner.query(Cdb.readFormatCapacities, 12, parseFormatCapacity, options);
   }
 
+  /** A DVD's book type, size and layers, from the layer that is named or the first. */
   async dvdPhysicalFormat(options: AbortOptions & { readonly layer?: number } = {}): Promise<DvdPhysicalFormat> {
     const layer = checkInteger("A layer", options.layer ?? 0, 0, 3);
     return await this.#runner.query(
@@ -245,6 +259,7 @@ export class MmcDevice extends Resource {
     return (await unlessRefused(queryToc(this.#runner, TocFormat.cdText, packs, options))) ?? new Uint8Array();
   }
 
+  /** Moves the head to a sector. */
   async seek(address: number, options?: AbortOptions): Promise<void> {
     await this.#send(Cdb.seek(lba(address)), options);
   }
@@ -254,7 +269,7 @@ export class MmcDevice extends Resource {
     return this.#sectors.sectorsPerRead(cdReading(form));
   }
 
-  /** READ CD in any form. The bytes are as the drive sent them, unchecked; a disc from {@link openDisc} checks them. */
+  /** READ CD in any form. The bytes are as the drive sent them, unchecked; a disc from `Drive.openDisc` checks them. */
   async readCd(start: number, count: number, options: ReadCdOptions = {}): Promise<ReadCdResult> {
     const result = await this.#cd.read(start, count, options);
     await this.#guard.check(options);

@@ -34,14 +34,17 @@ export class DriveAudio {
     await this.runner.run({ cdb: Cdb.playAudioMsf(timeOf(start), timeOf(start + count)) }, options);
   }
 
+  /** Holds the playing where it is. */
   async pause(options?: AbortOptions): Promise<void> {
     await this.runner.run({ cdb: Cdb.pauseResume(false) }, options);
   }
 
+  /** Goes on after a pause. */
   async resume(options?: AbortOptions): Promise<void> {
     await this.runner.run({ cdb: Cdb.pauseResume(true) }, options);
   }
 
+  /** Ends the playing. */
   async stop(options?: AbortOptions): Promise<void> {
     await this.runner.run({ cdb: Cdb.stopPlay() }, options);
   }

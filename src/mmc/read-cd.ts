@@ -1,17 +1,25 @@
 import { isDiscwireError } from "../../protocol/index.js";
 import { C2_BYTES, type ReadCdForm, readCdSizes } from "../../protocol/mmc/index.js";
+import type { AbortOptions } from "../core/index.js";
 import { REFUSALS } from "./command-runner.js";
-import { cdReading, type SectorReader, type SplitOptions } from "./sector-reader.js";
+import { cdReading, type SectorReader } from "./sector-reader.js";
 import { qFramesOf, skewsOf } from "./subcode-frames.js";
 
 /** Options of `Drive.readCd`. */
-export interface ReadCdOptions extends ReadCdForm, SplitOptions {}
+export interface ReadCdOptions extends ReadCdForm, AbortOptions {
+  /** With `false`, the sectors come from one command, and there may be fewer than were asked for. */
+  readonly split?: boolean;
+}
 
 /** The streams of a READ CD, each with its sectors back to back. One that was not asked for is empty. */
 export interface ReadCdResult {
+  /** How many sectors came. */
   readonly count: number;
+  /** The fields that were asked for, or the audio. */
   readonly main: Uint8Array;
+  /** 294 bytes of error pointers a sector. */
   readonly c2: Uint8Array;
+  /** 96 or 16 bytes a sector, by the form. */
   readonly subcode: Uint8Array;
 }
 

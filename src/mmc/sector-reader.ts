@@ -13,7 +13,7 @@ interface Reading {
 }
 
 /** Options of a read that may take several commands. */
-export interface SplitOptions extends AbortOptions {
+interface SplitOptions extends AbortOptions {
   /** With `false`, the sectors come from one command, and there may be fewer than were asked for. */
   readonly split?: boolean;
 }

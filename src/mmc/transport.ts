@@ -8,6 +8,7 @@ export interface ScsiCommand {
   readonly readLength?: number;
   /** Bytes to send to the drive. */
   readonly data?: Uint8Array;
+  /** How long the drive may take; 60 seconds by default. */
   readonly timeoutMs?: number;
 }
 
@@ -25,6 +26,7 @@ export interface ScsiResult {
 export interface ScsiTransport extends Closable {
   /** For messages: `/dev/sr0`, `E:`, `sim:disc.cue`. */
   readonly name: string;
+  /** What waits and reads are timed by. */
   readonly clock: Clock;
   /** The largest transfer that the transport knows it can carry. An adapter may still cut a smaller one. */
   readonly maxTransferBytes: number;

@@ -22,7 +22,9 @@ function read(from, to, { shift = 0, slip = 0, truth = TRUTH, isFresh = true } =
 }
 
 function weigh(reads, { steadiness = STEADY, pins = [], bearings } = {}) {
-  const runs = reads.flatMap((each, pass) => runsOf([each], pass, each.isFresh));
+  const runs = reads.flatMap((each, pass) =>
+    runsOf([each], { pass, isFresh: each.isFresh, bounds: { start: 0, end: 60 } }),
+  );
   const landmarks = new Landmarks();
   for (const run of runs) landmarks.add(run);
   for (const pin of pins) landmarks.pin(pin);
@@ -31,7 +33,7 @@ function weigh(reads, { steadiness = STEADY, pins = [], bearings } = {}) {
   const doubts = [...judge(ballots, [WANTED], true).doubts, ...displacedIn(assembly, [WANTED])];
   const isDoubted = (sector) => doubts.some(({ start, end }) => start <= sector * 588 && sector * 588 < end);
   const equals = (truth, shift = 0) => samples.every((value, at) => value === truth[WANTED.start + at + shift]);
-  return { assembly, equals, doubted: [10, 32, 50].filter(isDoubted), isConfirmed: doubts.length === 0 };
+  return { assembly, equals, doubts, doubted: [10, 32, 50].filter(isDoubted), isConfirmed: doubts.length === 0 };
 }
 
 const whole = (options) => read(1, 59, options);
@@ -63,7 +65,7 @@ test("on a drive that slips, two reads do not prove a silence", () => {
 });
 
 test("with no read across, it takes twenty landings to place the other side", () => {
-  const sides = (count) => Array.from({ length: count }, (_, index) => (index % 2 ? read(32, 59) : read(1, 33)));
+  const sides = (count) => Array.from({ length: count }, (_, index) => (index % 2 ? read(31, 59) : read(1, 34)));
   expect(weigh(sides(19)).doubted).toEqual([32, 50]);
   const { isConfirmed, equals } = weigh(sides(20));
   expect([isConfirmed, equals(TRUTH)]).toEqual([true, true]);
@@ -96,4 +98,12 @@ test("a tone gives no landmarks, so under jitter reads that lie within it cast n
 test("a sector that comes twice casts no vote the first time, even if every read agrees", () => {
   const truth = sound().copyWithin(10 * 588, 11 * 588, 12 * 588);
   expect(weigh([whole({ truth }), whole({ truth })]).doubted).toEqual([10]);
+});
+
+test("under jitter, silence at the end of a read says nothing of the sector after it", () => {
+  const placed = [-9, 9, -9, 9].map((shift) => read(1, 30, { shift }));
+  // These land early, and so give silence for the first samples of the sound in sector 40.
+  const early = [0, 1].map(() => read(26, 41, { shift: -588 }));
+  const { doubts } = weigh([...placed, ...early]);
+  expect(doubts.filter(({ reason }) => reason === "displaced")).toMatchObject([{ start: 40 * 588, end: 41 * 588 }]);
 });

@@ -119,12 +119,9 @@ export class DriveAudioReader implements CarefulAudioReader {
 
   async #firstPass(sectors: Span): Promise<Run[]> {
     const pass = { number: 0, onReached: (sector: number): void => this.#options.onEvent?.({ kind: "read", sector }) };
-    const sweeper = this.#sweeper;
-    return runsOf(
-      await (this.#options.verify === false ? sweeper.sweep(sectors, pass) : sweeper.sweepAndTime(sectors, pass)),
-      0,
-      true,
-    );
+    const isTimed = this.#options.verify !== false;
+    const sweep = await (isTimed ? this.#sweeper.sweepAndTime(sectors, pass) : this.#sweeper.sweep(sectors, pass));
+    return runsOf(sweep, { pass: 0, isFresh: true, bounds: sectors });
   }
 
   /** Samples that the offset puts where the drive has no audio to give. They are silence, and not in doubt. */

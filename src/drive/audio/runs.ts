@@ -1,3 +1,4 @@
+import type { Span } from "../../disc/audio/index.js";
 import { SAMPLES_PER_SECTOR } from "../../disc/index.js";
 import type { Delivery } from "../reading/sweeper.js";
 
@@ -18,6 +19,8 @@ export interface Run {
   /** Whether it began with a seek of its own, so that where it starts shows the drive's aim. */
   readonly hasLanded: boolean;
   readonly takes: readonly Take[];
+  /** The sectors that could be read at all. Beyond them is silence, or a margin that is not wanted. */
+  readonly bounds: Span;
 }
 
 /** A drive that has strayed may have given this many wrong sectors by the time that one comes twice. */
@@ -55,11 +58,11 @@ function flagStrays(run: Run): void {
 }
 
 /** Cuts one sweep into runs. */
-export function runsOf(sweep: readonly Delivery<Take>[], pass: number, isFresh: boolean): Run[] {
+export function runsOf(sweep: readonly Delivery<Take>[], origin: Pick<Run, "pass" | "isFresh" | "bounds">): Run[] {
   const runs: (Run & { takes: Take[] })[] = [];
   for (const { content, afterFailure } of sweep) {
     if (runs.length > 0 && !afterFailure) runs.at(-1)!.takes.push(content);
-    else runs.push({ pass, isFresh, hasLanded: !afterFailure, takes: [content] });
+    else runs.push({ ...origin, hasLanded: !afterFailure, takes: [content] });
   }
   for (const run of runs) flagStrays(run);
   return runs;
@@ -75,8 +78,10 @@ export function quietSectorsOf(run: Run): ReadonlySet<number> {
     const levels = sectorsOf(run).map(({ samples }) =>
       areEqual(samples.subarray(1), samples) ? samples[0]! : Number.NaN,
     );
+    const levelAt = (index: number): number | undefined =>
+      first + index < run.bounds.start || first + index >= run.bounds.end ? 0 : levels[index];
     const isQuiet = (level: number, index: number): boolean =>
-      level === (levels[index - 1] ?? level) && level === (levels[index + 1] ?? level);
+      level === levelAt(index - 1) && level === levelAt(index + 1);
     quiet = new Set(levels.flatMap((level, index) => (isQuiet(level, index) ? [first + index] : [])));
     quietSectors.set(run, quiet);
   }

@@ -145,7 +145,7 @@ export async function settleWindow(
   let [kept, cachedRounds] = [0, 0];
   for (let number = 1; next.visits.length > 0 && number < MOST_PASSES; number++) {
     const { sweeps, isFresh } = await sweeper.reread(next.visits, { ...next, number, onReached });
-    rounds.add(sweeps.flatMap((sweep) => runsOf(sweep, number, isFresh)));
+    rounds.add(sweeps.flatMap((sweep) => runsOf(sweep, { pass: number, isFresh, bounds: job.sectors })));
     kept += totalLength(next.visits);
     if (kept > MOST_KEPT_SECTORS || (!isFresh && ++cachedRounds >= MOST_CACHED_ROUNDS)) break;
     next = rounds.next(number);
