@@ -4,13 +4,6 @@ import type { Link } from "../link/index.js";
 import type { ScsiTransport } from "../mmc/index.js";
 import { RecordingWriter, type RecordOptions } from "./writer.node.js";
 
-declare module "../mmc/transport.js" {
-  interface ScsiTransport {
-    /** Every read reaches the medium, so none needs a cache defeated. */
-    readonly uncached?: boolean;
-  }
-}
-
 const NO_BYTES: Uint8Array = new Uint8Array(0);
 
 interface Recorder extends Closable {

@@ -2,6 +2,7 @@
 import { describe, expect, test } from "vitest";
 import { crc32 } from "../../protocol/index.js";
 import { Freshness } from "../../sim/recorded/drive/freshness.js";
+import { placeReads } from "../../sim/recorded/drive/jitter.js";
 import { Rations } from "../../sim/recorded/drive/rations.js";
 import { audioIsSettled, settledData, voteOnAudio, witnessesAmong } from "../../sim/recorded/drive/witnesses.js";
 import { applyCrcs } from "../../sim/recorded/player/crcs.js";
@@ -98,11 +99,23 @@ describe("a drive's readings", () => {
     expect(reads.map((each) => freshness.noteRead(each)).at(-1)![0]).toBe(isFresh);
   });
 
-  test("a stop empties the cache", () => {
+  test.each([true, false])("a stop empties the cache, unless for audio (%s)", (isAudio) => {
     const freshness = new Freshness();
     freshness.noteRead(read(0, 1));
     freshness.noteStop();
-    expect(freshness.noteRead(read(0, 1))).toEqual([true]);
+    const again = () => freshness.noteRead({ ...read(0, 1), isAudio })[0];
+    expect([again(), again()]).toEqual([!isAudio, false]);
+  });
+
+  test("a step back by one sector does not end a run, and a longer one does", () => {
+    const after = (start: number) => {
+      const freshness = new Freshness();
+      return [read(0, 10), read(0, 3, 99), read(start, 3)].map((each) => freshness.noteRead(each)).at(-1);
+    };
+    expect([after(2), after(1)]).toEqual([
+      [false, true, true],
+      [false, false, false],
+    ]);
   });
 
   /** A letter stands for the value of a sector's first `samples` samples; in lower case, C2 marks them. */
@@ -180,6 +193,38 @@ describe("a drive's readings", () => {
   ])("the data sectors %s settle on %s", (names, settled) => {
     const witnesses = names.split(" ").map((name) => ({ main: SECTORS[name], c2: new Uint8Array(0) }));
     expect(settledData(witnesses, lba(7))).toBe(settled && SECTORS[settled]);
+  });
+
+  /** An island of reads that lie at these shifts. */
+  function island(name: string, shifts: number[]) {
+    const reads = shifts.map((_, index) => `${name}${index}`);
+    return {
+      reads,
+      ties: reads
+        .slice(1)
+        .map((later, index) => ({ earlier: reads[index], later, distance: shifts[index + 1] - shifts[index] })),
+    };
+  }
+  const jittering = (count: number, low = 0) => Array.from({ length: count }, (_, index) => low + (index % 3));
+
+  test.each([
+    ["the same range, often enough", jittering(16, 50), false],
+    ["the same range, too seldom", jittering(15), true],
+    ["a narrower range", jittering(19).map((shift) => shift % 2), true],
+  ])("beside a larger island, one with %s is loose or not", (_name, shifts, isLoose) => {
+    const [small, large] = [island("s", shifts), island("l", jittering(20))];
+    const placed = placeReads([...small.reads, ...large.reads], [...small.ties, ...large.ties])!;
+    expect([placed.get("l0"), placed.get("l2"), placed.get("s0")]).toEqual([
+      { shift: -1, isLoose: false },
+      { shift: 1, isLoose: false },
+      { shift: -1, isLoose },
+    ]);
+  });
+
+  test("ties that contradict each other place nothing", () => {
+    const { reads, ties } = island("r", [0, 5, 3]);
+    const closing = (distance: number) => placeReads(reads, [...ties, { earlier: "r0", later: "r2", distance }]);
+    expect([closing(3)?.size, closing(4)]).toEqual([3, undefined]);
   });
 
   const offers = [{ main: Uint8Array.of(1) }];

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { brotliDecompressSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { buildDisc, simulateDrive, simulatePlayer } from "../../sim/testing/index.node.js";
-import { connectPlayer, Drive } from "../../src/index.js";
+import { connectPlayer, Drive, lba } from "../../src/index.js";
 import { recordLink, recordTransport, replayLink, replayTransport } from "../../src/index.node.js";
 import { decodeEvents } from "../../src/recording/decode.js";
 import { RecordingReader } from "../../src/recording/reader.node.js";
@@ -31,14 +31,14 @@ test("mutated recordings give a result or a typed error", async () => {
 
 test("a device that is simulated from a mutated recording gives a result or a typed error", async () => {
   const path = join(scratchFolder(), "mutated");
-  const samples = ["cdi-ls", "cdi-ls-classic", "drive-info"].map((name) =>
+  const samples = ["cdi-ls", "cdi-ls-classic", "disc-cat"].map((name) =>
     brotliDecompressSync(readFileSync(new URL(`released/${name}.dwrec.br`, import.meta.url))),
   );
   const crashes = await fuzz(samples, async (input) => {
     writeFileSync(path, input);
     if (Buffer.from(input.subarray(0, 20)).includes("mmc")) {
       await using transport = await replayTransport(path, { mode: "simulated" });
-      return await (await Drive.open(transport)).openDisc();
+      return await (await (await Drive.open(transport)).openDisc()).readRaw(lba(16), 2);
     }
     await using link = await replayLink(path, { mode: "simulated" });
     return await (await connectPlayer(link, { join: true })).nvramSpace();

@@ -16,13 +16,13 @@ async function record(path: string) {
   await (await Drive.open(await recordTransport(simulateDrive({ disc }), path))).close();
 }
 
-async function prepare(folder: string) {
+async function prepare(folder: string, line: string) {
   const overlays = [100, 100].map((length) => new Uint8Array(length).fill(1));
   mkdirSync(join(folder, "old"));
   const files = {
     "a.sav": save("YS", "RONDO"),
     "b.sav": save("NEUTOPIA"),
-    "game.iso": buildPceDataTrack({ overlays }),
+    "game.iso": line.startsWith("pce") ? buildPceDataTrack({ overlays }).subarray(0, 20 * 2048) : "",
     ...Object.fromEntries(["boot-block", "overlay-001", "overlay-009"].map((name) => [`old/${name}.bin`, name])),
   };
   for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
@@ -46,7 +46,9 @@ test.each([
 ])("`%s` loses nothing", async (line) => {
   const run = (cwd: string) => discwire(line.split(" "), { cwd });
   const stops = process.env.DISCWIRE_STOPS ? undefined : 2;
-  expect(await proveLosesNothing({ prepare, run, normalize }, stops)).toBeGreaterThan(0);
+  expect(
+    await proveLosesNothing({ prepare: (folder) => prepare(folder, line), run, normalize }, stops),
+  ).toBeGreaterThan(0);
 });
 
 test.each([undefined, 1])(

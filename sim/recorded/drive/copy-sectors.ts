@@ -2,7 +2,6 @@
 import { concatBytes } from "../../../protocol/index.js";
 import { buildSense, parseSense, SenseKey, Senses } from "../../../protocol/mmc/index.js";
 import { lacks } from "../lacks.js";
-import { JitteredPasses, showsJitter } from "./jitter.js";
 import { Rations } from "./rations.js";
 import { isWhole, type ReadShape } from "./read-shape.js";
 import { type Offer, SectorVerdicts } from "./sector-verdicts.js";
@@ -30,7 +29,6 @@ export class CopySectors {
   readonly #rations = new Map<string, Rations>();
   readonly #refusals = new Map<string, Uint8Array | undefined>();
   readonly #subcodeTurns = new Map<number, number>();
-  readonly #passes: JitteredPasses | undefined;
 
   /** The host has already been given the commands before `place`. */
   constructor(
@@ -38,7 +36,6 @@ export class CopySectors {
     private readonly place: number,
   ) {
     this.#verdicts = new SectorVerdicts(disc);
-    this.#passes = showsJitter(disc) ? new JitteredPasses(disc, place) : undefined;
   }
 
   read(shape: ReadShape): ReadAnswer {
@@ -55,10 +52,6 @@ export class CopySectors {
       const failure = this.#failureAt(sector, shape, verdict !== undefined);
       if (failure) return { sense: failure };
       if (!verdict) throw lacks(`sector ${sector}`, { sector });
-      if (this.#passes && verdict.isAudio && !shape.subcode) {
-        if (sector === shape.start) return this.#jittered(this.#passes, shape);
-        break;
-      }
       // Subcode is read again and again to find a pregap, and no host confirms the sound that comes with it.
       const offer = shape.subcode ? verdict.offers[0] : rations.peek(sector, verdict);
       if (!offer) return USED_UP;
@@ -67,13 +60,6 @@ export class CopySectors {
     }
     for (const spend of spending) spend();
     return { data: concatBytes(parts) };
-  }
-
-  #jittered(passes: JitteredPasses, shape: ReadShape): ReadAnswer {
-    const readings = passes.take(shape.start, shape.count);
-    return readings.length > 0
-      ? { data: concatBytes(readings.flatMap((read) => [read.main, c2Of(read, shape)])) }
-      : USED_UP;
   }
 
   /** The sense of a form that never worked. C2 that was never recorded is refused too, and hosts then do without. */
@@ -104,7 +90,10 @@ export class CopySectors {
     );
     const isAskedAgain = ({ start, count }: ReadRecord): boolean =>
       start >= shape.start && start + count <= shape.start + shape.count;
-    return (relevant.findLast(({ count }) => count === 1) ?? relevant.findLast(isAskedAgain))?.sense;
+    // A sector that came only in the other channel holds data, so it is one that such a refusal was about.
+    const isData = this.disc.successesAt(sector).some(isWhole);
+    const isAbout = (record: ReadRecord): boolean => isAskedAgain(record) || (isData && isWrongKind(record));
+    return (relevant.findLast(({ count }) => count === 1) ?? relevant.findLast(isAbout))?.sense;
   }
 
   /** Each recorded reading in turn, since a frame that was damaged once may be sound the next time. */

@@ -66,7 +66,7 @@ class DriveWatch {
     checkLimit(this.#totals.sectors, MOST_SECTORS, "readings of sectors");
     const succeeded = hasSucceeded(command);
     const delivered = succeeded ? Math.min(shape.count, Math.floor(command.dataIn.length / strideOf(shape))) : 0;
-    const fresh = this.#freshness.noteRead({ ...shape, delivered, ms });
+    const fresh = this.#freshness.noteRead({ ...shape, delivered, ms, isAudio: shape.channel === "audio" });
     if (command.uncached) fresh.fill(true);
     this.stages.at(-1)!.disc.add({ ...shape, place, fresh, sense: succeeded ? undefined : command.sense.slice() });
   }

@@ -1,5 +1,7 @@
 import { equalBytes } from "../../../protocol/index.js";
 import { findSync, hasSync, type Lba } from "../../../src/disc/index.js";
+import { landingsOf } from "./jitter.js";
+import { LinedUpReadings } from "./lined-up.js";
 import { isWhole, type ReadShape } from "./read-shape.js";
 import type { Reading, ShownDisc } from "./shown-disc.js";
 import { type AudioVote, audioIsSettled, settledData, undisputed, voteOnAudio, witnessesAmong } from "./witnesses.js";
@@ -14,7 +16,6 @@ export interface Offer {
 export interface SectorVerdict {
   readonly isSettled: boolean;
   readonly offers: readonly Offer[];
-  readonly isAudio?: boolean;
   /** It was read only once, with no sign of trouble. */
   readonly isSingle?: boolean;
 }
@@ -29,7 +30,13 @@ function verdictOn(settled: Uint8Array | undefined, witnesses: readonly Reading[
 export class SectorVerdicts {
   readonly #repeating = new Map<number, Pick<AudioVote, "agreement"> | undefined>();
 
-  constructor(private readonly disc: ShownDisc) {}
+  /** Set if the drive jittered. */
+  readonly #linedUp: LinedUpReadings | undefined;
+
+  constructor(private readonly disc: ShownDisc) {
+    const landings = landingsOf(disc);
+    this.#linedUp = landings && new LinedUpReadings(disc, landings);
+  }
 
   /** Undefined if no reading in the recording can stand for this one. */
   of(sector: number, shape: ReadShape): SectorVerdict | undefined {
@@ -38,7 +45,9 @@ export class SectorVerdicts {
     );
     // A drive gives an audio sector alike in both channels. It refuses a data sector as audio, or gives it scrambled.
     const isData = isWhole(shape) && holdsData(all);
-    const readings = isData ? all.filter(({ record }) => record.channel === shape.channel) : all;
+    const own = all.filter(({ record }) => record.channel === shape.channel);
+    // The sound that came along with subcode was not weighed then, so it does not tip a verdict now.
+    const readings = isData || (shape.channel === "audio" && own.length > 0) ? own : all;
     const [first] = readings;
     if (!first) return undefined;
     const witnesses = witnessesAmong(readings);
@@ -48,9 +57,13 @@ export class SectorVerdicts {
     // Scrambled data carries its own checksum, which the host checks once it has found the sectors in the stream.
     const isScrambled = findSync(first.main) >= 0 && readings.every(({ main }) => equalBytes(main, first.main));
     if (isScrambled) return verdictOn(first.main, witnesses);
-    const vote = voteOnAudio(witnesses);
+    const linedUp = this.#linedUp?.witnessesAt(sector);
+    // Readings whose place is not known would only outvote each other.
+    if (linedUp && (linedUp.length === 0 || linedUp.some(({ isLoose }) => isLoose)))
+      return verdictOn(undefined, [first]);
+    const vote = voteOnAudio(linedUp ?? witnesses);
     const isSettled = audioIsSettled(sector, vote, (near) => this.#repeatingAt(near));
-    return { isSettled, offers: [vote], isAudio: true, isSingle: witnesses.length === 1 && vote.agreement === 1 };
+    return { isSettled, offers: [vote], isSingle: witnesses.length === 1 && vote.agreement === 1 };
   }
 
   #readings(sector: number, counts: (record: ReadShape) => boolean): Reading[] {
@@ -64,8 +77,9 @@ export class SectorVerdicts {
   #repeatingAt(sector: number): Pick<AudioVote, "agreement"> | undefined {
     if (!this.#repeating.has(sector)) {
       const isEnough = this.disc.successesAt(sector).length >= FEWEST_REPEATING_READINGS;
-      const readings = isEnough ? this.#readings(sector, isWhole) : [];
-      const vote = readings.length > 0 && !holdsData(readings) ? voteOnAudio(witnessesAmong(readings)) : undefined;
+      const readings = isEnough ? this.#readings(sector, ({ channel }) => channel === "audio") : [];
+      const witnesses = (isEnough && this.#linedUp?.witnessesAt(sector)) || witnessesAmong(readings);
+      const vote = witnesses.length > 0 ? voteOnAudio(witnesses) : undefined;
       this.#repeating.set(sector, vote?.repeatsErrors ? { agreement: vote.agreement } : undefined);
     }
     return this.#repeating.get(sector);

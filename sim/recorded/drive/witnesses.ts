@@ -4,7 +4,7 @@ import { equalBytes, viewOf } from "../../../protocol/index.js";
 import { checkSector, hasAddress, type Lba, repairSector, SAMPLES_PER_SECTOR } from "../../../src/disc/index.js";
 import type { Reading } from "./shown-disc.js";
 
-type Witness = Pick<Reading, "main" | "c2">;
+export type Witness = Pick<Reading, "main" | "c2">;
 
 /** The vote on each sample of one audio sector. */
 export interface AudioVote {
@@ -24,7 +24,7 @@ const REPEAT_SPREAD_SECTORS = 25;
 const CONTESTED_SPREAD_SECTORS = 8;
 /** Fewer repeated wrong values than this in a sector can be chance. */
 const REPEATS_THAT_COUNT = 4;
-const SAMPLE_BYTES = 4;
+export const SAMPLE_BYTES = 4;
 
 /** The readings that came from the disc. One that differs from the last did, whatever its timing. */
 export function witnessesAmong<Read extends Pick<Reading, "main" | "isFresh">>(readings: readonly Read[]): Read[] {
@@ -35,13 +35,15 @@ export function witnessesAmong<Read extends Pick<Reading, "main" | "isFresh">>(r
 }
 
 /** Four C2 bits, one for each byte, belong to a sample. */
-const c2MaskOf = (sample: number): number => (sample & 1 ? 0x0f : 0xf0);
+export const c2MaskOf = (sample: number): number => (sample & 1 ? 0x0f : 0xf0);
 
 function tally(values: readonly number[]): { value: number; votes: number; rivalVotes: number } {
+  if (values.every((value) => value === values[0]))
+    return { value: values[0] ?? 0, votes: values.length, rivalVotes: 0 };
   const counts = new Map<number, number>();
   for (const value of values) counts.set(value, (counts.get(value) ?? 0) + 1);
-  const [[value, votes] = [0, 0], [, rivalVotes] = [0, 0]] = [...counts].sort((left, right) => right[1] - left[1]);
-  return { value, votes, rivalVotes };
+  const [leader, rival] = [...counts].sort((left, right) => right[1] - left[1]);
+  return { value: leader![0], votes: leader![1], rivalVotes: rival![1] };
 }
 
 export function voteOnAudio(witnesses: readonly Witness[]): AudioVote {
@@ -51,6 +53,7 @@ export function voteOnAudio(witnesses: readonly Witness[]): AudioVote {
     return { main: first, c2, agreement: witnesses.length, repeatsErrors: false };
   }
   const main = new Uint8Array(first.length);
+  const result = viewOf(main);
   const views = witnesses.map((witness) => viewOf(witness.main));
   let [agreement, repeats] = [Infinity, 0];
   for (let sample = 0; sample < SAMPLES_PER_SECTOR; sample++) {
@@ -58,7 +61,7 @@ export function voteOnAudio(witnesses: readonly Witness[]): AudioVote {
     // A sample that C2 marks casts no vote, and gives the value only if no other does.
     const unmarked = values.filter((_, index) => ((witnesses[index]!.c2[sample >> 1] ?? 0) & c2MaskOf(sample)) === 0);
     const { value, votes, rivalVotes } = tally(unmarked);
-    viewOf(main).setUint32(sample * SAMPLE_BYTES, votes > 0 ? value : tally(values).value);
+    result.setUint32(sample * SAMPLE_BYTES, votes > 0 ? value : tally(values).value);
     if (votes === 0) c2[sample >> 1]! |= c2MaskOf(sample);
     if (rivalVotes > 1) repeats++;
     agreement = Math.min(agreement, votes / Math.max(1, rivalVotes));
