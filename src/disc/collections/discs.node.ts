@@ -41,6 +41,5 @@ export async function discsIn(paths: readonly string[], options: CollectionOptio
 export function openingOf(options: CollectionOptions): CollectionOptions {
   const { encoding, audioByteOrder, insertPregaps, ignoreEdc, followLinks } = options;
   // A disc that has a sheet was found by it, so no image needs to search a large folder for one again.
-  const opening = { encoding, audioByteOrder, insertPregaps, ignoreEdc, followLinks, hasNoSheet: true };
-  return opening;
+  return { encoding, audioByteOrder, insertPregaps, ignoreEdc, followLinks, hasNoSheet: true };
 }
