@@ -5,7 +5,9 @@ import { buildDisc } from "./build-disc.js";
 
 /** A file for {@link buildCdiDisc} or {@link buildIsoImage}. */
 export interface FilePlan {
+  /** Its content. A text is stored as UTF-8. */
   readonly data: Uint8Array | string;
+  /** Marks it as a file that listings should leave out. */
   readonly hidden?: boolean;
   /** Each of its sectors is followed by one of another stream's. */
   readonly interleaved?: boolean;
@@ -15,6 +17,7 @@ export interface FilePlan {
 export interface FileSystemPlan {
   /** By path, such as `DATA/LEVEL1.BIN`. Folders are made as needed. */
   readonly files: Readonly<Record<string, FilePlan | Uint8Array | string>>;
+  /** The disc's name, of up to 32 characters. The default is `DISCWIRE`. */
   readonly volumeId?: string;
 }
 

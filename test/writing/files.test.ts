@@ -42,7 +42,7 @@ test.skipIf(process.platform === "win32").each([
   ["SIGINT", "sim:a.iso", "resume"],
 ] as const)("after %s while extracting %s, the same command finishes the job", async (signal, source, sign) => {
   const cwd = scratchFolder();
-  const data = new Random(1).bytes(160_000);
+  const data = new Random(1).bytes(50_000);
   const files = Object.fromEntries(Array.from({ length: 40 }, (_, index) => [`F${index}`, data]));
   writeFileSync(join(cwd, "a.iso"), buildIsoImage({ files }));
   const [out, args] = [join(cwd, "out"), ["disc", "extract", source, "--out", "out"]];

@@ -6,7 +6,7 @@ import { DiscFileSystem } from "./filesystem.js";
 import { type DiscNames, type FileSystemOptions, mount } from "./mount.js";
 import { type DiscVolume, findVolumeSet, hasHfs, hasUdf, type VolumeSet } from "./volume.js";
 
-const DESCRIPTIONS = {
+const DESCRIPTIONS: Readonly<Record<DiscKind, string>> = {
   audio: "Audio CD",
   "enhanced-cd": "Enhanced CD (audio, then a data session)",
   "mixed-mode": "Mixed-mode CD (data and audio)",
@@ -23,10 +23,26 @@ const DESCRIPTIONS = {
   hfs: "Macintosh HFS",
   "3do": "3DO",
   unknown: "Data of an unknown kind",
-} as const;
+};
 
 /** What a disc can turn out to be. */
-export type DiscKind = keyof typeof DESCRIPTIONS;
+export type DiscKind =
+  | "audio"
+  | "enhanced-cd"
+  | "mixed-mode"
+  | "cd-rom"
+  | "cd-i"
+  | "cd-i-ready"
+  | "cd-i-bridge"
+  | "video-cd"
+  | "super-video-cd"
+  | "photo-cd"
+  | "pc-engine"
+  | "udf"
+  | "high-sierra"
+  | "hfs"
+  | "3do"
+  | "unknown";
 
 /** What a disc is. */
 export interface DiscIdentity {

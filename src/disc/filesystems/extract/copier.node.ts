@@ -25,8 +25,9 @@ export interface Copied {
 }
 
 const NOTE_VERSION = 1;
-const NOTE_EVERY_BYTES = 4 * 1024 * 1024;
-const NOTE_EVERY_MS = 1000;
+const NOTE_EVERY_BYTES = 1024 * 1024;
+/** A note grows with the files that it lists, so among many small ones it is saved less and less often. */
+const NOTE_EVERY_SHARE_OF_FILES = 1 / 16;
 const OWNER_EXECUTES = 0o100;
 
 /** What is left of a file after its first `offset` bytes, which end with a sector or an extent. */
@@ -48,7 +49,7 @@ export class Copier {
   #sizes: Note["sizes"] = [];
   #partial = 0;
   #unsavedBytes = 0;
-  #savedAt = performance.now();
+  #unsavedFiles = 0;
 
   constructor(
     private readonly files: DiscFileSystem,
@@ -125,6 +126,7 @@ export class Copier {
 
   #ended(index: number, size: number | null): void {
     if (index === this.#sizes.length) this.#partial = 0;
+    if (this.#sizes[index] !== size) this.#unsavedFiles++;
     this.#sizes[index] = size;
   }
 
@@ -170,13 +172,15 @@ export class Copier {
 
   #isNoteDue(): boolean {
     if (!this.#keepsWork) return false;
-    return this.#unsavedBytes >= NOTE_EVERY_BYTES || performance.now() - this.#savedAt >= NOTE_EVERY_MS;
+    return (
+      this.#unsavedBytes >= NOTE_EVERY_BYTES || this.#unsavedFiles > this.#sizes.length * NOTE_EVERY_SHARE_OF_FILES
+    );
   }
 
   async #saveNote(): Promise<void> {
-    if (!this.#keepsWork || (this.#sizes.length === 0 && this.#partial === 0)) return;
+    if (!this.#keepsWork || this.#unsavedBytes + this.#unsavedFiles === 0) return;
     await this.set.saveNote({ sizes: this.#sizes, partial: this.#partial } satisfies Note);
     this.#unsavedBytes = 0;
-    this.#savedAt = performance.now();
+    this.#unsavedFiles = 0;
   }
 }
