@@ -31,7 +31,8 @@ const NOTE_EVERY_SHARE_OF_FILES = 1 / 16;
 const OWNER_EXECUTES = 0o100;
 
 /** What is left of a file after its first `offset` bytes, which end with a sector or an extent. */
-function extentsFrom(extents: readonly DiscFileExtent[], offset: number): DiscFileExtent[] {
+function extentsFrom(extents: readonly DiscFileExtent[], offset: number): readonly DiscFileExtent[] {
+  if (offset === 0) return extents;
   let skip = offset;
   return extents.flatMap(({ start, size }) => {
     const skipped = Math.min(skip, size);
