@@ -6,6 +6,7 @@ import type { Disc, HiddenData, Track } from "../disc.js";
 import { hiddenDataOf } from "../hidden-data.js";
 import { sectorAt } from "../sector.js";
 import { checkSector, repairSector } from "../sector-check.js";
+import { ANY_SIZE } from "./dat/dat-index.js";
 import { FileHasher, type FileHashes, FormHasher, mainForm, otherForms } from "./forms.js";
 import { holdsSectors } from "./match.js";
 import type { BadSector, Examination, HashedFile, TrackVerification } from "./results.js";
@@ -118,7 +119,8 @@ function hashedForm(hasher: FormHasher, tallies: ReadonlyMap<number, Tally>): Ha
 }
 
 export async function examineDisc(disc: Disc, options: ExamineOptions): Promise<Examination> {
-  const isListed = ({ size }: { readonly size: number }): boolean => options.datSizes?.includes(size >>> 0) ?? false;
+  const isListed = ({ size }: { readonly size: number }): boolean =>
+    [size >>> 0, ANY_SIZE].some((each) => options.datSizes?.includes(each));
   const others = await Promise.all(otherForms(disc.toc).filter(isListed).map(FormHasher.create));
   const examiner = new Examiner(disc, await hiddenDataOf(disc, options), others, options);
   const tracks: TrackVerification[] = [];

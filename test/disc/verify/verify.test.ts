@@ -180,3 +180,8 @@ test("--ignore-edc takes a CD-i file as it was patched", async () => {
   ]);
   expect((await run("cat a.bin A --ignore-edc --sectors raw")).stdout).toContain("LIVES=999");
 });
+
+test("a DAT that gives no sizes matches by hash alone", async () => {
+  const dat = await readDat(bufferSource(Buffer.from(logiqxDat({ G: { "G.iso": ISO } }).replace(/ size="\d+"/, ""))));
+  expect((await verifyDisc(buildDisc({ tracks: [{ type: "mode1", data: DATA }] }), { dat })).ok).toBe(true);
+});

@@ -25,11 +25,8 @@ describe.runIf(hasPrograms("mkudffs", "udfclient", "newfs_udf", "pycdlib-genisoi
       "newfs_udf -b 2048 -L volume -P primary -S set a.iso",
     ])("%s, filled by udfclient, comes back byte for byte", async (format) => {
       const cwd = scratchFolder();
-      // udfclient records the bytes of a UTF-8 name as if each were a character.
-      makeTree(
-        cwd,
-        PATHS.filter((path) => !/\P{ASCII}/u.test(path)),
-      );
+      // udfclient runs out of room after about ten files, and records a UTF-8 name as if each byte were a character.
+      makeTree(cwd, ["a", "Mixed Case.tar.gz", "d/b", "d/e/c", "d/e/large"]);
       // newfs_udf crashes when it has to create the file itself.
       if (format.startsWith("newfs")) run(cwd, "truncate -s 40M a.iso");
       run(cwd, format);

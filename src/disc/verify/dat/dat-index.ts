@@ -14,6 +14,9 @@ export interface PlacedGame {
   readonly game: DatGame;
 }
 
+/** Stands for a size that the DAT leaves out. No file of sectors is one byte short of 4 GiB. */
+export const ANY_SIZE = 0xffffffff;
+
 /** A growing list of 32-bit numbers. */
 class Column {
   length = 0;
@@ -58,7 +61,7 @@ export class DatIndex {
   add({ name, files, disks = [] }: DatGame): void {
     const place = this.#names.length;
     this.#names.push(keyOf(foldName(name)));
-    for (const { size } of files) this.#sizes.push(size);
+    for (const { size } of files) this.#sizes.push(Number.isNaN(size) ? ANY_SIZE : size);
     for (const { crc32, md5, sha1 } of [...files, ...disks] as readonly Hashes[]) {
       this.#keys.push(keyOf(sha1 ?? md5 ?? crc32 ?? ""));
       this.#owners.push(place);
