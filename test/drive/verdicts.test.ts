@@ -282,6 +282,7 @@ describe("retries", () => {
 
   test("are rounds in a row with no progress", () => {
     expect([allowed(0, [5]), allowed(2, [0]), allowed(2, [5, 5, 4, 6, 4])]).toEqual(["0", "0", "11110"]);
+    expect([allowed(2, [100, 98, 96]), allowed(2, [100, 98, 95])]).toEqual(["110", "111"]);
     expect(allowed(1, [9, 8, 7, 6, 5, 4])).toBe("111110");
   });
 

@@ -4,9 +4,9 @@ import type { Run, Take } from "./runs.js";
 /** How far apart two reads of the same place may lie. */
 export const REACH_SECTORS = 4;
 export const REACH = REACH_SECTORS * SAMPLES_PER_SECTOR;
-/** A key is a hash of the last 16 changes of value, two bits for each. One key in 2⁸ makes a landmark. */
+/** A key is a hash of the last 16 changes of value, two bits for each. One key in 2⁷ makes a landmark. */
 const KEY_CHANGES = 16;
-const RARITY_BITS = 8;
+const RARITY_BITS = 7;
 const GOLDEN_RATIO_BITS = 0x9e3779b1 | 0;
 
 /** A landmark whose place in the result is already fixed. */

@@ -1,6 +1,8 @@
 import { lengthOf, overlap, type Span, widened } from "../../disc/audio/index.js";
 import { SECTORS_PER_SECOND } from "../../disc/index.js";
 
+/** What is missing must shrink to this share, since a trickle of chance agreements can go on for ever. */
+const PROGRESS_SHARE = 0.95;
 /** However slowly progress goes on, it ends after this many rounds for each retry. */
 const ROUNDS_PER_RETRY = 5;
 /** Rounds that may have come from the cache confirm nothing, and soon stop improving the best guess. */
@@ -21,8 +23,8 @@ export class Patience {
   /** Whether to read another round, given how much is still missing. */
   allows(shortfall: number): boolean {
     if (shortfall === 0) return false;
-    this.#fruitless = shortfall < this.#least ? 0 : this.#fruitless + 1;
-    this.#least = Math.min(this.#least, shortfall);
+    this.#fruitless++;
+    if (shortfall <= this.#least * PROGRESS_SHARE) [this.#fruitless, this.#least] = [0, shortfall];
     return this.#fruitless < this.retries && this.#rounds++ < this.retries * ROUNDS_PER_RETRY;
   }
 }
