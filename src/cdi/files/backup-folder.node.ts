@@ -121,6 +121,13 @@ async function isKeptIn(folder: string, { files, image }: Replaced): Promise<boo
   );
 }
 
+function unusedName(taken: readonly string[]): string {
+  const stamped = KEPT_PREFIX + new Date().toISOString().slice(0, 19).replaceAll(":", "");
+  let name = stamped;
+  for (let count = 2; taken.includes(name); count++) name = `${stamped}-${count}`;
+  return name;
+}
+
 /**
  * Keeps what is about to be replaced in a backup folder inside `parent`, and gives its path. A write that goes on after
  * an interruption gets the folder of its first run, so the newest folder always holds the real saves.
@@ -129,12 +136,10 @@ export async function keepReplaced(parent: string, replaced: Replaced): Promise<
   await using output = await FileSet.open(parent, "the replaced saves", { waitForTurn: true });
   const earlier = onFileSync("read", parent, () => readdirSync(parent)).filter((name) => name.startsWith(KEPT_PREFIX));
   const newest = earlier.sort((left, right) => left.localeCompare(right, "en", { numeric: true })).at(-1);
-  if (newest && (await isKeptIn(join(parent, newest), replaced))) return join(parent, newest);
-  const stamped = KEPT_PREFIX + new Date().toISOString().slice(0, 19).replaceAll(":", "");
-  let folder = stamped;
-  for (let count = 2; earlier.includes(folder); count++) folder = `${stamped}-${count}`;
+  const isKept = newest !== undefined && (await isKeptIn(join(parent, newest), replaced));
+  const folder = isKept ? newest : unusedName(earlier);
   const images = replaced.image ? [{ name: IMAGE_FILE, bytes: replaced.image.old }] : [];
-  for (const { name, bytes } of await backupFolderOf(replaced.files, images))
+  for (const { name, bytes } of isKept ? [] : await backupFolderOf(replaced.files, images))
     await output.write(`${folder}/${name}`, bytes);
   await output.commit();
   return join(parent, folder);
