@@ -28,8 +28,11 @@ export interface ConformanceOptions
 
 /** How one rule of the protocol fared. */
 export interface RuleResult {
+  /** A stable name, such as `checked-crc`. */
   readonly id: string;
+  /** The rule, as a sentence. */
   readonly rule: string;
+  /** A rule is skipped if it does not apply, or the far end no longer answers. */
   readonly outcome: "passed" | "failed" | "skipped";
   /** What was expected and what came, or why it was skipped. */
   readonly detail?: string;
@@ -39,6 +42,7 @@ export interface RuleResult {
 export interface ConformanceReport {
   /** No rule failed. */
   readonly passed: boolean;
+  /** Every rule, in the order in which they were tried. */
   readonly rules: readonly RuleResult[];
 }
 
