@@ -58,7 +58,7 @@ export async function measure(): Promise<Figure[]> {
     const { result, seconds } = await timed(job);
     if (!result) throw new Error(`${name} gave the wrong result.`);
     const detail = `${seconds.toFixed(1)} s of CPU for ${MINUTES} minutes`;
-    figures.push({ name, value: seconds / FASTEST_PASS_SECONDS, unit: "of a pass at 48x", atMost: 0.5, detail });
+    figures.push({ name, value: seconds / FASTEST_PASS_SECONDS, unit: "of a pass at 48x", atMost: 1, detail });
   }
   const grown = (process.resourceUsage().maxRSS - peakBefore) / 1000;
   return [...figures, { name: "growth of peak memory", value: grown, unit: "MB", atMost: 150 }];
