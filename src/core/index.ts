@@ -1,6 +1,8 @@
+export { nodeBuiltin } from "./builtin.js";
 export { type ByteSource, blobSource, bufferSource, checkRange } from "./byte-source.js";
 export { breathe, type Clock, systemClock } from "./clock.js";
 export { type Closable, closable, Resource } from "./closable.js";
+export { quickCrc32 } from "./crc32.js";
 export { formatDuration, formatSize, plural } from "./format.js";
 export { createHasher, type Hasher, hashOf } from "./hash.js";
 export { foldName, printable, safeFileName, UniqueNames } from "./names.js";
