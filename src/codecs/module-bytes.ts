@@ -1,0 +1,7 @@
+/** The modules are kept as Base64 in the source, so that no bundler has to find a file for them. */
+export function moduleBytes(base64: string): Uint8Array<ArrayBuffer> {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return bytes;
+}
