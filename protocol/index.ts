@@ -19,7 +19,7 @@ export {
   u64be,
   viewOf,
 } from "./bytes.js";
-export { type CrcStep, crc16, crc24, crc32, highBitFirstCrc, lowBitFirstCrc } from "./crc.js";
+export { crc16, crc24, crc32 } from "./crc.js";
 export {
   type AnyErrorCode,
   checkInteger,

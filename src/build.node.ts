@@ -4,6 +4,7 @@ import { relative, sep } from "node:path";
 import { build, type Plugin } from "esbuild";
 
 const COMMAND_FOLDER = "src/cli";
+const WORKER = "src/codecs/pool/discwire-worker.ts";
 
 /** Code that finds a file by its own address goes on seeing the address that its module has outside the bundle. */
 const keepModuleAddresses: Plugin = {
@@ -38,9 +39,21 @@ await build({
 });
 await chmod(`dist/${COMMAND_FOLDER}/main.js`, 0o755);
 
+// As one file, a thread starts sooner, and a program's own bundler can copy it as an asset.
+await build({
+  entryPoints: [WORKER],
+  outfile: `dist/${WORKER.replace(/\.ts$/, ".js")}`,
+  bundle: true,
+  external: ["@hpcc-js/wasm-zstd"],
+  format: "esm",
+  target: "es2022",
+  logLevel: "warning",
+});
+
 await rm("dist/page", { recursive: true, force: true });
 await build({
-  entryPoints: ["src/web/main.ts", "src/web/style.css", "src/web/index.html"],
+  entryPoints: ["src/web/main.ts", "src/web/style.css", "src/web/index.html", WORKER],
+  entryNames: "[name]",
   loader: { ".html": "copy" },
   outdir: "dist/page",
   bundle: true,

@@ -22,7 +22,7 @@ export const DISC_ERRORS = {
   "sheet-no-index": "A track of the sheet has no start.",
   "sound-damaged": "A track's sound file is damaged.",
   "sound-unsupported": "A track's sound file is not CD audio in a known format.",
-  "flac-damaged": "A FLAC frame is damaged.",
+  "chd-check-failed": "A part of a new CHD did not unpack to what was packed, so the file was not kept.",
   "disc-closed": "The disc was used after it had been closed.",
   "track-missing": "The disc has no such track.",
   "not-audio": "The sectors are not all audio.",

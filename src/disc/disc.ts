@@ -1,6 +1,7 @@
 import type { AbortOptions, ByteSource, Closable, WorkOptions } from "../core/index.js";
 import type { Lba } from "./address.js";
 import type { CarefulReading } from "./audio/types.js";
+import type { SectorLayout } from "./images/extent.js";
 
 /** What a track's sectors hold. */
 export type TrackType = "audio" | "mode1" | "mode2";
@@ -105,6 +106,11 @@ export interface StoredRun {
   readonly count: number;
   /** Whether the EDC and parity are stored too, and not generated from the data. */
   readonly isRaw: boolean;
+  /**
+   * The part of each sector that is stored, and the names that a CHD has for the mode and any subcode.
+   * @internal
+   */
+  readonly form?: { readonly layout: SectorLayout; readonly mode?: string; readonly subcode?: string };
 }
 
 /** A way in which a disc differs from its image's own description, because its sectors show that to be wrong. */
@@ -155,6 +161,17 @@ export interface Disc extends Closable {
   readData(start: Lba, count: number, options?: AbortOptions): Promise<Uint8Array>;
   /** 12 bytes of subcode Q a sector, CRC included. An image without subcode generates it from the tracks. */
   readSubcodeQ(start: Lba, count: number, options?: AbortOptions): Promise<Uint8Array>;
+  /**
+   * The 96 bytes of subcode that an image stores with each sector, or zeros.
+   * @internal
+   */
+  readSubcode?(start: Lba, count: number, options?: AbortOptions): Promise<Uint8Array>;
+  /**
+   * Tells that every sector will now be read in order, and `checkContainer` called after that. A CHD then hashes what it
+   * unpacks, instead of unpacking it twice.
+   * @internal
+   */
+  expectCheck?(): void;
   /** Up to eight languages; none if the disc has no CD-Text. */
   readText(options?: AbortOptions): Promise<readonly CdTextBlock[]>;
   /** Checks the hashes that the image file keeps of itself, as a CHD does. */

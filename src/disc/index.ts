@@ -17,7 +17,9 @@ export {
 export { type DecodeCdTextOptions, decodeCdText } from "./cd-text.js";
 export { encodeCdText } from "./cd-text-encode.js";
 export { cdTextGenreName, cdTextLanguageName } from "./cd-text-names.js";
+export { trackFileRange } from "./chunks.js";
 export type { DiscStatus } from "./collections/status.js";
+export { chdBlob, writeChd } from "./convert/chd.js";
 export { CONVERSION_EXTENSIONS, type ConvertedFile, type DiscConversion, planConversion } from "./convert/convert.js";
 export type { ConversionOptions } from "./convert/target.js";
 export type {
@@ -48,9 +50,12 @@ export {
   musicBrainzId,
   musicBrainzToc,
 } from "./ids.js";
+export type { ChdOptions } from "./images/chd/write/plan.js";
+export type { ChdSink, WrittenChd } from "./images/chd/write/write.js";
 export { type CueSheetFile, type CueSheetOptions, formatCueSheet } from "./images/cue/write.js";
 export { type Extent, LAYOUT_BYTES, type SectorLayout } from "./images/extent.js";
 export { ImageDisc } from "./images/image-disc.js";
+export { fileExtent } from "./images/layout.js";
 export { openDisc } from "./images/open.js";
 export type { DiscFolder, OpenDiscOptions } from "./images/options.js";
 export { wrongKind } from "./images/user-data.js";

@@ -1,6 +1,6 @@
 import { DiscwireError, u32le } from "../../protocol/index.js";
+import { correctByEcc, eccMatches } from "../codecs/index.js";
 import { type Lba, RAW_SECTOR_BYTES } from "./address.js";
-import { correctByEcc, eccMatches } from "./ecc.js";
 import {
   computeEdc,
   type DataSectorKind,

@@ -1,6 +1,6 @@
-import { type CrcStep, DiscwireError, fromBcd, lowBitFirstCrc, toBcd } from "../../protocol/index.js";
+import { DiscwireError, fromBcd, toBcd } from "../../protocol/index.js";
+import { edcStep, writeEcc } from "../codecs/index.js";
 import { type Lba, lba, lbaToMsf, msfToLba, RAW_SECTOR_BYTES, SECTORS_PER_SECOND } from "./address.js";
-import { writeEcc } from "./ecc.js";
 
 /** A sector that carries data. `form1` and `form2` are the two forms of Mode 2. */
 export type DataSectorKind = "mode1" | "form1" | "form2";
@@ -53,7 +53,6 @@ export const SECTOR_FIELDS: Readonly<Record<DataSectorKind, { dataAt: number; ed
   form2: { dataAt: 24, edcAt: 2348, edcFrom: SUBHEADER_AT },
 };
 
-export const edcStep: CrcStep = lowBitFirstCrc(0xd8018001);
 /** Times from here on belong to the lead-in, and so to negative addresses. */
 const LEAD_IN_FROM = 99 * 60 * SECTORS_PER_SECOND + 30 * SECTORS_PER_SECOND;
 const MINUTES_ON_A_GD_ROM = 123;

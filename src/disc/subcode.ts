@@ -138,6 +138,20 @@ export function rawSubcodeOf(q: Uint8Array, pause = false): Uint8Array {
   return raw;
 }
 
+/** Raw subcode, from sectors that each have 12 bytes of channel P, then 12 of Q, and so on to W. */
+export function interleaveSubcode(channels: Uint8Array): Uint8Array {
+  const raw = new Uint8Array(channels.length);
+  for (let at = 0; at < channels.length; at++) {
+    const place = at % RAW_SUBCODE_BYTES;
+    const first = at - place + 8 * (place % SUBCODE_Q_BYTES);
+    const channelBit = P_BIT >> Math.floor(place / SUBCODE_Q_BYTES);
+    for (let bit = 0, byte = channels[at]!; byte !== 0; bit++, byte = (byte << 1) & 0xff) {
+      if (byte & 0x80) raw[first + bit]! |= channelBit;
+    }
+  }
+  return raw;
+}
+
 /** The Red Book wants each code once in every 100 sectors. */
 const CODE_PERIOD = 100;
 const [MCN_SLOT, ISRC_SLOT] = [37, 87];

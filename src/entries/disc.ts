@@ -8,6 +8,8 @@ export {
   buildSector,
   type CdTextBlock,
   type CdTextFields,
+  type ChdOptions,
+  type ChdSink,
   type ContainerCheck,
   type ConversionOptions,
   type ConvertedFile,
@@ -87,6 +89,8 @@ export {
   trackNumbered,
   type VerifyDiscOptions,
   verifyDisc,
+  type WrittenChd,
+  writeChd,
 } from "../disc/index.js";
 export * from "./filesystems.js";
 export * from "./shared.js";

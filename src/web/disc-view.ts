@@ -1,8 +1,8 @@
 import { CD_AUDIO, wavHeader } from "../audio/index.js";
 import { formatDuration, type WorkOptions } from "../core/index.js";
 import { type DiscFile, type DiscFileSystem, identifyDisc, openFileSystem } from "../disc/filesystems/index.js";
-import { type Disc, lba, RAW_SECTOR_BYTES, SECTORS_PER_SECOND, type Track } from "../disc/index.js";
-import { button, type Content, download, element, errorNotice, notice, table } from "./dom.js";
+import { chdBlob, type Disc, lba, RAW_SECTOR_BYTES, SECTORS_PER_SECOND, type Track } from "../disc/index.js";
+import { actions, button, type Content, download, element, errorNotice, notice, table } from "./dom.js";
 import { runJob } from "./job.js";
 
 const TRACK_WORDS = { audio: "Audio", mode1: "Data, Mode 1", mode2: "Data, Mode 2" } as const;
@@ -41,6 +41,12 @@ function saveButton(
     () => runJob(status, save, { labels: { read: "Reading %", check: "Checking %" } }),
     `Save ${name}`,
   );
+}
+
+function chdButton(disc: Disc, status: HTMLElement): HTMLElement {
+  const name = `${disc.name.replace(/\.[^.]*$/, "")}.chd`;
+  const save = async (work: WorkOptions): Promise<void> => download(name, (await chdBlob(disc, work)).blob);
+  return button("Save as CHD", "", () => runJob(status, save, { labels: { convert: "Packing", check: "Checking %" } }));
 }
 
 async function showFolder(
@@ -107,6 +113,7 @@ export async function discView(disc: Disc, work: WorkOptions): Promise<Content[]
   return [
     element("p", {}, element("strong", {}, description), title && `: ${title}`),
     table("Tracks", ["Track", ...(titled ? ["Title"] : []), "Kind", "First sector", "Length", "Copy"], rows),
+    actions(chdButton(disc, status)),
     folder,
     status,
   ];

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Random } from "../../sim/random.js";
@@ -13,6 +13,7 @@ const STEPS = [
   { name: "verify BIN/CUE", args: ["verify", "b.cue"] },
   { name: "convert BIN/CUE to ISO", args: ["convert", "b.cue", "c.iso"], done: "c.iso" },
   { name: "extract BIN/CUE", args: ["extract", "b.cue", "out"], done: "out" },
+  { name: "convert BIN/CUE to CHD", args: ["convert", "b.cue", "b.chd"] },
   { name: "convert CHD to BIN/CUE", args: ["convert", "b.chd", "d.cue"], done: "d.bin" },
   { name: "verify CHD", args: ["verify", "b.chd"] },
   { name: "extract CHD", args: ["extract", "b.chd", "out"] },
@@ -42,10 +43,6 @@ function peaksFor(megabytes: number) {
   try {
     makeIso(cwd, megabytes);
     return STEPS.map(({ args, done }) => {
-      // Deflate alone, since LZMA would take chdman many minutes to pack.
-      const create = ["createcd", "-c", "cdzl", "-i", "b.cue", "-o", "b.chd"];
-      if (args[1] === "b.chd" && !existsSync(join(cwd, "b.chd")))
-        execFileSync("chdman", create, { cwd, stdio: "pipe" });
       const peak = peakMegabytes(args, cwd);
       if (done) rmSync(join(cwd, done), { recursive: true });
       return peak;

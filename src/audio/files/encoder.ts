@@ -16,9 +16,8 @@ export const extensionOf = (format: SoundFormat): string => (format === "raw-be"
 export interface SoundEncoder {
   /** Always the same length. It states the expected size at first, and the true one after `finish`. */
   header(): Uint8Array;
-  encode(pcm: Uint8Array): Uint8Array;
-  finish(): Uint8Array;
-  release(): void;
+  encode(pcm: Uint8Array): Uint8Array | Promise<Uint8Array>;
+  finish(): Uint8Array | Promise<Uint8Array>;
 }
 
 interface Container {
@@ -64,6 +63,5 @@ export function plainEncoder(kind: Exclude<SoundFormat, "flac">, format: PcmForm
       stated = written;
       return new Uint8Array(padding(written));
     },
-    release: () => {},
   };
 }

@@ -1,9 +1,9 @@
 import { bigEndian, concatBytes, DiscwireError, encodeLatin1, littleEndian } from "../../../protocol/index.js";
+import { FLAC_BLOCK_SAMPLES } from "../../codecs/index.js";
 import { VERSION } from "../../core/index.js";
 import type { PcmFormat } from "../pcm.js";
 import type { SoundTags } from "./encoder.js";
 
-export const FLAC_BLOCK_SAMPLES = 4096;
 const BlockType = { streamInfo: 0, padding: 1, seekTable: 3, comments: 4 } as const;
 const LAST_BLOCK = 0x80;
 const MOST_BLOCK_BYTES = 2 ** 24 - 1;
@@ -56,7 +56,7 @@ function comments(tags: SoundTags): Uint8Array {
   const wrong = given.find(([name]) => !TAG_NAME.test(name));
   if (wrong) throw new DiscwireError("bad-argument", `A tag's name is ASCII without "=", so "${wrong[0]}" is not one.`);
   const fields = given.map(([name, value]) => counted(`${name}=${value}`));
-  const body = concatBytes([counted(`Discwire ${VERSION} (libFLAC)`), littleEndian(fields.length, 4), ...fields]);
+  const body = concatBytes([counted(`Discwire ${VERSION}`), littleEndian(fields.length, 4), ...fields]);
   if (body.length > MOST_BLOCK_BYTES) throw new DiscwireError("bad-argument", "FLAC tags cannot exceed 16 MiB.");
   return body;
 }

@@ -1,9 +1,9 @@
 import { checkInteger, DiscwireError } from "../../../protocol/index.js";
-import { type Closable, closable } from "../../core/index.js";
+import { type Closable, closable, createHasher } from "../../core/index.js";
 import { createOutputFile, type FileSet } from "../../core/index.node.js";
 import { CD_AUDIO, checkPcmFormat, frameBytes, type PcmFormat } from "../pcm.js";
 import { plainEncoder, SOUND_FORMATS, type SoundEncoder, type SoundFormat, type SoundTags } from "./encoder.js";
-import { FlacEncoder, loadLibflac } from "./flac.node.js";
+import { FlacEncoder } from "./flac-encoder.js";
 
 /** Options of {@link createSoundFile}. */
 export interface SoundFileOptions {
@@ -46,14 +46,13 @@ async function createEncoder(options: SoundFileOptions): Promise<SoundEncoder> {
   checkSoundFormat(format);
   checkPcmFormat(pcm);
   checkInteger("The number of samples", samples, 0, 2 ** 32);
-  if (format === "flac") return new FlacEncoder(await loadLibflac(), pcm, samples, tags);
+  if (format === "flac") return new FlacEncoder(await createHasher("md5"), pcm, samples, tags);
   return plainEncoder(format, pcm, samples);
 }
 
 async function startWriter(destination: Destination, options: SoundFileOptions): Promise<SoundWriter> {
   let encoder: SoundEncoder | undefined;
   const release = (): Promise<void> => {
-    encoder?.release();
     encoder = undefined;
     return destination.close();
   };
@@ -74,10 +73,10 @@ async function startWriter(destination: Destination, options: SoundFileOptions):
       if (pcm.length % frame !== 0) {
         throw new DiscwireError("bad-argument", `${pcm.length} bytes are not whole samples of ${frame} bytes.`);
       }
-      await destination.write(live().encode(pcm));
+      await destination.write(await live().encode(pcm));
     },
     async finish(): Promise<void> {
-      await destination.write(live().finish());
+      await destination.write(await live().finish());
       await destination.complete(live().header());
       await release();
     },

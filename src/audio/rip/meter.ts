@@ -1,4 +1,5 @@
-import { crc32, hex } from "../../../protocol/index.js";
+import { hex } from "../../../protocol/index.js";
+import { quickCrc32 } from "../../core/index.js";
 import { samplesOf } from "../../disc/audio/index.js";
 import { AccurateRipSummer } from "../accuraterip/checksum.js";
 import { type Segment, samplesOfSegment } from "./segments.js";
@@ -20,7 +21,7 @@ export class TrackMeter {
 
   add(audio: Uint8Array): void {
     this.#summer.update(audio);
-    this.#crc = crc32(audio, this.#crc);
+    this.#crc = quickCrc32(audio, this.#crc);
     const samples = samplesOf(audio);
     let peak = this.#peak;
     for (let at = 0; at < samples.length; at++) {

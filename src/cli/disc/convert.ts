@@ -18,6 +18,7 @@ interface Flags extends SourceOptions, ConversionOptions {
 
 const EXAMPLES = `
 Examples:
+  discwire disc convert game.cue game.chd
   discwire disc convert game.chd game.cue
   discwire disc convert games --out converted --format cue --split`;
 
@@ -30,10 +31,12 @@ function isFolder(path: string): boolean {
   }
 }
 
-function checkFlags(extension: string, { split, fillGaps, repair, freshEdc, track }: Flags): void {
+function checkFlags(extension: string, { split, fillGaps, repair, freshEdc, track, zstd, dvd }: Flags): void {
+  if (extension !== ".chd" && (zstd || dvd)) throw usageError("--zstd and --dvd are for a .chd.");
+  if (extension === ".chd" && (split || fillGaps)) throw usageError("--split and --fill-gaps are for a .cue.");
   if (extension === ".iso" && (split || fillGaps || repair || freshEdc)) {
     throw usageError(
-      "--split, --fill-gaps, --repair and --fresh-edc are for a .cue.",
+      "--split, --fill-gaps, --repair and --fresh-edc are not for an .iso.",
       "An ISO's sectors are always repaired, unless you add --ignore-edc.",
     );
   }
@@ -43,8 +46,8 @@ function checkFlags(extension: string, { split, fillGaps, repair, freshEdc, trac
     throw usageError(`--track is for an .iso; a ${extension} holds every track.`);
 }
 
-function conversionOf({ split, fillGaps, repair, freshEdc, track }: Flags): ConversionOptions {
-  return { split, fillGaps, repair, freshEdc, track };
+function conversionOf({ split, fillGaps, repair, freshEdc, track, zstd, dvd }: Flags): ConversionOptions {
+  return { split, fillGaps, repair, freshEdc, track, zstd, dvd };
 }
 
 async function convertOne(cli: Cli, source: string, output: string, flags: Flags): Promise<void> {
@@ -103,7 +106,7 @@ export function define(parent: Command, cli: Cli): void {
   const formats = CONVERSION_EXTENSIONS.map((extension) => extension.slice(1));
   const command = parent
     .command("convert")
-    .description("write a disc, or every disc in a folder, as BIN/CUE or ISO")
+    .description("write a disc, or every disc in a folder, as BIN/CUE, ISO or CHD")
     .argument("<source>", `${SOURCE_HELP}; or a folder or zip of images`)
     .argument("[output]", `a name that ends in ${CONVERSION_EXTENSIONS.join(" or ")}, or a folder for a folder's discs`)
     .option("-o, --out <dir>", "write into this folder, in the source's layout, and skip what is already there")
@@ -113,6 +116,8 @@ export function define(parent: Command, cli: Cli): void {
     .option("--repair", "mend damaged data sectors from their parity")
     .option("--fresh-edc", "keep the data of a patched image as it is, and write new EDC and parity over it")
     .option("--track <number>", "write this data track as the ISO (default: the first)", integerArgument(1, 99))
+    .option("--zstd", "pack a CHD with Zstandard, which unpacks quickly but needs a reader from 2024 or later")
+    .option("--dvd", "write an ISO as the CHD of a DVD, even if it would fit on a CD")
     .option("-f, --force", "replace existing files")
     .option("--json", "print the result as JSON")
     .addHelpText("after", EXAMPLES);

@@ -15,6 +15,7 @@ interface DumpOptions {
   readonly c2: boolean;
   readonly retries: number;
   readonly speed?: number;
+  readonly zstd?: boolean;
   readonly force?: boolean;
   readonly json?: boolean;
 }
@@ -44,8 +45,11 @@ function describe({ cue, badList, sectors, reread, repaired, bad }: DumpDiscResu
 }
 
 async function dump(cli: Cli, source: string, out: string, options: DumpOptions): Promise<void> {
-  if (!/\.cue$/i.test(out)) throw usageError(`${out} must end in .cue.`, "The .bin is written beside it.");
-  const { offset, overread, c2, retries, speed } = options;
+  const isChd = /\.chd$/i.test(out);
+  if (!isChd && !/\.cue$/i.test(out))
+    throw usageError(`${out} must end in .cue or .chd.`, "A .cue gets its .bin beside it.");
+  const { offset, overread, c2, retries, speed, zstd } = options;
+  if (zstd && !isChd) throw usageError("--zstd is for a .chd.");
   await using drive = await openCliDrive(cli, (await isDriveSource(cli, source)) ? source : `sim:${source}`);
   const result = await dumpDisc(drive, cli.path(out), {
     ...cli.writing(options),
@@ -54,16 +58,20 @@ async function dump(cli: Cli, source: string, out: string, options: DumpOptions)
     c2,
     retries,
     speed,
+    zstd,
   });
-  cli.report(options, result, () => describe(result));
+  cli.report(options, result, () => [
+    ...describe(result),
+    ...(isChd && !result.sha1 ? [`${out} will be written once no sector is bad, since a CHD cannot mark them.`] : []),
+  ]);
   if (result.bad.length > 0) cli.exitStatus = 1;
 }
 
 export function define(parent: Command, cli: Cli): void {
   addExamples(parent.command("dump"), "discwire disc dump /dev/sr0 dumps/game.cue --offset 6")
-    .description("copy a whole disc to BIN/CUE, checking every sector; run it again to mend what stayed bad")
+    .description("copy a whole disc to BIN/CUE or CHD, checking every sector; run it again to mend what stayed bad")
     .argument("<source>", "a device, a drive letter or sim:IMAGE")
-    .argument("<out.cue>", "the sheet; the .bin is written beside it")
+    .argument("<output>", "a .chd, or a .cue, which gets its .bin beside it")
     .option("--offset <samples>", "correct audio by this read offset", integerArgument(-LARGEST_OFFSET, LARGEST_OFFSET))
     .option("--overread", "read audio that the offset puts beyond the disc's edges, instead of using silence")
     .option("--no-c2", "do not ask for C2 error pointers with audio")
@@ -74,6 +82,7 @@ export function define(parent: Command, cli: Cli): void {
       SALVAGE_RETRIES,
     )
     .option("--speed <factor>", "ask the drive for this read speed", integerArgument(1, FASTEST_FACTOR))
+    .option("--zstd", "pack a CHD with Zstandard, which unpacks quickly but needs a reader from 2024 or later")
     .option("-f, --force", "make a new dump and replace the files, instead of mending them")
     .option("--json", "print JSON")
     .action((source: string, out: string, options: DumpOptions) => dump(cli, source, out, options));

@@ -4,8 +4,10 @@ import { basename, dirname, join } from "node:path";
 import { equalBytes } from "../../../protocol/index.js";
 import { fileSource, onFileSync } from "../../core/index.node.js";
 import { type ConvertedFile, planConversion } from "../convert/convert.js";
+import { holdsDisc } from "../convert/own-chd.node.js";
 import type { ConversionOptions } from "../convert/target.js";
 import type { Disc } from "../disc.js";
+import { extensionOf } from "../images/sheet/files.js";
 
 const look = (path: string): ReturnType<typeof statSync> =>
   onFileSync("look at", path, () => statSync(path, { throwIfNoEntry: false }));
@@ -31,14 +33,14 @@ export async function isAlreadyConverted(
   options: ConversionOptions & { readonly comparesAll: boolean },
 ): Promise<boolean> {
   if (!look(path)) return false;
-  const { files } = await planConversion(disc, basename(path), { ...options, onWarning: undefined });
+  const changedAt = Math.max(...(disc.sourceFiles ?? []).map((source) => Number(look(source)?.mtimeMs ?? Infinity)));
+  const comparesAllOf = (place: string): boolean => options.comparesAll || Number(look(place)?.mtimeMs) <= changedAt;
+  const quietly = { ...options, onWarning: undefined };
+  if (extensionOf(path) === ".chd") return holdsDisc(path, disc, { ...quietly, comparesAll: comparesAllOf(path) });
+  const { files } = await planConversion(disc, basename(path), quietly);
   const placeOf = ({ name }: ConvertedFile): string => join(dirname(path), name);
   const existing = files.map((file) => look(placeOf(file)));
   if (!files.every(({ size }, at) => existing[at]?.isFile() && existing[at].size === size)) return false;
-  const changedAt = Math.max(...(disc.sourceFiles ?? []).map((source) => Number(look(source)?.mtimeMs ?? Infinity)));
-  for (const [at, file] of files.entries()) {
-    const comparesAll = options.comparesAll || Number(existing[at]!.mtimeMs) <= changedAt;
-    if (!(await holds(placeOf(file), file, comparesAll))) return false;
-  }
+  for (const file of files) if (!(await holds(placeOf(file), file, comparesAllOf(placeOf(file))))) return false;
   return true;
 }

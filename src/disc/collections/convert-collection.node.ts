@@ -53,10 +53,10 @@ async function convertOne(
   options: ConvertCollectionOptions,
   work: WorkOptions,
 ): Promise<Result> {
-  const { split, fillGaps, repair, freshEdc, track, force = false, inputs = [] } = options;
-  const conversion = { ...work, split, fillGaps, repair, freshEdc, track };
+  const { split, fillGaps, repair, freshEdc, track, zstd, dvd, force = false, inputs = [] } = options;
+  const conversion = { ...work, split, fillGaps, repair, freshEdc, track, zstd, dvd };
   await using disc = await openDiscFile(source, { ...openingOf(options), ...work });
-  const changesNothing = !(split || fillGaps || repair || freshEdc);
+  const changesNothing = !(split || fillGaps || repair || freshEdc || zstd || dvd);
   if (changesNothing && isSameFile(source, output)) return { status: "skipped", output };
   for (const place of new Set([output, wanted])) {
     // Two sources of one name may be two versions of a game, which differ only far in.

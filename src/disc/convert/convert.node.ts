@@ -2,6 +2,7 @@ import { basename, dirname, join } from "node:path";
 import { FileSet, type WriteOptions } from "../../core/index.node.js";
 import type { Disc } from "../disc.js";
 import { extensionOf } from "../images/sheet/files.js";
+import { convertToChd } from "./chd.node.js";
 import { chunksFrom, sizeOf, targetFor } from "./convert.js";
 import { oldMembersOf, unusedByOthers } from "./old-set.node.js";
 import { alreadyHolds, isAmong, rewritesOwnSheet } from "./own-source.node.js";
@@ -20,6 +21,8 @@ export interface ConvertDiscResult {
   readonly files: readonly { readonly path: string; readonly size: number }[];
   /** What the format cannot hold, as phrases. */
   readonly losses: readonly string[];
+  /** Of a CHD: the SHA-1 of its data and track list, by which MAME's lists know it. */
+  readonly sha1?: string;
 }
 
 /** Claims every name, and gives the files that are still to be written. */
@@ -62,7 +65,7 @@ async function leftOverFrom(path: string, target: Target, inputs: readonly strin
 }
 
 /**
- * Writes a disc as BIN/CUE or ISO, by the extension of `path`. The new files replace the old ones all together or not at
+ * Writes a disc as BIN/CUE, ISO or CHD, by the extension of `path`. The new files replace the old ones all together or not at
  * all. What was read from a drive outlasts any interruption, and the same call goes on from there.
  */
 export async function convertDisc(
@@ -72,6 +75,7 @@ export async function convertDisc(
 ): Promise<ConvertDiscResult> {
   const name = basename(path);
   const inputs = [...(options.inputs ?? []), ...(disc.sourceFiles ?? [])];
+  if (extensionOf(name) === ".chd") return convertToChd(disc, path, { ...options, inputs });
   const target = await targetFor(disc, name, options);
   await using set = await FileSet.open(dirname(path), name, { ...options, inputs });
   const files = await claimFiles(set, disc, target, path, options);

@@ -1,8 +1,10 @@
 import { DiscwireError } from "../../../protocol/index.js";
+import { blobSource } from "../../core/index.js";
 import { lba } from "../address.js";
 import { readChunks, type SectorRange, sectorsIn } from "../chunks.js";
 import type { Disc } from "../disc.js";
 import { extensionOf, stemOf } from "../images/sheet/files.js";
+import { chdBlob } from "./chd.js";
 import { cueTarget } from "./cue.js";
 import { isoTarget } from "./iso.js";
 import type { ConversionOptions, Target, TargetFile } from "./target.js";
@@ -26,18 +28,14 @@ export interface DiscConversion {
 }
 
 /** The extensions of the formats that a disc converts to. */
-export const CONVERSION_EXTENSIONS: readonly string[] = [".cue", ".iso"];
+export const CONVERSION_EXTENSIONS: readonly string[] = [".cue", ".iso", ".chd"];
+
+const BLOB_CHUNK_BYTES = 1024 * 1024;
 
 export function targetFor(disc: Disc, name: string, options: ConversionOptions): Promise<Target> {
-  if (options.repair && options.freshEdc) {
-    throw new DiscwireError(
-      "bad-argument",
-      "`repair` changes a sector's data and `freshEdc` keeps it, so set only one.",
-    );
-  }
   if (extensionOf(name) === ".cue") return cueTarget(disc, name, stemOf(name), options);
   if (extensionOf(name) === ".iso") return isoTarget(disc, name, options);
-  throw new DiscwireError("bad-argument", `A disc converts to a .cue or an .iso, not to ${name}.`);
+  throw new DiscwireError("bad-argument", `A disc converts to a .cue, an .iso or a .chd, not to ${name}.`);
 }
 
 export const sizeOf = (file: TargetFile): number =>
@@ -73,12 +71,25 @@ export async function* chunksFrom(
   if (file === target.files.at(-1)) await disc.confirmReads?.(options);
 }
 
-/** Lays a disc out as BIN/CUE or ISO, by the extension of `name`, for a caller that stores the files itself. */
+async function* blobChunks(blob: Blob): AsyncGenerator<Uint8Array> {
+  const source = blobSource(blob);
+  for (let at = 0; at < blob.size; at += BLOB_CHUNK_BYTES)
+    yield source.read(at, Math.min(BLOB_CHUNK_BYTES, blob.size - at));
+}
+
+/**
+ * Lays a disc out as BIN/CUE, ISO or CHD, by the extension of `name`, for a caller that stores the files itself. The size
+ * of a CHD is known only once it is packed, so that is done at once, into a blob; `writeChd` streams it instead.
+ */
 export async function planConversion(
   disc: Disc,
   name: string,
   options: ConversionOptions = {},
 ): Promise<DiscConversion> {
+  if (extensionOf(name) === ".chd") {
+    const { blob, losses } = await chdBlob(disc, options);
+    return { files: [{ name, size: blob.size, chunks: () => blobChunks(blob) }], losses: () => [...losses] };
+  }
   const target = await targetFor(disc, name, options);
   const files = target.files.map((file) => ({
     name: file.name,

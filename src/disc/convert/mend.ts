@@ -1,4 +1,5 @@
 // The two ways in which a conversion may change a sector that fails its checks.
+import { DiscwireError } from "../../../protocol/index.js";
 import type { Warning } from "../../core/index.js";
 import { type Lba, lba, RAW_SECTOR_BYTES } from "../address.js";
 import type { SectorRange } from "../chunks.js";
@@ -49,6 +50,12 @@ const RESEAL: Mending = {
 const MOST_NAMED_SECTORS = 20;
 
 export function chooseMending(disc: Disc, { repair, freshEdc }: ConversionOptions): Mending | undefined {
+  if (repair && freshEdc) {
+    throw new DiscwireError(
+      "bad-argument",
+      "`repair` changes a sector's data and `freshEdc` keeps it, so set only one.",
+    );
+  }
   if (freshEdc || (repair && disc.ignoresEdc)) return RESEAL;
   return repair ? REPAIR : undefined;
 }

@@ -45,7 +45,9 @@ export async function resumeFiles(
   const layout = target.files.map((file) => ("bytes" in file ? file.name : [file.name, file.ranges]));
   const identity = JSON.stringify(["convert", NOTE_VERSION, disc.toc, layout, repair, freshEdc]);
   const note = set.resume(identity) as Partial<Note> | undefined;
-  const staged = target.files.map((file) => set.create(file.name, { keep: !("bytes" in file) }));
+  const staged = target.files.map((file) =>
+    "bytes" in file ? set.create(file.name) : set[file.isScratch ? "scratch" : "create"](file.name, { keep: true }),
+  );
   const fresh = { ...target.tally };
   let isSound = true;
   for (const [at, file] of target.files.entries()) {

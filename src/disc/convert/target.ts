@@ -1,16 +1,17 @@
 import type { WorkOptions } from "../../core/index.js";
 import type { SectorRange } from "../chunks.js";
+import type { ChdOptions } from "../images/chd/write/plan.js";
 
 /** Options of converting a disc. `onWarning` hears of each thing that the target cannot hold. */
-export interface ConversionOptions extends WorkOptions {
+export interface ConversionOptions extends WorkOptions, ChdOptions {
   /** BIN/CUE: one file for each track, named and cut as Redump does. */
   readonly split?: boolean;
   /** BIN/CUE: also writes the gaps that the source does not store, instead of `PREGAP` and `POSTGAP` lines. `split` implies it. */
   readonly fillGaps?: boolean;
-  /** BIN/CUE: mends damaged data sectors from their parity instead of copying them as they are. */
+  /** BIN/CUE and CHD: mends damaged data sectors from their parity instead of copying them as they are. */
   readonly repair?: boolean;
   /**
-   * BIN/CUE: keeps the data of a patched image as it is, and writes new EDC and parity over it. On a disc that was opened
+   * BIN/CUE and CHD: keeps the data of a patched image as it is, and writes new EDC and parity over it. On a disc that was opened
    * with `ignoreEdc`, `repair` does the same.
    */
   readonly freshEdc?: boolean;
@@ -24,6 +25,8 @@ export type TargetFile = { readonly name: string } & (
   | {
       readonly ranges: readonly SectorRange[];
       readonly sectorBytes: number;
+      /** It only serves to make another file, and gets no place of its own. */
+      readonly isScratch?: boolean;
       read(chunk: SectorRange): Promise<Uint8Array>;
     }
 );

@@ -1,10 +1,11 @@
 // ECM drops the bytes of each sector that can be computed again. The file is a list of records: a type, a count, and
 // that many plain bytes or stripped sectors. The EDC of the whole restored file ends it.
 import { type DiscwireError, decodeLatin1, u32le } from "../../../protocol/index.js";
+import { edcStep } from "../../codecs/index.js";
 import { type AbortOptions, type ByteSource, breathe, checkRange } from "../../core/index.js";
 import { RAW_SECTOR_BYTES } from "../address.js";
 import { type CheckedSource, withChecksum } from "../checked-source.js";
-import { edcStep, HEADER_AT, MODE_AT, SECTOR_FIELDS, SECTOR_SYNC, SUBHEADER_AT, sealSector } from "../sector.js";
+import { HEADER_AT, MODE_AT, SECTOR_FIELDS, SECTOR_SYNC, SUBHEADER_AT, sealSector } from "../sector.js";
 import { damagedImage, LARGEST_IMAGE_BYTES, overLimit } from "./layout.js";
 
 /** Where a record begins, in the ECM file and in the restored one. */

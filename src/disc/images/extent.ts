@@ -3,7 +3,7 @@ import { lba, RAW_SECTOR_BYTES, SUBCODE_Q_BYTES } from "../address.js";
 import type { TrackType } from "../disc.js";
 import { scrambleSector } from "../scramble.js";
 import { fillSector, hasSync, SUBHEADER_AT, sectorAt, writeHeader } from "../sector.js";
-import { subcodeQOfRaw } from "../subcode.js";
+import { RAW_SUBCODE_BYTES, rawSubcodeOf, subcodeQOfRaw } from "../subcode.js";
 
 /** The part of each sector that is stored: all of it, Mode 2 without sync and header, or user data alone. */
 export type SectorLayout = "raw" | "mode2" | "mode1" | "form1" | "form2";
@@ -39,6 +39,8 @@ export interface SectorStorage {
   readonly isScrambled?: boolean;
   /** What follows each sector: 96 interleaved bytes, 96 bytes channel by channel, or Q alone. */
   readonly subcode?: "raw" | "packed" | "q";
+  /** What a cdrdao sheet or a CHD calls the mode and the subcode. Several names can stand for the same storage. */
+  readonly names?: { readonly mode: string; readonly subcode?: string };
 }
 
 /** A run of sectors that an image stores. */
@@ -103,4 +105,15 @@ export function expandToRaw(stored: Uint8Array, storage: SectorStorage, address:
 export function storedSubcodeQ(frame: Uint8Array, { subcode }: Pick<SectorStorage, "subcode">): Uint8Array {
   if (subcode === "raw") return subcodeQOfRaw(frame.subarray(-96));
   return frame.subarray(subcode === "packed" ? SUBCODE_Q_BYTES - 96 : -16).subarray(0, SUBCODE_Q_BYTES);
+}
+
+/** All 96 bytes of subcode in one stride, if the storage has any. Q alone is spread out as a drive would give it. */
+export function storedSubcode(frame: Uint8Array, storage: SectorStorage): Uint8Array {
+  if (storage.subcode === "q") return rawSubcodeOf(storedSubcodeQ(frame, storage));
+  return frame.subarray(LAYOUT_BYTES[storage.layout]).subarray(0, RAW_SUBCODE_BYTES);
+}
+
+/** The name of the storage's subcode in a CHD, if it has any. */
+export function subcodeNameOf({ names, subcode }: SectorStorage): string | undefined {
+  return names?.subcode ?? (subcode && "RW_RAW");
 }

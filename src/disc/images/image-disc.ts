@@ -4,9 +4,9 @@ import { DATA_SECTOR_BYTES, type Lba, lba, RAW_SECTOR_BYTES, SUBCODE_Q_BYTES } f
 import type { CdTextBlock, ContainerCheck, Disc, DiscCorrection, StoredRun, Toc, Track } from "../disc.js";
 import { fillSector, sectorAt } from "../sector.js";
 import { isZeroFrom } from "../sector-check.js";
-import { subcodeQAt } from "../subcode.js";
+import { RAW_SUBCODE_BYTES, subcodeQAt } from "../subcode.js";
 import { trackBegin } from "../toc.js";
-import { compact, type Extent, expandToRaw, storedSubcodeQ, strideOf } from "./extent.js";
+import { compact, type Extent, expandToRaw, storedSubcode, storedSubcodeQ, strideOf, subcodeNameOf } from "./extent.js";
 import type { OpenDiscOptions } from "./options.js";
 import { UserDataReader, wrongKind } from "./user-data.js";
 
@@ -20,6 +20,10 @@ export interface ImageParts extends Pick<Disc, "imageSha1" | "remarks"> {
   readonly text?: readonly CdTextBlock[];
   /** For subcode in a file of its own: 12 bytes a sector, or zeros where there is none. */
   readonly readSubcodeQ?: (start: number, count: number) => Promise<Uint8Array>;
+  /** The same for all 96 bytes of raw subcode. */
+  readonly readSubcode?: (start: number, count: number) => Promise<Uint8Array>;
+  /** Tells that all sectors will be read in order before `checkContainer`. */
+  readonly expectCheck?: () => void;
   readonly checkContainer?: (options: WorkOptions) => Promise<readonly ContainerCheck[]>;
   /** What the files hold that a {@link Disc} does not offer. */
   readonly extras?: readonly string[];
@@ -73,10 +77,15 @@ export class ImageDisc extends Resource implements Disc {
     this.ignoresEdc = options.ignoreEdc ?? false;
     const hasSubcode = parts.readSubcodeQ !== undefined || parts.extents.some((extent) => extent.subcode);
     this.extras = [...(hasSubcode ? ["stored subcode"] : []), ...(parts.extras ?? [])];
-    this.stored = parts.extents.map(({ start, count, layout }) => ({
-      start: lba(start),
-      count,
-      isRaw: layout === "raw" || layout === "mode2",
+    this.stored = parts.extents.map((extent) => ({
+      start: lba(extent.start),
+      count: extent.count,
+      isRaw: extent.layout === "raw" || extent.layout === "mode2",
+      form: {
+        layout: extent.layout,
+        mode: extent.names?.mode,
+        subcode: parts.readSubcode ? "RW_RAW" : subcodeNameOf(extent),
+      },
     }));
     this.#userData = new UserDataReader(parts.name, options);
   }
@@ -91,6 +100,14 @@ export class ImageDisc extends Resource implements Disc {
 
   readSubcodeQ(start: Lba, count: number, { signal }: AbortOptions = {}): Promise<Uint8Array> {
     return this.#gather(start, count, signal, (piece) => this.#subcode(piece, signal));
+  }
+
+  readSubcode(start: Lba, count: number, { signal }: AbortOptions = {}): Promise<Uint8Array> {
+    return this.#gather(start, count, signal, (piece) => this.#wholeSubcode(piece, signal));
+  }
+
+  expectCheck(): void {
+    this.parts.expectCheck?.();
   }
 
   async readText(): Promise<readonly CdTextBlock[]> {
@@ -160,6 +177,20 @@ export class ImageDisc extends Resource implements Disc {
       data.set(this.#userData.read(sectorAt(raw, index), lba(start + index), track.type), index * DATA_SECTOR_BYTES);
     }
     return data;
+  }
+
+  async #wholeSubcode({ start, count, extent }: Piece, signal: AbortSignal | undefined): Promise<Uint8Array> {
+    if (this.parts.readSubcode) return this.parts.readSubcode(start, count);
+    const subcode = new Uint8Array(count * RAW_SUBCODE_BYTES);
+    if (!extent || !subcodeNameOf(extent)) return subcode;
+    const [stored, stride] = [await extent.read(start - extent.start, count, signal), strideOf(extent)];
+    for (let index = 0; index < count; index++) {
+      subcode.set(
+        storedSubcode(stored.subarray(index * stride, (index + 1) * stride), extent),
+        index * RAW_SUBCODE_BYTES,
+      );
+    }
+    return subcode;
   }
 
   async #subcode({ start, count, extent }: Piece, signal: AbortSignal | undefined): Promise<Uint8Array> {

@@ -4,7 +4,6 @@ import { DiscwireError } from "../../../protocol/index.js";
 import type { ByteSource } from "../../core/index.js";
 import { fileSource, onFile } from "../../core/index.node.js";
 import type { Disc } from "../disc.js";
-import type { ImageParts } from "./image-disc.js";
 import { listFolder } from "./list-folder.node.js";
 import { openSources } from "./open.js";
 import type { DiscFolder, OpenDiscOptions } from "./options.js";
@@ -13,8 +12,6 @@ import type { DiscFolder, OpenDiscOptions } from "./options.js";
 export interface OpenDiscFileOptions extends Omit<OpenDiscOptions, "folder"> {
   /** Lets a sheet use symbolic links in its folder that lead out of it. */
   readonly followLinks?: boolean;
-  /** `false` unpacks a CHD on the calling thread, for a program that already keeps every core busy. */
-  readonly threads?: boolean;
 }
 
 function isWithin(folder: string, path: string): boolean {
@@ -45,12 +42,6 @@ function folderOnDisk(given: string, followLinks: boolean, open: (path: string) 
   };
 }
 
-async function readChdInNode(source: ByteSource, options: OpenDiscOptions, threads: boolean): Promise<ImageParts> {
-  const [{ readChd }, { HunkPool }] = await Promise.all([import("./chd/chd.js"), import("./chd/pool.node.js")]);
-  const pool = new HunkPool(threads);
-  return { ...(await readChd(source, options, pool.run)), release: () => pool.close() };
-}
-
 /** A path that goes on below a file names a member of that file. */
 async function splitAtFile(path: string): Promise<{ file: string; member?: string }> {
   const below: string[] = [];
@@ -76,12 +67,5 @@ export async function openDiscFile(path: string, options: OpenDiscFileOptions = 
   };
   const { file, member = options.member } = await splitAtFile(path);
   const folder = folderOnDisk(file, options.followLinks ?? false, open);
-  return openSources(
-    [await open(file)],
-    { ...options, folder, member },
-    {
-      readChd: (source, inner) => readChdInNode(source, inner, options.threads ?? true),
-      pathOf: (source) => paths.get(source),
-    },
-  );
+  return openSources([await open(file)], { ...options, folder, member }, { pathOf: (source) => paths.get(source) });
 }

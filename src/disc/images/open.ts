@@ -20,7 +20,6 @@ import { chooseMember, zipFolder } from "./zipped.js";
 
 /** What a platform brings to the opening of an image. */
 export interface Platform {
-  readChd(source: ByteSource, options: OpenDiscOptions): Promise<ImageParts>;
   /** Where a source is on disk. */
   pathOf?(source: ByteSource): string | undefined;
 }
@@ -39,14 +38,9 @@ async function readUnnamed(source: ByteSource, options: OpenDiscOptions): Promis
 }
 
 /** `name` is the file's own, which for an ECM file differs from that of its content. */
-async function readParts(
-  source: ByteSource,
-  name: string,
-  options: OpenDiscOptions,
-  platform: Platform,
-): Promise<ImageParts> {
+async function readParts(source: ByteSource, name: string, options: OpenDiscOptions): Promise<ImageParts> {
   const magic = decodeLatin1(await source.read(0, Math.min(CHD_MAGIC.length, source.size)));
-  if (magic === CHD_MAGIC) return platform.readChd(source, options);
+  if (magic === CHD_MAGIC) return (await import("./chd/chd.js")).readChd(source, options);
   // A Nero image is known by its end, which in a zip can be reached only by unpacking all of it.
   const skipsFooter = options.member !== undefined && extensionOf(name) !== ".nrg";
   const chunksAt = skipsFooter ? undefined : await findNrgChunks(source);
@@ -121,7 +115,7 @@ export async function openSources(
     if (options.encoding !== undefined) decodeWith(options.encoding, new Uint8Array(0));
     const { file, folder, member } = await enter(sources, options);
     const inner = { ...options, member, folder: files.through(folder) };
-    labelled = await readParts(await files.hold(file), file.name, inner, platform);
+    labelled = await readParts(await files.hold(file), file.name, inner);
     const parts = await relabel(labelled, options);
     for (const { code, message } of parts.corrections ?? []) options.onWarning?.({ code, message });
     const checkContainer = async (work: WorkOptions): Promise<ContainerCheck[]> => [
@@ -147,7 +141,5 @@ export async function openSources(
  * any order. The sources are closed with the disc, or at once if it cannot be opened.
  */
 export function openDisc(input: ByteSource | readonly ByteSource[], options: OpenDiscOptions = {}): Promise<Disc> {
-  return openSources([input].flat(), options, {
-    readChd: async (source, inner) => (await import("./chd/chd.js")).readChd(source, inner),
-  });
+  return openSources([input].flat(), options, {});
 }

@@ -24,4 +24,6 @@ export interface OpenDiscOptions extends WorkOptions {
   readonly insertPregaps?: boolean;
   /** Makes `readData` give user data as stored, for patched images whose EDC and parity were not brought up to date. */
   readonly ignoreEdc?: boolean;
+  /** `false` unpacks a CHD on the calling thread, for a program that already keeps every core busy. */
+  readonly threads?: boolean;
 }

@@ -124,6 +124,7 @@ export async function examineDisc(disc: Disc, options: ExamineOptions): Promise<
   const others = await Promise.all(otherForms(disc.toc).filter(isListed).map(FormHasher.create));
   const examiner = new Examiner(disc, await hiddenDataOf(disc, options), others, options);
   const tracks: TrackVerification[] = [];
+  disc.expectCheck?.();
   for (const track of disc.toc.tracks) tracks.push(await examiner.examineTrack(track));
   const container = (await disc.checkContainer?.(options)) ?? [];
   const files: HashedFile[] = [

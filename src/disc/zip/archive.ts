@@ -1,5 +1,5 @@
-import { crc32, DiscwireError, decodeLatin1, u16le, u32le } from "../../../protocol/index.js";
-import { type AbortOptions, type ByteSource, checkRange } from "../../core/index.js";
+import { DiscwireError, decodeLatin1, u16le, u32le } from "../../../protocol/index.js";
+import { type AbortOptions, type ByteSource, checkRange, quickCrc32 } from "../../core/index.js";
 import { type CheckedSource, withChecksum } from "../checked-source.js";
 import { DEFLATE64, DeflatedFile, type PageCache } from "./deflated.js";
 import { findEnd, readDirectory, type ZipEntry } from "./directory.js";
@@ -84,7 +84,7 @@ export async function readZip(zip: ByteSource, { encoding, signal }: ZipOptions 
       return deflated ? deflated.read(offset, length, signal) : zip.read(dataAt + offset, length);
     };
     const mismatch = (): DiscwireError => damagedZip(zip.name, `${entry.name} fails its CRC`);
-    const checksum = { name: "CRC-32", expected: entry.crc, step: crc32, mismatch };
+    const checksum = { name: "CRC-32", expected: entry.crc, step: quickCrc32, mismatch };
     return withChecksum({ name, size, read, close: async () => {} }, checksum);
   };
   return { entries, open };

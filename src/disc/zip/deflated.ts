@@ -1,8 +1,15 @@
 import { concatBytes, type DiscwireError } from "../../../protocol/index.js";
+import {
+  INFLATE_STEP_BYTES,
+  type InflateState,
+  type Inflation,
+  inflateMore,
+  loadKernels,
+  STREAM_START,
+} from "../../codecs/index.js";
 import { type ByteSource, breathe } from "../../core/index.js";
 import type { ZipEntry } from "./directory.js";
 import { damagedZip } from "./errors.js";
-import { hasEnded, Inflater, type InflateState, STEP_BYTES, STREAM_START } from "./inflate.js";
 
 /** A place from which unpacking can go on. */
 interface Bookmark {
@@ -78,27 +85,27 @@ export class DeflatedFile {
     const end = start + Math.min(PAGE_BYTES, size - number * PAGE_BYTES);
     const output = new Uint8Array(end + longestMatch);
     output.set(recent);
-    const refuse = (): DiscwireError => this.#damaged("cannot be unpacked");
-    const inflater = new Inflater(state, output, recent.length, method === DEFLATE64, refuse);
     // One byte more is asked of the last page, to learn whether the stream ends where it should.
     const goal = end + Number(isLast);
-    while (inflater.filled < goal && !hasEnded(inflater.state)) {
+    const inflation: Inflation = { output, goal, isDeflate64: method === DEFLATE64, filled: recent.length, state };
+    while (inflation.filled < goal && !inflation.state.hasEnded) {
       await breathe();
-      inflater.run(await this.#input(Math.floor(inflater.state.position / 8)), goal);
-      if (inflater.state.position > packedSize * 8) throw this.#damaged("is cut short");
+      const input = await this.#input(Math.floor(inflation.state.position / 8));
+      if (!inflateMore(await loadKernels(), inflation, input)) throw this.#damaged("cannot be unpacked");
+      if (inflation.state.position > packedSize * 8) throw this.#damaged("is cut short");
     }
-    if (inflater.filled < end) throw this.#damaged(`ends before its stated ${size} bytes`);
-    if (isLast && inflater.filled > end) throw this.#damaged(`expands beyond its stated ${size} bytes`);
-    const kept = output.slice(Math.max(0, end - windowBytes), inflater.filled);
-    const next = { state: inflater.state, recent: kept, overrun: inflater.filled - end };
+    if (inflation.filled < end) throw this.#damaged(`ends before its stated ${size} bytes`);
+    if (isLast && inflation.filled > end) throw this.#damaged(`expands beyond its stated ${size} bytes`);
+    const kept = output.slice(Math.max(0, end - windowBytes), inflation.filled);
+    const next = { state: inflation.state, recent: kept, overrun: inflation.filled - end };
     if (number + 1 === this.#bookmarks.length * this.#pagesABookmark) this.#bookmarks.push(next);
     return { file: this, number, bytes: output.subarray(start, end), next };
   }
 
-  /** Zeros follow the stream's last bytes, so that the inflater can take its last step. */
+  /** Zeros follow the stream's last bytes, so that the kernel can take its last step. */
   async #input(from: number): Promise<Uint8Array> {
     const bytes = await this.zip.read(this.dataAt + from, Math.min(INPUT_BYTES, this.entry.packedSize - from));
-    return bytes.length === INPUT_BYTES ? bytes : concatBytes([bytes, new Uint8Array(STEP_BYTES + 1)]);
+    return bytes.length === INPUT_BYTES ? bytes : concatBytes([bytes, new Uint8Array(INFLATE_STEP_BYTES + 1)]);
   }
 
   #damaged(cause: string): DiscwireError {

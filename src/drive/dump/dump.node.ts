@@ -10,7 +10,8 @@ import { ifPossible } from "../reading/failures.js";
 import { regionsOf } from "../regions.js";
 import type { BadSectorRun, SalvageOptions } from "../salvage.js";
 import { layoutOf } from "./bad-list.js";
-import { DumpFiles, dumpNames } from "./files.node.js";
+import { packDump } from "./chd.node.js";
+import { bytesOf, copyInto, DumpFiles, dumpNames } from "./files.node.js";
 import { type DumpProgress, doubtfulIn, progressIn, spanOfRun, withPiece } from "./progress.js";
 import { checkSameDisc } from "./same-disc.js";
 
@@ -20,14 +21,18 @@ export interface DumpDiscOptions extends SalvageOptions, Pick<WriteOptions, "inp
   readonly force?: boolean;
   /** The read speed to ask for, as a multiple of playing speed. A drive that refuses it gives a warning. */
   readonly speed?: number;
+  /** Packs a CHD with Zstandard, which readers from before 2024 refuse. */
+  readonly zstd?: boolean;
 }
 
 /** What {@link dumpDisc} did. The dump is whole and checked only if `bad` is empty. */
 export interface DumpDiscResult {
-  /** The path of the sheet. */
+  /** The path of the sheet, or of the CHD if one was written. */
   readonly cue: string;
-  /** The path of the sectors. */
+  /** The path of the sectors, which is likewise that of a CHD. */
   readonly bin: string;
+  /** Present if a CHD was written: the SHA-1 of its data and track list. */
+  readonly sha1?: string;
   /** The file that lists `bad`; absent if nothing is. */
   readonly badList?: string;
   /** How many sectors the disc has. */
@@ -44,23 +49,18 @@ type Options = DumpDiscOptions & { readonly offset: number };
 type Work = { readonly bin: StagedFile; readonly progress: DumpProgress };
 
 const LONGEST_CD_SECTORS = 100 * 60 * SECTORS_PER_SECOND;
-const COPY_BYTES = 4 * 2 ** 20;
 
 /** The work that an interrupted run of the same dump left, if the disc is still the same. */
-async function resumeWork(
-  disc: DriveDisc,
-  { set, names, earlier }: DumpFiles,
-  options: Options,
-): Promise<Work | undefined> {
+async function resumeWork(disc: DriveDisc, files: DumpFiles, options: Options): Promise<Work | undefined> {
+  const { set, earlier } = files;
   const layout = { ...layoutOf(disc.toc), offset: options.offset };
   const progress = progressIn(
     set.resume(JSON.stringify({ job: "dump", version: 1, layout, overread: !!options.overread, earlier })),
   );
   if (!progress) return undefined;
-  const bin = set.create(names.bin, { keep: true });
-  const kept = { name: bin.path, size: bin.size, read: async (at: number, length: number) => bin.read(at, length) };
+  const bin = files.openSectors(true);
   try {
-    await checkSameDisc(disc, kept, { ...layout, bad: doubtfulIn(progress) }, options);
+    await checkSameDisc(disc, bytesOf(bin), { ...layout, bad: doubtfulIn(progress) }, options);
     return { bin, progress };
   } catch (error) {
     if (!isDiscwireError(error, "dump-other-disc")) throw error;
@@ -71,18 +71,16 @@ async function resumeWork(
 }
 
 /** A dump is mended in a copy, so that it is never seen half mended. */
-async function startWork(disc: DriveDisc, { set, names, earlier }: DumpFiles, options: Options): Promise<Work> {
+async function startWork(disc: DriveDisc, files: DumpFiles, options: Options): Promise<Work> {
+  const { set, names, earlier } = files;
   const size = disc.toc.leadOut * RAW_SECTOR_BYTES;
-  const bin = set.create(names.bin);
+  const bin = files.openSectors(false);
   set.checkRoom(size);
   bin.truncate(size);
   if (!earlier)
     return { bin, progress: { unread: merged(regionsOf(disc.toc, 0, disc.toc.leadOut, false)), bad: [], repaired: 0 } };
   await using old = await fileSource(join(set.folder, names.bin));
-  for (let at = 0; at < size; at += COPY_BYTES) {
-    options.signal?.throwIfAborted();
-    await bin.write(await old.read(at, Math.min(COPY_BYTES, size - at)), at);
-  }
+  await copyInto(bin, old, options);
   return { bin, progress: { unread: merged(earlier.bad.map(spanOfRun)), bad: earlier.bad, repaired: 0 } };
 }
 
@@ -114,7 +112,8 @@ async function readRest(disc: DriveDisc, files: DumpFiles, work: Work, options: 
     options.onWarning?.({ code: "dump-unfinished", message });
     const list = { ...layoutOf(disc.toc), offset: options.offset, bad: doubtfulIn(progress) };
     // If this fails too, the work is still kept out of sight, and the first failure is the one to tell.
-    if (!files.earlier && !options.force && !isWriting) await files.commitUnfinished(list).catch(() => {});
+    const isShown = !files.earlier && !files.names.chd && !options.force && !isWriting;
+    if (isShown) await files.commitUnfinished(list, work.bin).catch(() => {});
     throw error;
   }
   return progress;
@@ -145,7 +144,8 @@ async function prepareDisc(source: DriveDisc | Drive, options: DumpDiscOptions):
 /**
  * Copies a disc to `path`, a cue sheet, and a `.bin` beside it. Given a drive, it checks the files' place first and then
  * opens the disc with `scan`, which finds the pregaps and indexes. A call that was interrupted goes on where it was.
- * Sectors that stay bad are listed in a `.bad.json`; while that is there, a call reads only those again.
+ * Sectors that stay bad are listed in a `.bad.json`; while that is there, a call reads only those again. If `path` is a
+ * `.chd`, it is written once no sector is bad. Until then the dump is BIN/CUE, named as in `game.unfinished.cue`.
  */
 export async function dumpDisc(
   disc: DriveDisc | Drive,
@@ -167,23 +167,17 @@ export async function dumpDisc(
   }
   const resumed = await resumeWork(opened, files, settings);
   await files.addSheet(opened, options);
-  const { bad, repaired } = await readRest(
-    opened,
-    files,
-    resumed ?? (await startWork(opened, files, settings)),
-    settings,
-  );
+  const work = resumed ?? (await startWork(opened, files, settings));
+  const { bad, repaired } = await readRest(opened, files, work, settings);
   await opened.checkUnchanged(options);
   options.signal?.throwIfAborted();
-  await files.commit({ ...layoutOf(opened.toc), offset: earlier?.offset ?? settings.offset, bad });
   const left = resumed?.progress.unread ?? earlier?.bad.map(spanOfRun);
-  return {
-    cue,
-    bin,
-    ...(bad.length > 0 && { badList }),
-    sectors: opened.toc.leadOut,
-    ...(left && { reread: totalLength(left) }),
-    repaired,
-    bad,
-  };
+  const counts = { sectors: opened.toc.leadOut, ...(left && { reread: totalLength(left) }), repaired, bad };
+  if (files.names.chd && bad.length === 0) {
+    const sha1 = await packDump(opened, bytesOf(work.bin), files.set.create(files.names.chd), options);
+    await files.commitChd();
+    return { cue: path, bin: path, sha1, ...counts };
+  }
+  await files.commit({ ...layoutOf(opened.toc), offset: earlier?.offset ?? settings.offset, bad }, work.bin);
+  return { cue, bin, ...(bad.length > 0 && { badList }), ...counts };
 }

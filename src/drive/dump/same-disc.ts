@@ -5,7 +5,7 @@ import type { DriveDisc } from "../drive-disc.js";
 import type { SalvageOptions } from "../salvage.js";
 import { type BadList, layoutOf, START_OVER } from "./bad-list.js";
 
-type DumpedBytes = Pick<ByteSource, "name" | "size" | "read">;
+export type DumpedBytes = Pick<ByteSource, "name" | "size" | "read">;
 
 const SPREAD_SAMPLES = 64;
 const SAMPLES_OF_A_KIND = 4;

@@ -96,7 +96,7 @@ describe("convert", () => {
     });
     expect((await run("convert", "a.cue", "b.cue")).stderr).toContain("b.bin already exists");
     expect((await run("convert", "a.cue", "c.iso")).stderr).toContain("Sector 1 of a.cue is damaged");
-    expect((await run("convert", "a.cue", "c.chd")).status).toBe(2);
+    expect((await run("convert", "a.cue", "c.nrg")).status).toBe(2);
     expect([readdirSync(cwd).sort(), read("b.bin").toString()]).toEqual([["a.bin", "a.cue", "b.bin"], "mine"]);
     expect((await run("convert", "a.cue", "b.cue", "--force")).status).toBe(0);
   });

@@ -1,11 +1,10 @@
 import { expect, test } from "vitest";
 import { bufferSource } from "../../../src/core/byte-source.js";
-import { decodeFlacFrame } from "../../../src/disc/flac/frame.js";
 import { lba, readDat } from "../../../src/disc/index.js";
 import { fuzz } from "../../support/fuzz.js";
 import { buildEcm, buildMds } from "./containers.js";
 import { AUDIO, CCD, CCD_IMAGE, nrgAtOnce, nrgTwoSessions, OLD_CCD, plainFlac } from "./samples.js";
-import { cut, type Files, isoData, openFiles, raw, rawSectors, utf8, wave } from "./support.js";
+import { type Files, isoData, openFiles, raw, rawSectors, utf8, wave } from "./support.js";
 
 const CUE = `CATALOG 1234567890123\nFILE "a.wav" WAVE\nTRACK 01 AUDIO\nTITLE "x"\nFLAGS DCP\nISRC USABC2600001\nINDEX 01 00:00:01
 TRACK 02 AUDIO\nPREGAP 00:00:02\nINDEX 00 00:00:08\nFILE "a.img" BINARY\nINDEX 01 00:00:00\nINDEX 02 00:00:02\nPOSTGAP 00:00:01
@@ -54,11 +53,6 @@ test.each<[string, Uint8Array[], (input: Uint8Array) => unknown]>([
     "sound files",
     [wave(new Uint8Array(4000)), plainFlac(new Uint8Array(9408))],
     (input) => readEverything({ a: input }),
-  ],
-  [
-    "FLAC frames",
-    [plainFlac(cut(AUDIO, 0, 6, 4)).subarray(42)],
-    (input) => decodeFlacFrame(input, 0, new Int16Array(512), 0),
   ],
   ["GDI sheets", [utf8(GDI)], (input) => readEverything({ "a.gdi": input, ...NEIGHBOURS })],
   ["MDS descriptors", [buildMds(MDS_TRACKS)], (input) => readEverything({ "a.mds": input, "a.mdf": CCD_IMAGE })],

@@ -5,8 +5,9 @@ import { describe, expect, test } from "vitest";
 import { concatBytes, swapBytePairs } from "../../../protocol/bytes.js";
 import { buildDisc } from "../../../sim/disc/build-disc.js";
 import { Random } from "../../../sim/random.js";
-import { decodeFlacFrame } from "../../../src/disc/flac/frame.js";
+import { decodeFlacFrame } from "../../../src/codecs/flac.js";
 import { convertDisc, openDiscFile } from "../../../src/disc/index.node.js";
+import { kernels } from "../../codecs/support.js";
 import { cut, noise, raw, same, wave } from "../../disc/images/support.js";
 import { discwire } from "../../support/cli.js";
 import { scratchFolder } from "../../support/files.js";
@@ -45,8 +46,8 @@ describe.runIf(hasPrograms("flac"))("sound that flac wrote", () => {
   test("mutated frames end in a result or a typed error", async () => {
     const file = readFileSync(encode("-8 --no-padding --no-seektable", cut(pcm, 0, 1)));
     const frame = file.subarray(file.indexOf(Buffer.of(0xff, 0xf8), 42));
-    const decode = (input: Uint8Array) => decodeFlacFrame(input, 0, new Int16Array(1176), 0);
-    expect(decode(frame).end).toBe(frame.length);
+    const decode = (input: Uint8Array) => decodeFlacFrame(kernels, input);
+    expect(decode(frame).length).toBe(frame.length);
     expect(await fuzz([frame], decode)).toEqual([]);
   });
 });

@@ -14,7 +14,7 @@ import {
   type SimulatePlayerOptions,
   simulatePlayer,
 } from "../../../sim/testing/index.node.js";
-import { lba } from "../../../src/index.js";
+import { bufferSource, lba, openDisc } from "../../../src/index.js";
 import { convertDisc } from "../../../src/index.node.js";
 import { spawnDiscwire } from "../../support/cli.js";
 import { scratchFolder } from "../../support/files.js";
@@ -195,8 +195,18 @@ describe.runIf(hasPrograms("chromium"))("the page, in Chromium", () => {
       (await saved("Save Track 02.wav")).bytes.subarray(44),
       await disc.readRaw(disc.toc.tracks[1].start, 450),
     );
+    const threadStarted = page.waitForEvent("worker");
+    const chd = (await saved("Save as CHD")).bytes;
+    await threadStarted;
+    const packed = await openDisc(bufferSource(chd));
+    expectSameBytes(await packed.readRaw(lba(0), packed.toc.leadOut), await disc.readRaw(lba(0), disc.toc.leadOut));
     await press("data/");
     expect(`${(await saved("Save level1")).bytes}`).toBe("one");
+
+    await convertDisc(disc, join(folder, "zstd.chd"), { zstd: true });
+    await open("zstd.chd");
+    await page.getByText("cdi_demo").waitFor();
+    expectSameBytes((await saved("Save as CHD")).bytes, chd);
 
     writeFileSync(join(folder, "eprom.bin"), swapBytePairs(buildPlayerRom()));
     await open("eprom.bin");

@@ -116,7 +116,10 @@ function readTrack(tokens: Tokens, sheet: TocSheet, warn: Warn | undefined): Toc
   const number = sheet.firstTrack + sheet.tracks.length;
   if (number > MOST_TRACKS) throw sheetError(place, "sheet-bad-order", `a disc's last track is ${MOST_TRACKS}`);
   const stride = LAYOUT_BYTES[layout] + RAW_SUBCODE_BYTES;
-  const storage: SectorStorage = acceptSubcode(tokens) ? { layout, stride, subcode: "raw" } : { layout };
+  const subcode = tokens.peek();
+  const storage: SectorStorage = acceptSubcode(tokens)
+    ? { layout, stride, subcode: "raw", names: { mode, subcode } }
+    : { layout, names: { mode } };
   const track: TocTrack = { number, type, storage, place, pieces: [], indexes: [], flags: NO_FLAGS };
   while (!tokens.isDone && tokens.peek() !== "TRACK") {
     const word = tokens.take();

@@ -1,27 +1,26 @@
 import { hexBytes } from "../../../../protocol/index.js";
-import { type ByteSource, closable, createHasher, type WorkOptions } from "../../../core/index.js";
-import { DATA_SECTOR_BYTES, lba } from "../../address.js";
-import { readChunks, type SectorRange } from "../../chunks.js";
+import { CHD_CODECS, FRAME_BYTES } from "../../../codecs/index.js";
+import { type ByteSource, closable, type WorkOptions } from "../../../core/index.js";
 import type { ContainerCheck } from "../../disc.js";
 import { dataImage, findShape, PLAIN_SHAPE } from "../bare.js";
 import type { ImageParts } from "../image-disc.js";
 import { damagedImage, overLimit } from "../layout.js";
 import type { OpenDiscOptions } from "../options.js";
-import { ChdContent } from "./content.js";
-import { type ChdHeader, FRAME_BYTES, readChdHeader, unsupportedChd } from "./header.js";
-import { CHD_CODECS, HunkDecoder, type HunkRunner } from "./hunks.js";
+import { type ChdBytes, ChdContent } from "./content.js";
+import { DataHash } from "./data-hash.js";
+import { type ChdHeader, readChdHeader, unsupportedChd } from "./header.js";
 import { readHunkMap } from "./map.js";
-import { hasTag, overallSha1, readMetadata, tracksOf } from "./metadata.js";
+import { DVD_TAG, hasForeignTag, hasTag, overallSha1, readMetadata, tracksOf } from "./metadata.js";
+import { withNote } from "./note.js";
 import { findParent } from "./parent.js";
 import { placeTracks } from "./tracks.js";
 
 const MOST_ANCESTORS = 8;
 
 /** `children` are the CHDs that led to this one as their parent. */
-async function openContent(
+export async function openContent(
   source: ByteSource,
   options: OpenDiscOptions,
-  run: HunkRunner,
   children: readonly string[] = [],
 ): Promise<ChdContent> {
   const { name } = source;
@@ -31,30 +30,12 @@ async function openContent(
   if (unknown) throw unsupportedChd(name, `with the codec "${unknown}"`, "Rewrite it with: chdman copy -i OLD -o NEW");
   const family = [...children, name];
   const parentSource = header.parentSha1 && (await findParent(header.parentSha1, family, options));
-  const parent = parentSource ? await openContent(parentSource, options, run, family) : undefined;
-  return new ChdContent(source, header, await readHunkMap(source, header), run, parent);
-}
-
-async function dataSha1(content: ChdContent, options: WorkOptions): Promise<string> {
-  const { size, header } = content;
-  const hasher = await createHasher("sha1");
-  const unit = header.unitBytes === FRAME_BYTES ? FRAME_BYTES : DATA_SECTOR_BYTES;
-  const read = ({ start, count }: SectorRange): Promise<Uint8Array> =>
-    content.read(start * unit, Math.min(count * unit, size - start * unit), options.signal);
-  for await (const { start, bytes } of readChunks(
-    {},
-    [{ start: lba(0), count: Math.ceil(size / unit) }],
-    read,
-    options,
-  )) {
-    hasher.update(bytes);
-    options.onProgress?.({ phase: "hash", done: start * unit + bytes.length, total: size, unit: "bytes" });
-  }
-  return hasher.digest();
+  const parent = parentSource ? await openContent(parentSource, options, family) : undefined;
+  return new ChdContent(source, header, await readHunkMap(source, header), options.threads ?? true, parent);
 }
 
 /** A CHD without tracks holds an ISO. Before chdman knew DVDs, people stored them as raw data or as hard disks. */
-async function readPlainImage(content: ChdContent, isDvd: boolean, options: OpenDiscOptions): Promise<ImageParts> {
+async function readPlainImage(content: ChdBytes, isDvd: boolean, options: OpenDiscOptions): Promise<ImageParts> {
   const { name, size } = content;
   const image: ByteSource = { name, size, read: (offset, length) => content.read(offset, length), ...closable() };
   const shape = (await findShape(image)) ?? (isDvd ? PLAIN_SHAPE : undefined);
@@ -68,13 +49,9 @@ async function readPlainImage(content: ChdContent, isDvd: boolean, options: Open
 /** An uncompressed CHD has none. */
 const hasHashes = ({ dataSha1 }: ChdHeader): boolean => dataSha1.some((byte) => byte !== 0);
 
-/** Opens a CHD of version 5. `run` can move its unpacking to other threads. */
-export async function readChd(
-  source: ByteSource,
-  options: OpenDiscOptions,
-  run: HunkRunner = new HunkDecoder().run,
-): Promise<ImageParts> {
-  const content = await openContent(source, options, run);
+/** Opens a CHD of version 5. */
+export async function readChd(source: ByteSource, options: OpenDiscOptions): Promise<ImageParts> {
+  const content = await openContent(source, options);
   const { name, header } = content;
   const metadata = await readMetadata(source, header);
   const tracks = tracksOf(name, metadata);
@@ -82,15 +59,18 @@ export async function readChd(
   if (hasHashes(header) && (await overallSha1(header.dataSha1, metadata)) !== header.overallSha1) {
     throw damagedImage(name, "its header and track list do not match their SHA-1");
   }
-  const parts =
+  const hashed = new DataHash(content);
+  const placed =
     tracks.length > 0 || header.unitBytes === FRAME_BYTES
-      ? await placeTracks(tracks, content, options)
-      : await readPlainImage(content, hasTag(metadata, "DVD "), options);
+      ? await placeTracks(tracks, hashed, options)
+      : await readPlainImage(hashed, hasTag(metadata, DVD_TAG), options);
+  const extras = [...(placed.extras ?? []), ...(hasForeignTag(metadata) ? ["other programs' metadata"] : [])];
+  const parts = withNote({ ...placed, extras }, metadata, options);
   if (!hasHashes(header)) return parts;
   const checkContainer = async (work: WorkOptions): Promise<ContainerCheck[]> => [
-    { name: "data SHA-1", ok: (await dataSha1(content, work)) === hexBytes(header.dataSha1) },
+    { name: "data SHA-1", ok: (await hashed.finish(work)) === hexBytes(header.dataSha1) },
     { name: "overall SHA-1", ok: true },
     ...((await parts.checkContainer?.(work)) ?? []),
   ];
-  return { ...parts, imageSha1: header.overallSha1, checkContainer };
+  return { ...parts, imageSha1: header.overallSha1, checkContainer, expectCheck: () => hashed.start() };
 }

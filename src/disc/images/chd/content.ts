@@ -1,16 +1,23 @@
 import { concatBytes, DiscwireError } from "../../../../protocol/index.js";
+import { runTask, type UnpackJob } from "../../../codecs/index.js";
 import type { ByteSource } from "../../../core/index.js";
 import type { ChdHeader } from "./header.js";
-import type { HunkJob, HunkRunner } from "./hunks.js";
 import type { HunkMap } from "./map.js";
 
 /** A read of more than this is taken for part of a long run, and goes past the cache. */
 const MOST_CACHED_HUNKS_A_READ = 2;
 const CACHE_BYTES = 2 * 1024 * 1024;
-const JOB_BYTES = 2 * 1024 * 1024;
+const JOB_BYTES = 1.25 * 1024 * 1024;
 
 /** The unpacked bytes of a CHD. */
-export class ChdContent {
+export interface ChdBytes {
+  readonly name: string;
+  readonly size: number;
+  read(from: number, length: number, signal?: AbortSignal): Promise<Uint8Array>;
+}
+
+/** Unpacks the hunks that a read needs, and keeps those of small reads. */
+export class ChdContent implements ChdBytes {
   readonly name: string;
   readonly size: number;
   private readonly hunkBytes: number;
@@ -21,7 +28,7 @@ export class ChdContent {
     private readonly source: ByteSource,
     readonly header: ChdHeader,
     private readonly map: HunkMap,
-    private readonly run: HunkRunner,
+    private readonly threads: boolean,
     private readonly parent: ChdContent | undefined,
   ) {
     this.name = source.name;
@@ -53,7 +60,13 @@ export class ChdContent {
   }
 
   async #unpack(first: number, end: number): Promise<Uint8Array> {
-    const { bytes, damaged } = await this.run(await this.#jobFor(first, end));
+    const { bytes, damaged } = await runTask({
+      task: "unpackHunks",
+      ...(await this.#jobFor(first, end)),
+      outputBytes: (end - first) * this.hunkBytes,
+      threads: this.threads,
+      take: (damaged, output) => ({ bytes: output.slice(), damaged }),
+    });
     if (damaged === undefined) return this.parent ? this.#withInherited(this.parent, bytes, first, end) : bytes;
     const hunk = first + damaged;
     const message = `${this.source.name} is damaged: hunk ${hunk}, at byte ${this.map(hunk).offset}, fails its check.`;
@@ -76,22 +89,21 @@ export class ChdContent {
   }
 
   /** Reads each stored hunk once, and neighbours in one go. */
-  async #jobFor(first: number, end: number): Promise<HunkJob> {
+  async #jobFor(first: number, end: number): Promise<{ job: UnpackJob; input: Uint8Array[] }> {
     const places = Array.from({ length: end - first }, (_, at) => this.map(first + at));
     const ranges: { readonly offset: number; length: number }[] = [];
     const moved = new Map<number, number>();
     let total = 0;
     for (const { offset, length } of places.toSorted((left, right) => left.offset - right.offset)) {
-      if (moved.has(offset)) continue;
+      if (length === 0 || moved.has(offset)) continue;
       moved.set(offset, total);
       total += length;
       const last = ranges.at(-1);
       if (last && last.offset + last.length === offset) last.length += length;
       else ranges.push({ offset, length });
     }
-    const parts = await Promise.all(ranges.map(({ offset, length }) => this.source.read(offset, length)));
-    const packed = parts.length === 1 ? parts[0]! : concatBytes(parts);
-    const hunks = places.map((place) => ({ ...place, offset: moved.get(place.offset)! }));
-    return { hunkBytes: this.hunkBytes, packed, hunks };
+    const input = await Promise.all(ranges.map(({ offset, length }) => this.source.read(offset, length)));
+    const hunks = places.map((place) => ({ ...place, offset: moved.get(place.offset) ?? 0 }));
+    return { job: { hunkBytes: this.hunkBytes, hunks }, input };
   }
 }

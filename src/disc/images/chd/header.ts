@@ -17,11 +17,9 @@ export interface ChdHeader {
   readonly parentSha1: string | undefined;
 }
 
-/** A sector and its subcode. */
-export const FRAME_BYTES = 2448;
 export const CHD_MAGIC = "MComprHD";
 export const HEADER_BYTES = 124;
-const VERSION = 5;
+export const CHD_VERSION = 5;
 const LARGEST_HUNK_BYTES = 1024 * 1024;
 const MOST_HUNKS = 5_000_000;
 
@@ -38,8 +36,12 @@ export function hashesIn(header: Uint8Array): Pick<ChdHeader, "overallSha1" | "p
 export async function readChdHeader(source: ByteSource): Promise<ChdHeader> {
   const { name } = source;
   const version = u32be(await source.read(0, 16), 12);
-  if (version !== VERSION) {
-    throw unsupportedChd(name, `of version ${version}, not ${VERSION}`, "Rewrite it with: chdman copy -i OLD -o NEW");
+  if (version !== CHD_VERSION) {
+    throw unsupportedChd(
+      name,
+      `of version ${version}, not ${CHD_VERSION}`,
+      "Rewrite it with: chdman copy -i OLD -o NEW",
+    );
   }
   const bytes = await source.read(0, HEADER_BYTES);
   const [logicalBytes, hunkBytes, unitBytes] = [u64be(bytes, 32), u32be(bytes, 56), u32be(bytes, 60)];

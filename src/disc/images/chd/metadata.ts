@@ -15,6 +15,8 @@ export interface ChdTrack {
   readonly number: number;
   readonly type: TrackType;
   readonly layout: SectorLayout;
+  /** The name of its type and layout. */
+  readonly mode: string;
   readonly subcode: string;
   /** Those that are stored, with the pregap if that is. */
   readonly frames: number;
@@ -29,7 +31,11 @@ export interface ChdTrack {
   readonly opensSession: boolean;
 }
 
-const ENTRY_HEADER_BYTES = 16;
+export const ENTRY_HEADER_BYTES = 16;
+export const DVD_TAG = "DVD ";
+export const SESSION_TAG = "CHSE";
+/** Discwire's own entry, which note.ts describes. */
+export const NOTE_TAG = "DWIR";
 const MOST_ENTRIES = 1000;
 const MOST_METADATA_BYTES = 16 * 1024 * 1024;
 const LONGEST_TRACK_TEXT = 256;
@@ -66,6 +72,7 @@ function parseTrack(name: string, tag: string, text: string, opensSession: boole
     filler: Number(filler),
     type,
     layout,
+    mode: typeName,
     subcode,
     isPregapStored: pregapType.startsWith("V"),
   };
@@ -73,6 +80,12 @@ function parseTrack(name: string, tag: string, text: string, opensSession: boole
 
 export function hasTag(entries: readonly MetadataEntry[], wanted: string): boolean {
   return entries.some(({ tag }) => decodeLatin1(tag) === wanted);
+}
+
+/** Whether any entry means nothing to Discwire. `GDDD` only makes an ISO look like a hard disk. */
+export function hasForeignTag(entries: readonly MetadataEntry[]): boolean {
+  const known = [...TRACK_TAGS, DVD_TAG, SESSION_TAG, NOTE_TAG, "GDDD"];
+  return entries.some(({ tag }) => !known.includes(decodeLatin1(tag)));
 }
 
 export function tracksOf(name: string, entries: readonly MetadataEntry[]): ChdTrack[] {
@@ -83,7 +96,7 @@ export function tracksOf(name: string, entries: readonly MetadataEntry[]): ChdTr
   let [session, opensSession] = [1, false];
   for (const { tag, content } of entries) {
     const text = decodeLatin1(content.subarray(0, LONGEST_TRACK_TEXT));
-    const stated = decodeLatin1(tag) === "CHSE" ? Number(/^SESSION:(\d+)/.exec(text)?.[1]) : 0;
+    const stated = decodeLatin1(tag) === SESSION_TAG ? Number(/^SESSION:(\d+)/.exec(text)?.[1]) : 0;
     if (stated > session) [session, opensSession] = [stated, tracks.length > 0];
     if (!TRACK_TAGS.includes(decodeLatin1(tag))) continue;
     tracks.push(parseTrack(name, decodeLatin1(tag), text, opensSession));
@@ -92,12 +105,15 @@ export function tracksOf(name: string, entries: readonly MetadataEntry[]): ChdTr
   return tracks;
 }
 
+export function bytesOfHex(digits: string): Uint8Array {
+  return Uint8Array.from(digits.match(/../g) ?? [], (pair) => Number.parseInt(pair, 16));
+}
+
 /** The hash that ties the track list to the data's own hash. */
 export async function overallSha1(dataSha1: Uint8Array, entries: readonly MetadataEntry[]): Promise<string> {
   const hashed = entries.filter((entry) => entry.isHashed);
   const records = await Promise.all(
     hashed.map(async ({ tag, content }) => hexBytes(tag) + (await hashOf("sha1", content))),
   );
-  const pairs = records.sort().join("").match(/../g) ?? [];
-  return hashOf("sha1", concatBytes([dataSha1, pairs.map((pair) => Number.parseInt(pair, 16))]));
+  return hashOf("sha1", concatBytes([dataSha1, ...records.sort().map(bytesOfHex)]));
 }

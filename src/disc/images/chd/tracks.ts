@@ -1,4 +1,5 @@
 import { isDiscwireError } from "../../../../protocol/index.js";
+import { FRAME_BYTES } from "../../../codecs/index.js";
 import { LBA_OFFSET } from "../../address.js";
 import { sectorHeader } from "../../sector.js";
 import { HIGH_DENSITY_START, NO_FLAGS, sessionGapAfter } from "../../toc.js";
@@ -6,16 +7,15 @@ import type { Extent } from "../extent.js";
 import type { ImageParts } from "../image-disc.js";
 import { damagedImage, finishToc, type TrackDraft } from "../layout.js";
 import type { OpenDiscOptions } from "../options.js";
-import type { ChdContent } from "./content.js";
-import { FRAME_BYTES } from "./header.js";
+import type { ChdBytes } from "./content.js";
 import type { ChdTrack } from "./metadata.js";
 
 /** Each track is padded to a multiple of this many frames, which have no address. */
-const TRACK_PADDING = 4;
+export const TRACK_PADDING = 4;
 const FIRST_HIGH_DENSITY_TRACK = 3;
 
 /** Where a raw data track's own headers put its index 1. Two must agree, since no Mode 2 check covers a header. */
-async function statedStart(track: ChdTrack, firstFrame: number, content: ChdContent): Promise<number | undefined> {
+async function statedStart(track: ChdTrack, firstFrame: number, content: ChdBytes): Promise<number | undefined> {
   const skipped = track.isPregapStored ? track.pregap : 0;
   if (track.type === "audio" || track.layout !== "raw" || skipped + 2 > track.frames) return undefined;
   try {
@@ -56,7 +56,7 @@ function extentOf(
   track: ChdTrack,
   start: number,
   firstFrame: number,
-  content: ChdContent,
+  content: ChdBytes,
   options: OpenDiscOptions,
 ): Extent {
   const { type, layout } = track;
@@ -68,6 +68,7 @@ function extentOf(
     // chdman swaps what it takes for little-endian sound, so a file that was big-endian is now the right way round.
     bigEndian: type === "audio" && track.isAudioSwapped !== (options.audioByteOrder === "big"),
     subcode: layout === "raw" && track.subcode === "RW_RAW" ? "raw" : undefined,
+    names: { mode: track.mode, subcode: track.subcode === "NONE" ? undefined : track.subcode },
     read: (first: number, count: number, signal?: AbortSignal) =>
       content.read((firstFrame + first) * FRAME_BYTES, count * FRAME_BYTES, signal),
   };
@@ -76,7 +77,7 @@ function extentOf(
 /** The CD or GD-ROM that a CHD's track list describes. */
 export async function placeTracks(
   tracks: readonly ChdTrack[],
-  content: ChdContent,
+  content: ChdBytes,
   options: OpenDiscOptions,
 ): Promise<ImageParts> {
   const { name, size } = content;

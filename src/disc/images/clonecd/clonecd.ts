@@ -4,7 +4,7 @@ import { LBA_OFFSET, msfToLba, RAW_SECTOR_BYTES, SUBCODE_Q_BYTES } from "../../a
 import { decodeCdText } from "../../cd-text.js";
 import type { Toc, Track } from "../../disc.js";
 import { MODE_AT } from "../../sector.js";
-import { decodeSubcodeQ, isMcn, RAW_SUBCODE_BYTES } from "../../subcode.js";
+import { decodeSubcodeQ, interleaveSubcode, isMcn, RAW_SUBCODE_BYTES } from "../../subcode.js";
 import {
   Control,
   DISC_TYPE_CODES,
@@ -81,19 +81,31 @@ class CcdReader {
 
   /** The `.sub` file has the channels one after another, so Q is the second 12 bytes of each 96. */
   readonly readSubcodeQ = async (start: number, count: number): Promise<Uint8Array> => {
+    const channels = await this.#readChannels(start, count);
     const frames = new Uint8Array(count * SUBCODE_Q_BYTES);
+    for (let at = 0; at < count; at++) {
+      const q = at * RAW_SUBCODE_BYTES + SUBCODE_Q_BYTES;
+      frames.set(channels.subarray(q, q + SUBCODE_Q_BYTES), at * SUBCODE_Q_BYTES);
+    }
+    return frames;
+  };
+
+  readonly readSubcode = async (start: number, count: number): Promise<Uint8Array> =>
+    interleaveSubcode(await this.#readChannels(start, count));
+
+  async #readChannels(start: number, count: number): Promise<Uint8Array> {
+    const channels = new Uint8Array(count * RAW_SUBCODE_BYTES);
     for (const session of this.#sessions.values()) {
       const [from, to] = [Math.max(start, session.start), Math.min(start + count, session.end)];
       if (from >= to || !this.subcode) continue;
       const offset = (session.stored + from - session.start) * RAW_SUBCODE_BYTES;
-      const stored = await this.subcode.read(offset, (to - from) * RAW_SUBCODE_BYTES);
-      for (let at = 0; at < to - from; at++) {
-        const q = at * RAW_SUBCODE_BYTES + SUBCODE_Q_BYTES;
-        frames.set(stored.subarray(q, q + SUBCODE_Q_BYTES), (from - start + at) * SUBCODE_Q_BYTES);
-      }
+      channels.set(
+        await this.subcode.read(offset, (to - from) * RAW_SUBCODE_BYTES),
+        (from - start) * RAW_SUBCODE_BYTES,
+      );
     }
-    return frames;
-  };
+    return channels;
+  }
 
   #point(point: number, session: number): CcdSection | undefined {
     return this.#entries.findLast((entry) => entry.number("POINT") === point && entry.number("SESSION") === session);
@@ -183,6 +195,7 @@ export async function read(text: string, files: SheetFiles): Promise<ImageParts>
     extents: toc.tracks.map((track) => reader.extentOf(track)),
     text: packs && decodeCdText(cdTextPacks(packs), { ...range, onWarning: files.options.onWarning }),
     readSubcodeQ: subcodePath && reader.readSubcodeQ,
+    readSubcode: subcodePath && reader.readSubcode,
   };
 }
 

@@ -80,7 +80,7 @@ export async function openTrackFile(source: ByteSource): Promise<TrackFile> {
   if (magic.startsWith(".snd\0")) return { kind: "au", content: await auContent(source) };
   const start = await flacStart(source, head);
   if (start !== undefined) {
-    const { openFlac } = await import("../../flac/file.js");
+    const { openFlac } = await import("../../flac-source.js");
     return { kind: "flac", content: await openFlac(source, start) };
   }
   if (/^(OggS|MAC |wvpk|TTA1|FORM.{4}AIFC|.{4}ftyp)/s.test(magic) || /\.(mp3|ogg|ape|m4a)$/i.test(source.name)) {

@@ -1,9 +1,8 @@
 import { expect, test } from "vitest";
-import { decodeLzma } from "../../../../src/disc/images/chd/lzma.js";
 import { fuzz } from "../../../support/fuzz.js";
 import { openFiles, raw, same } from "../support.js";
 import { buildChd, framesOf } from "./build.js";
-import { LZMA_STREAM, LZMA_TEXT, TRACKS } from "./samples.js";
+import { TRACKS } from "./samples.js";
 
 test("a mutated CHD gives the right bytes or a typed error", { timeout: 300_000 }, async () => {
   // It packs to little, so that most mutations meet structure.
@@ -12,8 +11,4 @@ test("a mutated CHD gives the right bytes or a typed error", { timeout: 300_000 
   const check = async (input: Uint8Array) => expect(same(await raw(await openFiles({ a: input })), sectors)).toBe(true);
   await check(chd);
   expect(await fuzz([chd], check)).toEqual([]);
-});
-
-test("mutated LZMA always comes to an end", async () => {
-  expect(await fuzz([LZMA_STREAM], (input) => decodeLzma(input, new Uint8Array(LZMA_TEXT.length)))).toEqual([]);
 });

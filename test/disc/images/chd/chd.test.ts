@@ -2,14 +2,13 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { deflateRawSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { decodeLzma } from "../../../../src/disc/images/chd/lzma.js";
 import { verifyDisc } from "../../../../src/disc/index.js";
 import { discwire, spawnDiscwire } from "../../../support/cli.js";
 import { failureOf } from "../../../support/failure.js";
 import { scratchFolder } from "../../../support/files.js";
 import { cut, layout, noise, openFiles, raw, same, utf8 } from "../support.js";
 import { buildChd, framesOf } from "./build.js";
-import { DISC_BYTES, FRAMES, LZMA_STREAM, LZMA_TEXT, TRACKS } from "./samples.js";
+import { DISC_BYTES, FRAMES, TRACKS } from "./samples.js";
 
 const CHD = buildChd(FRAMES, TRACKS);
 function patched(at: number, ...bytes: number[]) {
@@ -68,10 +67,4 @@ test("threads give the same as the main thread, and let the program end", async 
   // Run from source, there is no worker file to load, so this takes the path without threads.
   const expected = (await discwire(args, { cwd })).json();
   expect([expected.ok, (await built.finished).json()]).toEqual([true, expected]);
-});
-
-test("LZMA reads what liblzma wrote, and notices a stream that ends early", () => {
-  const output = new Uint8Array(LZMA_TEXT.length);
-  expect([decodeLzma(LZMA_STREAM, output), output]).toEqual([true, utf8(LZMA_TEXT)]);
-  expect(decodeLzma(LZMA_STREAM.subarray(0, 40), output)).toBe(false);
 });

@@ -1,7 +1,7 @@
-import { DiscwireError, isDiscwireError, u8, u16be, u24be, u32be } from "../../../protocol/index.js";
-import { type ByteSource, checkRange, JobQueue, Resource } from "../../core/index.js";
-import { checkCdAudio, unsupportedSound } from "../sound-format.js";
-import { decodeFlacFrame, LARGEST_FLAC_BLOCK, readFlacFrameHeader } from "./frame.js";
+import { DiscwireError, u8, u16be, u24be, u32be } from "../../protocol/index.js";
+import { decodeFlacFrame, type Kernels, loadKernels, startsFlacFrame } from "../codecs/index.js";
+import { type ByteSource, checkRange, JobQueue, Resource } from "../core/index.js";
+import { checkCdAudio, unsupportedSound } from "./sound-format.js";
 
 interface StreamInfo {
   readonly blockSize: number;
@@ -23,9 +23,6 @@ const MOST_METADATA_BLOCKS = 1000;
 const MOST_FALSE_HEADERS = 64;
 /** Decoding this many blocks to reach a sample is cheaper than searching for it. */
 const NEAR_BLOCKS = 4;
-
-/** Shared by all files: a frame is copied out before anything is awaited. */
-const decoded = new Int16Array(LARGEST_FLAC_BLOCK * 2);
 
 async function readStreamInfo(source: ByteSource, start: number): Promise<StreamInfo> {
   const info = await source.read(start + 8, STREAM_INFO_BYTES);
@@ -55,6 +52,7 @@ class FlacSource extends Resource implements ByteSource {
   constructor(
     private readonly source: ByteSource,
     private readonly info: StreamInfo,
+    private readonly kernels: Kernels,
   ) {
     super();
     this.name = source.name;
@@ -77,11 +75,11 @@ class FlacSource extends Resource implements ByteSource {
     while (next.firstSample * SAMPLE_BYTES < offset + length) {
       const wanted = Math.min(offset + length - next.firstSample * SAMPLE_BYTES, 1024 * 1024);
       const bytes = await this.#bytesAt(next.offset, this.#largestFrame, wanted);
-      const frame = this.#decode(bytes, next.offset);
-      if (frame?.firstSample !== next.firstSample) throw this.#damaged(next);
+      const [frame, pcm] = this.#decode(bytes, next.offset) ?? [];
+      if (!pcm || frame?.firstSample !== next.firstSample) throw this.#damaged(next);
       const lead = frame.firstSample * SAMPLE_BYTES - offset;
       const end = Math.max(0, Math.min(frame.samples * SAMPLE_BYTES, length - lead));
-      output.set(new Uint8Array(decoded.buffer, 0, end).subarray(Math.max(0, -lead)), Math.max(0, lead));
+      output.set(pcm.subarray(Math.max(0, -lead), end), Math.max(0, lead));
       this.#last = frame;
       next = { offset: frame.end, firstSample: frame.firstSample + frame.samples };
     }
@@ -109,22 +107,21 @@ class FlacSource extends Resource implements ByteSource {
     const bytes = await this.#bytesAt(offset, 2 * this.#largestFrame, 0);
     let misses = 0;
     for (let at = bytes.indexOf(0xff); at >= 0 && misses < MOST_FALSE_HEADERS; at = bytes.indexOf(0xff, at + 1)) {
-      if (!readFlacFrameHeader(bytes, at)) continue;
-      const frame = this.#decode(bytes.subarray(at), offset + at);
+      if (!startsFlacFrame(this.kernels, bytes.subarray(at))) continue;
+      const [frame] = this.#decode(bytes.subarray(at), offset + at) ?? [];
       if (frame) return frame;
       misses++;
     }
     return undefined;
   }
 
-  #decode(bytes: Uint8Array, offset: number): FramePlace | undefined {
-    try {
-      const { end, samples, number, isVariable } = decodeFlacFrame(bytes, 0, decoded, 0);
-      return { offset, end: offset + end, samples, firstSample: isVariable ? number : number * this.info.blockSize };
-    } catch (error) {
-      if (isDiscwireError(error, "flac-damaged")) return undefined;
-      throw error;
-    }
+  /** The samples must be copied out before anything is awaited. */
+  #decode(bytes: Uint8Array, offset: number): [FramePlace, pcm: Uint8Array] | undefined {
+    const frame = decodeFlacFrame(this.kernels, bytes.subarray(0, 2 * this.#largestFrame));
+    if (!frame) return undefined;
+    const { length, samples, number, isVariable, pcm } = frame;
+    const firstSample = isVariable ? number : number * this.info.blockSize;
+    return [{ offset, end: offset + length, samples, firstSample }, pcm];
   }
 
   /** At least `least` bytes, or all that are left; a new read takes `ahead` more. */
@@ -148,5 +145,5 @@ class FlacSource extends Resource implements ByteSource {
 
 /** Opens the FLAC stream whose `fLaC` mark is at `start`. It must be CD audio. */
 export async function openFlac(source: ByteSource, start: number): Promise<ByteSource> {
-  return new FlacSource(source, await readStreamInfo(source, start));
+  return new FlacSource(source, await readStreamInfo(source, start), await loadKernels());
 }
