@@ -1,3 +1,5 @@
+import type { ErrorDetails } from "../../protocol/index.js";
+
 /** How far a long call has come. */
 export interface Progress {
   /** What is being done, as one lower-case word such as `read` or `verify`. */
@@ -20,6 +22,8 @@ export interface Warning {
   readonly message: string;
   /** What to do about it, where an option would help. */
   readonly hint?: string;
+  /** Facts for programs, like an error's. */
+  readonly details?: ErrorDetails;
 }
 
 /** Options of any call that can wait. */
