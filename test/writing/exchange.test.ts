@@ -35,13 +35,13 @@ test("going forward skips what has arrived, even with the old file's stamp, and 
       ["x/y/b", undefined, "new"],
     ],
   );
-  exchange.forward();
+  exchange.finish();
   expect(now()).toEqual({ "out/a": "new", "out/x/y/b": "new", "work/old/a": "old", "work/old/stale": "old" });
 });
 
 test("a lone file is moved aside unless one step is asked for", () => {
   const { exchange, now } = exchangeOf({ "out/a": "old", "work/new/a": "newer" }, [["a", "old", "newer"]]);
-  exchange.forward();
+  exchange.start(false);
   expect(now()).toEqual({ "out/a": "newer", "work/old/a": "old" });
 });
 

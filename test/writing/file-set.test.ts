@@ -14,7 +14,7 @@ const prepareOld = (folder: string) => {
 const writeSet = (force: boolean) => async (folder: string) => {
   await using set = await FileSet.open(join(folder, "out"), "sheet", { force });
   for (const name of ["sheet", "a", "sub/b", "fresh/c"]) await set.write(name, `a newer ${name}`);
-  await set.write("large", new Uint8Array(300_000).fill(7));
+  await set.write("large", new Uint8Array(1_100_000).fill(7));
   set.remove("stale");
   await set.commit();
 };

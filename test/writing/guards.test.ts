@@ -211,6 +211,15 @@ describe("the place", () => {
     expect((await failureOf(set.write(name, ""))).code).toBe("bad-argument");
   });
 
+  test("is not reached through a link that came after the claim", async () => {
+    const [{ folder, at }, outside] = [folderWith(), scratchFolder()];
+    await using set = await FileSet.open(folder, "job");
+    await set.write("x/..a", "");
+    symlinkSync(outside, at("x"), "junction");
+    expect((await failureOf(set.commit())).code).toBe("file-exists");
+    expect(readdirSync(outside)).toEqual([]);
+  });
+
   test("is never reached through a link", async () => {
     const [{ folder, at }, outside] = [folderWith(), scratchFolder()];
     symlinkSync(outside, at("x"), "junction");

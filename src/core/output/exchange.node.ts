@@ -1,7 +1,7 @@
 // Moves a complete set from its work folder to its place. All the old files leave before any new one arrives, so the
 // two never mix. Each step looks before it acts, so that either direction can be run again after a kill.
 import { mkdirSync, renameSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname, join, sep } from "node:path";
 import { DiscwireError } from "../../../protocol/index.js";
 import { explainFileError, fileInUse, onFileSync, systemCodeOf } from "../file-errors.node.js";
 import type { Change } from "./journal.node.js";
@@ -33,37 +33,46 @@ export function move(from: string, to: string, shown: string): void {
 
 /** The folders below one root, none of which may be a link: a name could leave the root through it. */
 export class Subfolders {
-  readonly #seen = new Set<string>(["."]);
+  /** Whether each folder that was asked about is there. It is not looked at again, so keep this for one task. */
+  readonly #known = new Map<string, boolean>([[".", true]]);
 
-  constructor(private readonly root: string) {}
+  readonly #prefix: string;
+
+  constructor(root: string) {
+    this.#prefix = join(root, sep);
+  }
 
   /** Whether the folder `name` is there. It rejects whatever else is in its way. */
   has(name: string): boolean {
-    if (this.#seen.has(name)) return true;
-    const path = join(this.root, name);
-    const existing = this.has(dirname(name)) ? lookAt(path) : undefined;
-    if (!existing) return false;
-    if (!existing.isDirectory()) {
-      const message = `${path} is in the way of a folder, and nothing is written through a link.`;
-      throw new DiscwireError("file-exists", message, {
-        hint: "Move it, or choose another folder.",
-        details: { path },
-      });
-    }
-    this.#seen.add(name);
-    return true;
+    const isThere = this.#known.get(name) ?? (this.has(dirname(name)) && this.#look(name));
+    this.#known.set(name, isThere);
+    return isThere;
   }
 
   make(name: string): void {
     if (this.has(name)) return;
-    const path = join(this.root, name);
+    this.make(dirname(name));
+    const path = this.pathOf(name);
     onFileSync("create the folder", path, () => mkdirSync(path, { recursive: true }));
-    this.#seen.add(name);
+    this.#known.set(name, true);
+  }
+
+  /** As `join` would give it, which is slow for a hundred thousand names. */
+  pathOf(name: string): string {
+    return this.#prefix + (sep === "/" ? name : name.replaceAll("/", sep));
   }
 
   /** The stamp of the file `name`, if there is one. */
   stamp(name: string): string | undefined {
-    return this.has(dirname(name)) ? stampOf(lookAt(join(this.root, name))) : undefined;
+    return this.has(dirname(name)) ? stampOf(lookAt(this.pathOf(name))) : undefined;
+  }
+
+  #look(name: string): boolean {
+    const path = this.pathOf(name);
+    const existing = lookAt(path);
+    if (!existing || existing.isDirectory()) return existing !== undefined;
+    const message = `${path} is in the way of a folder, and nothing is written through a link.`;
+    throw new DiscwireError("file-exists", message, { hint: "Move it, or choose another folder.", details: { path } });
   }
 }
 
@@ -72,8 +81,8 @@ export class Exchange {
   readonly #hidden: Subfolders;
 
   constructor(
-    private readonly folder: string,
-    private readonly workFolder: string,
+    folder: string,
+    workFolder: string,
     private readonly changes: readonly Change[],
   ) {
     this.#visible = new Subfolders(folder);
@@ -81,16 +90,17 @@ export class Exchange {
   }
 
   /** With `inOneStep`, a set of one file is renamed over the old one, so that its name is never empty. */
-  forward(inOneStep = false): void {
-    const waiting = this.changes.filter(({ name, after }) => after === undefined || this.#holds(NEW_FILES, name));
-    const leaving = waiting.filter(({ name, before }) => before !== undefined && this.#visible.stamp(name) === before);
-    if (inOneStep && this.changes.length === 1 && leaving[0]?.after !== undefined) {
-      const { name } = leaving[0];
-      move(join(this.workFolder, NEW_FILES, name), join(this.folder, name), join(this.folder, name));
-      return;
-    }
-    for (const { name } of leaving.toReversed()) this.#hide(name, OLD_FILES);
-    for (const { name, after } of waiting) if (after !== undefined) this.#show(name, NEW_FILES);
+  start(inOneStep: boolean): void {
+    const [only, ...others] = this.changes;
+    if (inOneStep && only?.after !== undefined && others.length === 0 && this.#isStillOld(only)) {
+      const path = this.#visible.pathOf(only.name);
+      move(this.#hidden.pathOf(`${NEW_FILES}/${only.name}`), path, path);
+    } else this.#forward(this.changes);
+  }
+
+  /** Goes on after a kill. */
+  finish(): void {
+    this.#forward(this.changes.filter(({ name, after }) => after === undefined || this.#holds(NEW_FILES, name)));
   }
 
   back(): void {
@@ -101,20 +111,29 @@ export class Exchange {
     for (const { name } of this.changes) if (this.#holds(OLD_FILES, name)) this.#show(name, OLD_FILES);
   }
 
+  #forward(waiting: readonly Change[]): void {
+    for (const change of waiting.toReversed()) if (this.#isStillOld(change)) this.#hide(change.name, OLD_FILES);
+    for (const { name, after } of waiting) if (after !== undefined) this.#show(name, NEW_FILES);
+  }
+
+  #isStillOld({ name, before }: Change): boolean {
+    return before !== undefined && this.#visible.stamp(name) === before;
+  }
+
   #holds(side: string, name: string): boolean {
     return this.#hidden.stamp(`${side}/${name}`) !== undefined;
   }
 
   #hide(name: string, side: string): void {
-    const path = join(this.folder, name);
+    const path = this.#visible.pathOf(name);
     this.#hidden.make(dirname(`${side}/${name}`));
-    move(path, join(this.workFolder, side, name), path);
+    move(path, this.#hidden.pathOf(`${side}/${name}`), path);
   }
 
   #show(name: string, side: string): void {
-    const path = join(this.folder, name);
+    const path = this.#visible.pathOf(name);
     this.#visible.make(dirname(name));
     if (lookAt(path)) throw fileExists(path);
-    move(join(this.workFolder, side, name), path, path);
+    move(this.#hidden.pathOf(`${side}/${name}`), path, path);
   }
 }

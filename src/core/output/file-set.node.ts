@@ -58,7 +58,7 @@ export class FileSet extends Resource {
   readonly #members = new Map<string, Member>();
   readonly #folders: string[] = [];
   readonly #scratch: StagedFile[] = [];
-  readonly #visible: Subfolders;
+  #visible: Subfolders;
   #hidden: Subfolders;
   #identity: string | undefined;
   /** Until the job resumes or writes, the folder may hold an earlier run's work. */
@@ -136,7 +136,7 @@ export class FileSet extends Resource {
   create(name: string, options: StagedFileOptions = {}): StagedFile {
     const member = this.#member(name);
     member.file?.abandon();
-    member.file = new StagedFile(join(this.folder, name), this.#stage(NEW_FILES, name), {
+    member.file = new StagedFile(this.#visible.pathOf(name), this.#stage(NEW_FILES, name), {
       mode: this.options.mode,
       ...options,
     });
@@ -167,7 +167,7 @@ export class FileSet extends Resource {
   link(name: string, target: string): void {
     const member = this.#member(name);
     const staged = this.#stage(NEW_FILES, name);
-    onFileSync("write", join(this.folder, name), () => {
+    onFileSync("write", this.#visible.pathOf(name), () => {
       rmSync(staged, { force: true });
       symlinkSync(target, staged);
     });
@@ -195,7 +195,7 @@ export class FileSet extends Resource {
     member.file?.abandon();
     member.file = undefined;
     member.fate = "claimed";
-    onFileSync("write", join(this.folder, name), () => rmSync(this.#stage(NEW_FILES, name), { force: true }));
+    onFileSync("write", this.#visible.pathOf(name), () => rmSync(this.#stage(NEW_FILES, name), { force: true }));
   }
 
   /** Has the commit remove a file of the old set that the new one lacks. The rules of replacing apply to it. */
@@ -214,14 +214,16 @@ export class FileSet extends Resource {
     const isDurable = this.options.durable !== false || members.some(([, { claimed }]) => claimed !== undefined);
     for (const [name, { fate, file }] of members) {
       file?.finish();
-      if (isDurable && fate === "file") await flushFile(this.#stage(NEW_FILES, name), join(this.folder, name));
+      if (isDurable && fate === "file") await flushFile(this.#stage(NEW_FILES, name), this.#visible.pathOf(name));
     }
     for (const file of this.#scratch) file.abandon();
     this.options.signal?.throwIfAborted();
+    // Folders may have come or gone since the names were claimed.
+    this.#visible = new Subfolders(this.folder);
     const changes = ordered.map(([name, member]) => this.#changeOf(name, member));
     for (const name of this.#folders) this.#visible.make(name);
     const places = {
-      draft: this.#stage(".", "journal"),
+      draft: this.#stage(SCRATCH_FILES, ".journal"),
       path: this.work.journalPath,
       shown: join(this.folder, this.job),
     };
@@ -244,7 +246,7 @@ export class FileSet extends Resource {
   #exchange(changes: readonly Change[], inOneStep: boolean): void {
     const exchange = new Exchange(this.folder, this.work.path, changes);
     try {
-      exchange.forward(inOneStep);
+      exchange.start(inOneStep);
     } catch (error) {
       try {
         this.work.undo(exchange);
@@ -265,11 +267,11 @@ export class FileSet extends Resource {
     if (member.fate === "removed") return { name, before };
     const after = stampOf(lookAt(this.#stage(NEW_FILES, name)));
     if (after !== undefined) return { name, before, after };
-    throw new DiscwireError("file-missing", `Something removed the unfinished copy of ${join(this.folder, name)}.`);
+    throw new DiscwireError("file-missing", `Something removed the unfinished copy of ${this.#visible.pathOf(name)}.`);
   }
 
   #lookAt(name: string): ReturnType<typeof lookAt> {
-    return this.#visible.has(dirname(checkedName(name))) ? lookAt(join(this.folder, name)) : undefined;
+    return this.#visible.has(dirname(checkedName(name))) ? lookAt(this.#visible.pathOf(name)) : undefined;
   }
 
   #member(name: string): Member {
@@ -285,7 +287,7 @@ export class FileSet extends Resource {
     if (this.#state === "ended") throw new DiscwireError("closed", `The writing in ${this.folder} has ended.`);
     if (this.#state === "inherited") this.#startAfresh();
     this.#hidden.make(dirname(`${side}/${checkedName(name)}`));
-    return join(this.work.path, side, name);
+    return this.#hidden.pathOf(`${side}/${name}`);
   }
 
   #startAfresh(): void {

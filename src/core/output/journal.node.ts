@@ -7,6 +7,8 @@ import { explainFileError, systemCodeOf } from "../file-errors.node.js";
 
 const FORMAT = "discwire-journal";
 const VERSION = 1;
+/** A part of a path that is empty, `.` or `..`. */
+const STRAY_PART = /(^|\/)\.{0,2}(\/|$)/;
 
 /** One name of the set, with the stamps of the file that it had and of the one that it gets. */
 export interface Change {
@@ -30,8 +32,8 @@ export function journalPath(folder: string, job: string): string {
 
 /** Whether `name` stays below the folder that it is joined to. */
 export function isInnerName(name: unknown): name is string {
-  const separator = process.platform === "win32" ? /[/\\:]/ : "/";
-  return typeof name === "string" && name.split(separator).every((part) => !["", ".", ".."].includes(part));
+  if (typeof name !== "string") return false;
+  return !STRAY_PART.test(process.platform === "win32" ? name.replace(/[\\:]/g, "/") : name);
 }
 
 export function formatJournal(journal: Journal): string {

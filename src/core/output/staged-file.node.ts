@@ -12,11 +12,11 @@ import {
 } from "node:fs";
 import { DiscwireError } from "../../../protocol/index.js";
 import { checkRange } from "../byte-source.js";
-import { onFile, onFileSync } from "../file-errors.node.js";
+import { explainFileError, onFileSync } from "../file-errors.node.js";
 import { attempt } from "./work-folder.node.js";
 
-/** Below this, the round trip through the thread pool costs more than the writing. */
-const SMALLEST_BACKGROUND_BYTES = 256 * 1024;
+/** Up to this, the round trip through the thread pool costs more than it gains. */
+const LARGEST_DIRECT_BYTES = 1 << 20;
 
 export type FileContent = Uint8Array | string | AsyncIterable<Uint8Array>;
 
@@ -67,15 +67,17 @@ export class StagedFile {
   /** Appends, or writes at `position`. */
   async write(bytes: Uint8Array, position: number = this.#size): Promise<void> {
     this.#size = Math.max(this.#size, position + bytes.length);
-    await this.#change(async (descriptor) => {
+    try {
       for (let done = 0; done < bytes.length; ) {
-        const rest = bytes.subarray(done);
+        const [rest, at] = [bytes.subarray(done), position + done];
         done +=
-          rest.length < SMALLEST_BACKGROUND_BYTES
-            ? writeSync(descriptor, rest, 0, rest.length, position + done)
-            : await writeInBackground(descriptor, rest, position + done);
+          rest.length <= LARGEST_DIRECT_BYTES
+            ? this.#use((descriptor) => writeSync(descriptor, rest, 0, rest.length, at))
+            : await this.#use((descriptor) => writeInBackground(descriptor, rest, at));
       }
-    });
+    } catch (error) {
+      throw this.#failure(error);
+    }
   }
 
   async append(content: FileContent): Promise<void> {
@@ -103,7 +105,10 @@ export class StagedFile {
 
   /** Waits until what was written is on the disk itself. */
   async flush(): Promise<void> {
-    if (this.#descriptor !== undefined) await this.#change(flushDescriptor);
+    if (this.#descriptor === undefined) return;
+    await flushDescriptor(this.#descriptor).catch((error: unknown) => {
+      throw this.#failure(error);
+    });
   }
 
   /** Ends the writing; a second call does nothing. It rejects if any write failed, even one whose error was caught. */
@@ -127,13 +132,9 @@ export class StagedFile {
     if (descriptor !== undefined) attempt(() => closeSync(descriptor));
   }
 
-  async #change(job: (descriptor: number) => Promise<void>): Promise<void> {
-    try {
-      await onFile("write", this.path, () => this.#use(job));
-    } catch (error) {
-      this.#hasFailed = true;
-      throw error;
-    }
+  #failure(error: unknown): unknown {
+    this.#hasFailed = true;
+    return explainFileError(error, "write", this.path);
   }
 
   #use<Result>(job: (descriptor: number) => Result): Result {

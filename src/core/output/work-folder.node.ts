@@ -110,7 +110,7 @@ export class WorkFolder {
     if (journal?.run !== this.run) return false;
     const exchange = new Exchange(this.folder, this.path, journal.changes);
     try {
-      exchange.forward();
+      exchange.finish();
       return true;
     } catch (error) {
       if (!isDiscwireError(error, "file-exists")) throw error;
