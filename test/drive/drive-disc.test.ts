@@ -183,7 +183,12 @@ test("under jitter, audio that is read piece by piece joins up, and warns once",
 });
 
 test("a re-read from the cache does not confirm a sector without EDC", async () => {
-  const faults = { scratches: [{ start: 30, count: 1, probability: 1 }], cacheSectors: 900, refuse: [0x1b] };
+  const faults = {
+    scratches: [{ start: 30, count: 1, probability: 1 }],
+    cacheSectors: 900,
+    cachePolicy: "segments",
+    refuse: [0x1b],
+  };
   const { disc, drive } = await opened(form2Disc(false), faults);
   const { value } = await disc.salvage(30, 1).next();
   expect(value.bad).toEqual([{ start: 30, count: 1, flaw: "unconfirmed" }]);

@@ -50,6 +50,10 @@ test("reads that land apart are put at their centre, once four have shown that i
   expect([isConfirmed, equals(TRUTH, 10), assembly.hasJitter]).toEqual([true, true, true]);
 });
 
+test("two landings that agree by chance do not hide the jitter", () => {
+  expect(weigh([7, 7, -3, 12].map((shift) => whole({ shift }))).assembly.hasJitter).toBe(true);
+});
+
 test("a slip in a silence displaces the sound after it, until other reads outvote it", () => {
   expect(weigh([whole({ slip: 3 }), whole()]).doubted).toEqual([32, 50]);
   expect(weigh([whole({ slip: 3 }), whole(), whole({ isFresh: false })]).doubted).toEqual([32, 50]);

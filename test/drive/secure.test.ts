@@ -49,7 +49,7 @@ test.each([
 test.each([
   ["scratches", { jitter: 20, scratches: scratches({ probability: 0.9 }), c2: "absent" }],
   ["slips", { jitter: 5, slips: 0.01 }],
-  ["slips that last until a seek", { jitter: 1, slips: 0.03, slipsUntil: "seek" }],
+  ["slips that last until a seek", { jitter: 4, slips: 0.03, slipsUntil: "seek" }],
   ["a sector's worth of it", { jitter: 600 }],
 ])("jitter with %s is joined up, and warned of", async (_name, faults) => {
   const result = await rip(faults);

@@ -28,7 +28,8 @@ export function assemble(runs: readonly Run[], found: Landmarks, known: Backgrou
   const hold = holdingDistance(steadiness);
   const { islands, streams } = chainLandmarks(landmarks, runs, steadiness);
   const placement = placeIslands(islands, streams, steadiness, known.bearings);
-  const hasJitter = rangeOf(placement.landings).width > 0;
+  // A stray landing is put down to a slip only on a drive that has been seen to slip.
+  const hasJitter = steadiness.slips > 0 ? rangeOf(placement.landings).width > 0 : new Set(placement.landings).size > 1;
   const pieces = streams.flatMap((stream) => piecesOf(stream, hold, !hasJitter));
   return { ...placement, pieces, islands, streams, steadiness, hasJitter };
 }
