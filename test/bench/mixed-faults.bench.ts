@@ -3,7 +3,7 @@ import type { Figure } from "./run.js";
 
 const RUNS = Number(process.env.DISCWIRE_BENCH_RIPS ?? 5000);
 /** The reader was tuned on lower seeds, which would flatter it. Move on again after mending what these show. */
-const FIRST_SEED = 100_200;
+const FIRST_SEED = 100_300;
 
 export async function measure(): Promise<Figure[]> {
   const rips = [];

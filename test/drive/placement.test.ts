@@ -55,16 +55,23 @@ test("two landings that agree by chance do not hide the jitter", () => {
 });
 
 test("a slip in a silence displaces the sound after it, until other reads outvote it", () => {
-  expect(weigh([whole({ slip: 3 }), whole()]).doubted).toEqual([32, 50]);
-  expect(weigh([whole({ slip: 3 }), whole(), whole({ isFresh: false })]).doubted).toEqual([32, 50]);
+  expect(weigh([whole({ slip: 3 }), whole()]).isConfirmed).toBe(false);
+  expect(weigh([whole({ slip: 3 }), whole(), whole({ isFresh: false })]).isConfirmed).toBe(false);
   expect(weigh([whole({ slip: 3 }), whole({ slip: 3 }), whole(), whole()]).doubted).toEqual([32, 50]);
-  const { isConfirmed, equals } = weigh([whole({ slip: 3 }), whole(), whole()]);
+  const { isConfirmed, equals } = weigh([whole({ slip: 3 }), whole(), whole(), read(1, 20)]);
   expect([isConfirmed, equals(TRUTH)]).toEqual([true, true]);
+});
+
+test("where most reads slip, those that agree by chance prove nothing", () => {
+  const reads = (slips) => slips.map((slip) => whole({ slip }));
+  const { doubts } = weigh(reads([-3, -3, -3, 0, 2, 3]));
+  expect(doubts.some(({ start, end }) => start < 40 * 588 && end === WANTED.end)).toBe(true);
+  expect(weigh(reads([0, 0, 0, 0, 0, 0, 1, 2, 3])).isConfirmed).toBe(true);
 });
 
 test("on a drive that slips, two reads do not prove a silence", () => {
   const steadiness = { ...STEADY, slips: 100 };
-  expect(weigh([whole(), whole()], { steadiness }).doubted).toEqual([32, 50]);
+  expect(weigh([whole(), whole(), read(1, 20), read(1, 20)], { steadiness }).doubted).toEqual([32, 50]);
   expect(weigh([whole(), whole(), whole(), whole()], { steadiness }).isConfirmed).toBe(true);
 });
 

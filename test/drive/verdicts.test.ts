@@ -7,6 +7,7 @@ import {
   lackingToStart,
   medianOf,
   rangeOf,
+  showsJitter,
 } from "../../src/drive/audio/landings.js";
 import {
   holdingDistance,
@@ -211,8 +212,22 @@ describe("landings", () => {
     [{ 0: 15, 129: 15 }, { 0: 15 }, Infinity],
   ])("%j against %j lack %d", (own, others, lacking) => expect(lackingToLink(range(own), range(others))).toBe(lacking));
 
+  test.each([
+    [[3, 3], false, false],
+    [[3, 3, 3, 5], false, true],
+    [[3, 3, 3, 5], true, false],
+    [[3, 3, 4, 5], true, true],
+    [[3, 5], true, true],
+    [[...times(14, 3), 4, 5], true, false],
+  ])("%j, with slips seen: %s, show jitter: %s", (landings, hasSlipped, expected) => {
+    expect(showsJitter(landings, hasSlipped)).toBe(expected);
+  });
+
   test("start a read when two agree, or four are known", () => {
-    expect([[], [3], [3, 3], [3, 4], [3, 3, 4], [1, 2, 3, 4]].map(lackingToStart)).toEqual([2, 1, 0, 2, 1, 0]);
+    expect(lackingToStart([3, 3], true)).toBe(2);
+    expect(
+      [[], [3], [3, 3], [3, 4], [3, 3, 4], [1, 2, 3, 4]].map((landings) => lackingToStart(landings, false)),
+    ).toEqual([2, 1, 0, 2, 1, 0]);
     expect([{ 0: 20 }, { 0: 19 }, { 0: 20, 1: 20 }].map((counts) => isAccurate(range(counts)))).toEqual([
       true,
       false,

@@ -1,6 +1,7 @@
-import { lengthOf, merged, overlap, type Span } from "../../disc/audio/index.js";
+import { lengthOf, merged, overlap, type Span, widened } from "../../disc/audio/index.js";
+import { SAMPLES_PER_SECTOR } from "../../disc/index.js";
 import { chainLandmarks, type Island, type Stream } from "./chain.js";
-import { rangeOf } from "./landings.js";
+import { showsJitter } from "./landings.js";
 import type { Landmarks } from "./landmarks.js";
 import { type Piece, piecesOf } from "./pieces.js";
 import { type Bearings, type Placement, placeIslands } from "./placement.js";
@@ -28,8 +29,7 @@ export function assemble(runs: readonly Run[], found: Landmarks, known: Backgrou
   const hold = holdingDistance(steadiness);
   const { islands, streams } = chainLandmarks(landmarks, runs, steadiness);
   const placement = placeIslands(islands, streams, steadiness, known.bearings);
-  // A stray landing is put down to a slip only on a drive that has been seen to slip.
-  const hasJitter = steadiness.slips > 0 ? rangeOf(placement.landings).width > 0 : new Set(placement.landings).size > 1;
+  const hasJitter = showsJitter(placement.landings, steadiness.slips > 0);
   const pieces = streams.flatMap((stream) => piecesOf(stream, hold, !hasJitter));
   return { ...placement, pieces, islands, streams, steadiness, hasJitter };
 }
@@ -40,7 +40,9 @@ export function displacedIn({ islands, lacking }: Assembly, wanted: readonly Spa
     if (!lacking.has(island)) return [];
     const [before, after] = [islands[index - 1]?.marks.at(-1), islands[index + 1]?.marks[0]];
     const start = Math.min(before?.position ?? -Infinity, island.marks[0]!.position);
-    return [{ start, end: Math.max(after?.position ?? Infinity, island.marks.at(-1)!.position) }];
+    const end = Math.max(after?.position ?? Infinity, island.marks.at(-1)!.position);
+    // A landmark just after a silence depends on its length, so the neighbour's last one may be out too.
+    return [widened({ start, end }, SAMPLES_PER_SECTOR)];
   });
   const joined = merged(loose.sort((left, right) => left.start - right.start || 0));
   return joined.flatMap((span) => wanted.map((other) => overlap(span, other))).filter(lengthOf);

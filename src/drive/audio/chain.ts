@@ -62,10 +62,12 @@ function measure(
     claim.latestPass = run.pass;
   }
   if (claims.length > 1) claims.sort((left, right) => right.passes - left.passes || right.streams - left.streams);
-  const [best, rival] = [claims[0], claims[1]];
+  const best = claims[0];
   if (!best) return { position: sightings[0]!.at, lacking: Infinity };
   const needed = witnessesNeeded(best.position - last.position, steadiness);
-  const lacking = needed + Math.max(0, (rival?.passes ?? 0) - 1) - best.passes;
+  // Where many reads disagree, the drive slips at this very place, and a few can agree by chance.
+  const dissenters = claims.reduce((total, { passes }) => total + passes, 0) - best.passes;
+  const lacking = needed + 2 * Math.max(0, dissenters - 1) - best.passes;
   return { position: best.position, lacking: Math.max(0, lacking) };
 }
 

@@ -5,7 +5,7 @@
 const DECISIVE_LANDINGS = 20;
 /** A landing that comes once, or this many times less often than the commonest, is a slip and not the drive's aim. */
 const STRAY_RARITY = 16;
-/** Where landings differ, it takes this many to tell jitter from a slip. */
+/** Where landings differ or the drive slips, it takes this many to tell jitter from a slip. */
 const FEWEST_DIFFERING = 4;
 /** Reads do not reach both ends of a wider range in any useful time. */
 const WIDEST_RANGE = 128;
@@ -45,9 +45,15 @@ export function lackingToLink(own: LandingRange, others: LandingRange): number {
 }
 
 /** How many more landings it takes to place the first island of a read, which has nothing else to go by. */
-export function lackingToStart(landings: readonly number[]): number {
+export function lackingToStart(landings: readonly number[], hasSlipped: boolean): number {
   const agree = landings.every((landing) => landing === landings[0]);
-  return Math.max(0, (agree ? 2 : FEWEST_DIFFERING) - landings.length);
+  return Math.max(0, (agree && !hasSlipped ? 2 : FEWEST_DIFFERING) - landings.length);
+}
+
+/** A few landings that differ from the rest are put down to slips, but only on a drive that has been seen to slip. */
+export function showsJitter(landings: readonly number[], hasSlipped: boolean): boolean {
+  const { width, atLow } = rangeOf(landings);
+  return width > 0 || landings.length - atLow > (hasSlipped ? 1 + landings.length / STRAY_RARITY : 0);
 }
 
 /** Whether the drive is proven to hit the sample that it is asked for. */

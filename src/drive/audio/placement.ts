@@ -57,7 +57,8 @@ export function placeIslands(
     const longest = islands.reduce((best, island) => (island.marks.length > best.marks.length ? island : best));
     moves.set(longest, steadiness.slips > 0 ? -medianOf(own(longest)) : -centreOf(rangeOf(own(longest))));
     proven.push(longest);
-    if (lackingToStart(own(longest)) > 0) lacking.set(longest, lackingToStart(own(longest)));
+    const missing = lackingToStart(own(longest), steadiness.slips > 0);
+    if (missing > 0) lacking.set(longest, missing);
   }
   const moved = (island: Island): number[] => own(island).map((shift) => shift + moves.get(island)!);
   let landings = [...(bearings?.landings ?? []), ...proven.flatMap(moved)];
