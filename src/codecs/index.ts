@@ -6,4 +6,5 @@ export type { PackedHunk, UnpackJob } from "./hunks/unpack.js";
 export { INFLATE_STEP_BYTES, type InflateState, type Inflation, inflateMore, STREAM_START } from "./inflate.js";
 export { Kernels, loadKernels } from "./kernels.js";
 export { runTask, TaskLine } from "./pool/pool.js";
+export { peakOf, swapInPlace, weighSamples } from "./samples.js";
 export { eccMatches, edcStep, writeEcc } from "./sector.js";

@@ -1,4 +1,4 @@
-// The module that is built from the C in kernels/, where each function is described. Every thread has one copy.
+// The large module that is built from the C in kernels/, where each function is described. Every thread has one copy.
 import { moduleBytes } from "./module-bytes.js";
 
 /** A place in the module's memory. */
@@ -68,8 +68,8 @@ export class Kernels {
 let loading: Promise<Kernels> | undefined;
 
 async function load(): Promise<Kernels> {
-  const { COMPRESSION_MODULE } = await import("./built/compression.js");
-  const { instance } = await WebAssembly.instantiate(moduleBytes(COMPRESSION_MODULE));
+  const { LARGE_MODULE } = await import("./built/large.js");
+  const { instance } = await WebAssembly.instantiate(moduleBytes(LARGE_MODULE));
   return new Kernels(instance.exports as unknown as Exports);
 }
 

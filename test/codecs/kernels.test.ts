@@ -3,9 +3,10 @@ import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { crc16, lowBitFirstCrc } from "../../protocol/crc.js";
 import { CD_SHAPE, decodeFlacFrame, encodeFlac, flacRoomFor } from "../../src/codecs/flac.js";
+import { peakOf, swapInPlace, weighSamples } from "../../src/codecs/samples.js";
 import { edcStep } from "../../src/codecs/sector.js";
 import { LZMA_STREAM, LZMA_TEXT } from "../disc/images/chd/samples.js";
-import { same, utf8 } from "../disc/images/support.js";
+import { noise, same, utf8 } from "../disc/images/support.js";
 import {
   anySeed,
   decodeLzma,
@@ -107,11 +108,33 @@ test.each([
   ).toBeUndefined();
 });
 
+test.each([0, 4, 20, 16384, 40_004])("%i bytes of samples are swapped, weighed and searched for their peak", (size) => {
+  const audio = noise(1, 3, size + 1).subarray(1);
+  const view = Buffer.from(audio);
+  const products = Array.from({ length: size / 4 }, (_, at) => BigInt(view.readUInt32LE(4 * at)) * BigInt(2e8 + at));
+  const sum = (shift: bigint) =>
+    Number(
+      BigInt.asIntN(
+        32,
+        products.reduce((total, each) => total + (each >> shift), 0n),
+      ),
+    );
+  expect(weighSamples(audio, 2e8)).toEqual({ low: sum(0n), high: sum(32n) });
+  const sizes = Array.from({ length: size / 2 }, (_, at) => Math.abs(view.readInt16LE(2 * at)));
+  expect([peakOf(audio), peakOf(Uint8Array.of(0, 0x80)), peakOf(Uint8Array.of(3, 0))]).toEqual([
+    Math.max(0, ...sizes),
+    32768,
+    3,
+  ]);
+  swapInPlace(audio);
+  expect(same(audio, view.swap16())).toBe(true);
+});
+
 test("the quick CRCs agree with the plain ones at every length", () => {
-  const bytes = patchwork(3, 5000);
+  const bytes = patchwork(3, 20_000);
   const plainEdc = lowBitFirstCrc(0xd8018001);
   kernels.memory.set(bytes, kernels.at.source);
-  for (const length of [...Array(40).keys(), 2351, 2352, 2353, 5000]) {
+  for (const length of [...Array(40).keys(), 2351, 2352, 2353, 20_000]) {
     const part = bytes.subarray(0, length);
     expect(edcStep(part, 0x89abcdef)).toBe(plainEdc(part, 0x89abcdef));
     expect(kernels.calls.hunkCrc(kernels.at.source, length)).toBe(crc16(part, 0xffff));

@@ -1,11 +1,11 @@
-import { samplesOf } from "../../disc/audio/index.js";
+import { weighSamples } from "../../codecs/index.js";
+import { SAMPLE_BYTES, samplesOf } from "../../disc/audio/index.js";
 import { SAMPLES_PER_SECTOR } from "../../disc/index.js";
 
 /** The five sectors at each edge of a disc that drives with an offset cannot all reach. */
 export const EDGE_SAMPLES = 5 * SAMPLES_PER_SECTOR;
 /** The sector of each track whose own checksum is stored for finding offsets. */
 export const PROBE_SECTOR = 450;
-const TWO_TO_32 = 2 ** 32;
 
 /** A track's two AccurateRip checksums, as unsigned 32-bit numbers. */
 export interface AccurateRipChecksums {
@@ -39,19 +39,13 @@ export class AccurateRipSummer {
   }
 
   update(audio: Uint8Array): void {
-    const samples = samplesOf(audio);
-    const firstWeight = this.#seen + 1;
-    const end = Math.min(samples.length, this.#highest - this.#seen);
-    let [low, high] = [this.#low, this.#high];
-    for (let at = Math.max(0, this.#lowest - firstWeight); at < end; at++) {
-      const sample = samples[at]!;
-      const lowHalf = Math.imul(sample, firstWeight + at);
-      low = (low + lowHalf) | 0;
-      // The float product is off by a few hundred at most, which rounding to a multiple of 2^32 removes.
-      high = (high + (((sample * (firstWeight + at) - (lowHalf >>> 0)) / TWO_TO_32 + 0.5) | 0)) | 0;
-    }
-    [this.#low, this.#high] = [low, high];
-    this.#seen += samples.length;
+    const count = Math.floor(audio.length / SAMPLE_BYTES);
+    const from = Math.max(0, this.#lowest - this.#seen - 1);
+    const end = Math.max(from, Math.min(count, this.#highest - this.#seen));
+    const { low, high } = weighSamples(audio.subarray(from * SAMPLE_BYTES, end * SAMPLE_BYTES), this.#seen + from + 1);
+    this.#low = (this.#low + low) | 0;
+    this.#high = (this.#high + high) | 0;
+    this.#seen += count;
   }
 
   get checksums(): AccurateRipChecksums {

@@ -1,6 +1,6 @@
 import { hex } from "../../../protocol/index.js";
+import { peakOf } from "../../codecs/index.js";
 import { quickCrc32 } from "../../core/index.js";
-import { samplesOf } from "../../disc/audio/index.js";
 import { AccurateRipSummer } from "../accuraterip/checksum.js";
 import { type Segment, samplesOfSegment } from "./segments.js";
 import type { RippedTrack } from "./types.js";
@@ -22,12 +22,7 @@ export class TrackMeter {
   add(audio: Uint8Array): void {
     this.#summer.update(audio);
     this.#crc = quickCrc32(audio, this.#crc);
-    const samples = samplesOf(audio);
-    let peak = this.#peak;
-    for (let at = 0; at < samples.length; at++) {
-      peak = Math.max(peak, Math.abs((samples[at]! << 16) >> 16), Math.abs(samples[at]! >> 16));
-    }
-    this.#peak = peak;
+    this.#peak = Math.max(this.#peak, peakOf(audio));
   }
 
   get measures(): TrackMeasures {

@@ -1,14 +1,16 @@
-// A sector's EDC, a 32-bit CRC that takes each byte's lowest bit first. With ecc.c, this is the small module.
+// A sector's EDC, a 32-bit CRC that takes each byte's lowest bit first. With ecc.c and samples.c, it is the small
+// module.
 #include "common.h"
 
 #define REVERSED_POLYNOMIAL 0xd8018001
 #define STEP 16
+#define PIECE_BYTES 16384
 
 /** Row `n` is the CRC of a byte that `n` zeros follow. */
 static u32 table[STEP][256];
-static u8 sector[SECTOR_BYTES + SLACK];
+static u8 piece[PIECE_BYTES + SLACK];
 
-/** Fills the table, and gives the place where the caller puts a sector. */
+/** Fills the table, and gives the place where the caller puts its bytes. */
 EXPORT("start") u8 *start(void) {
   for (u32 row = 0; row < STEP; row++) {
     for (u32 byte = 0; byte < 256; byte++) {
@@ -17,7 +19,7 @@ EXPORT("start") u8 *start(void) {
       table[row][byte] = crc;
     }
   }
-  return sector;
+  return piece;
 }
 
 EXPORT("edc") u32 edc(const u8 *bytes, u32 length, u32 crc) {

@@ -1,4 +1,4 @@
-import { viewOf } from "../../../protocol/index.js";
+import { swapInPlace } from "../../codecs/index.js";
 import { lba, RAW_SECTOR_BYTES, SUBCODE_Q_BYTES } from "../address.js";
 import type { TrackType } from "../disc.js";
 import { scrambleSector } from "../scramble.js";
@@ -54,15 +54,6 @@ export interface Extent extends SectorStorage {
 
 export function strideOf({ layout, stride }: SectorStorage): number {
   return stride ?? LAYOUT_BYTES[layout];
-}
-
-/** Swaps the bytes of each 16-bit word. */
-export function swapInPlace(sectors: Uint8Array): void {
-  const view = viewOf(sectors);
-  for (let at = 0; at < sectors.length; at += 4) {
-    const word = view.getInt32(at, true);
-    view.setInt32(at, ((word & 0x00ff00ff) << 8) | ((word >>> 8) & 0x00ff00ff), true);
-  }
 }
 
 /** The first `length` bytes of each stride. */

@@ -1,12 +1,12 @@
 // A disc's sectors as the bytes that a CHD holds, before they are packed.
-import { FRAME_BYTES } from "../../../../codecs/index.js";
+import { FRAME_BYTES, swapInPlace } from "../../../../codecs/index.js";
 import { type AbortOptions, breathe } from "../../../../core/index.js";
 import { DATA_SECTOR_BYTES, type Lba, RAW_SECTOR_BYTES } from "../../../address.js";
 import { readChunks, type SectorRange } from "../../../chunks.js";
 import type { Disc } from "../../../disc.js";
 import { SECTOR_FIELDS, SUBHEADER_AT } from "../../../sector.js";
 import { RAW_SUBCODE_BYTES } from "../../../subcode.js";
-import { LAYOUT_BYTES, type SectorLayout, swapInPlace } from "../../extent.js";
+import { LAYOUT_BYTES, type SectorLayout } from "../../extent.js";
 import { TRACK_PADDING } from "../tracks.js";
 import type { PackedTrack } from "./track-list.js";
 
