@@ -43,7 +43,8 @@ export class PlayerKeeper extends Resource implements PlayerPresence {
   /** Ends the idle listening, for a job that wants the line. */
   #wake = new AbortController();
   #waitingJobs = 0;
-  #lastLogged = "";
+  /** What has been logged since a player was last connected. A trouble that lasts is told only once. */
+  readonly #logged = new Set<string>();
 
   constructor(
     private readonly source: PlayerLine,
@@ -96,8 +97,8 @@ export class PlayerKeeper extends Resource implements PlayerPresence {
   }
 
   #log(code: string, message: string): void {
-    if (message !== this.#lastLogged) this.onLog({ code, message });
-    this.#lastLogged = message;
+    if (!this.#logged.has(message)) this.onLog({ code, message });
+    this.#logged.add(message);
   }
 
   /** Real time, since on a simulated line a failure takes none. */
@@ -112,13 +113,18 @@ export class PlayerKeeper extends Resource implements PlayerPresence {
     const grace = setTimeout(() => isRequired || this.#connecting || this.#start.resolve(), GRACE_MS);
     let link: Link | undefined;
     let line: WatchedLine | undefined;
-    for (let isFirst = true; !signal.aborted; isFirst = false) {
+    const usual = { ...connect, join: false, reset: false, timeoutMs: undefined };
+    for (let next = connect; !signal.aborted; ) {
+      const [options, isFirst] = [next, next === connect];
+      next = usual;
       try {
         link ??= await this.source.open({ signal });
         line ??= new WatchedLine(link, connect.mister ? 115_200 : (connect.waitBaudRate ?? BOOT_BAUD_RATE));
-        await this.#connect(line, isFirst ? connect : { ...connect, join: false, reset: false, timeoutMs: undefined });
+        const { wasDownloaded } = await this.#connect(line, options);
         this.#start.resolve();
         await this.#watch();
+        // A stub disc's banner may have gone unheard while the old stub was being asked after. Its stub then waits.
+        if (!wasDownloaded && !line.hasRestarted) next = { ...usual, join: true, stubBaudRate: BOOT_BAUD_RATE };
       } catch (error) {
         if (signal.aborted) break;
         if (isFirst && (isRequired || !mayPass(error))) this.#start.reject(error);
@@ -147,7 +153,7 @@ export class PlayerKeeper extends Resource implements PlayerPresence {
     }
   }
 
-  async #connect(line: WatchedLine, options: ConnectPlayerOptions): Promise<void> {
+  async #connect(line: WatchedLine, options: ConnectPlayerOptions): Promise<{ wasDownloaded: boolean }> {
     const { signal } = this.#stop;
     if (!options.join && !line.hasRestarted) {
       this.#log("player-waiting", `Waiting for a player on ${line.name}: switch it on, or start its stub disc.`);
@@ -158,15 +164,19 @@ export class PlayerKeeper extends Resource implements PlayerPresence {
     });
     // Once a player has been heard, calls wait for it and do not fail.
     if (options.join || line.hasRestarted) this.#connecting = finished;
+    let wasDownloaded = false;
     const onProgress = (progress: Progress): void => {
+      wasDownloaded ||= progress.phase === "download";
       if (progress.phase !== "wait") this.#connecting = finished;
     };
     try {
       const player = await connectPlayer(line, { ...options, signal, onProgress });
       const { model = "A player of an unknown model", cartridge } = await player.inspect({ signal });
       this.#session = { player, line };
+      this.#logged.clear();
       const what = cartridge ? `${model} with a ${cartridge} cartridge` : model;
       this.#log("player-connected", `${what} is connected on ${line.name}, at ${player.baudRate} baud.`);
+      return { wasDownloaded };
     } finally {
       this.#connecting = undefined;
       finish();
@@ -185,6 +195,7 @@ export class PlayerKeeper extends Resource implements PlayerPresence {
     if (!session.loss) return;
     this.#session = undefined;
     this.#log("player-lost", `The player on ${session.line.name} is lost. ${messageOf(session.loss)}`);
+    this.#logged.add(messageOf(session.loss));
     if (isLineGone(session.loss)) throw session.loss;
   }
 

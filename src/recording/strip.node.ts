@@ -21,6 +21,8 @@ export async function stripRecording(
       options.signal?.throwIfAborted();
       if (pending.push(encoder.event(stripped)) >= EVENTS_IN_A_WRITE) yield concatBytes(pending.splice(0));
     }
+    // The copy gets its name in the very last step, so that a run which is killed before its end can be repeated.
+    reader[Symbol.dispose]();
     yield concatBytes(pending);
   }
   await writeOutputFile(to, chunks(), { ...options, inputs: [from, ...(options.inputs ?? [])] });

@@ -18,6 +18,7 @@ import { failureOf } from "../support/failure.js";
 import { expectSameBytes, joinedPlayer } from "../support/player.js";
 
 const [SERVING, NOT_SERVING] = [1, 2];
+const HEARTBEAT_MS = 37;
 const FOR_EVER = 1e12;
 const until = (check: () => unknown) => vi.waitFor(check, { timeout: 60_000, interval: 10 });
 
@@ -40,7 +41,9 @@ describe("a player on a line", () => {
   test("is waited for, and is taken back after each of ten power cycles", async () => {
     const sim = simulatePlayer({ ...small("220"), stub: "downloaded" });
     sim.powerCycle(FOR_EVER);
-    const { address, health, count } = await serve({ playerLine: { open: async () => sim.link, heartbeatMs: 20 } });
+    const { address, health, count } = await serve({
+      playerLine: { open: async () => sim.link, heartbeatMs: HEARTBEAT_MS },
+    });
     for (let cycle = 1; cycle <= 10; cycle++) {
       // Every other cycle is too quick for the player to be missed, and shows only in its greeting.
       if (cycle % 2 === 1) {
@@ -49,7 +52,15 @@ describe("a player on a line", () => {
         expect((await failureOf(openRemotePlayer(address))).code).toBe("player-offline");
       }
       sim.nvram.set("CYCLE", Uint8Array.of(cycle));
-      sim.powerCycle(1);
+      // A power-on in the very moment of a ping can be missed, so this one comes as the bridge begins to listen.
+      const { read } = sim.link;
+      const listening = vi.spyOn(sim.link, "read").mockImplementation((timeoutMs, signal) => {
+        if (cycle % 2 === 1 || Math.round(timeoutMs) === HEARTBEAT_MS) {
+          listening.mockRestore();
+          sim.powerCycle(1);
+        }
+        return read(timeoutMs, signal);
+      });
       await until(() => expect(count("player-connected")).toBe(cycle));
       await using player = await openRemotePlayer(address);
       expect([await health(), await player.readFile("/nvr/CYCLE")]).toEqual([SERVING, Uint8Array.of(cycle)]);
@@ -57,11 +68,27 @@ describe("a player on a line", () => {
     expect([count("player-lost"), sim.violations]).toEqual([9, []]);
   });
 
+  test.each([
+    ["by itself", { stub: "downloaded" }, 200],
+    ["from a stub disc", { start: "disc" }, 1],
+    ["from a stub disc later", { start: "disc" }, 1500],
+  ] as const)("is taken back when it starts %s just as it is being asked after", async (_name, options, offMs) => {
+    const sim = simulatePlayer({ ...small("220"), ...options });
+    const { count } = await serve({ playerLine: { open: async () => sim.link, heartbeatMs: HEARTBEAT_MS } });
+    const { write } = sim.link;
+    // The next thing that is sent is the question whether the player is still there.
+    vi.spyOn(sim.link, "write").mockImplementationOnce((bytes) => {
+      sim.powerCycle(offMs);
+      return write(bytes);
+    });
+    await until(() => expect(count("player-connected")).toBe(2));
+  });
+
   test("is identified afresh when the line comes back with another model on it", async () => {
     const sims = [simulatePlayer(small("220")), simulatePlayer(small("490"))];
     const opened = [sims[0], undefined, sims[1]];
     const open = async () => opened.shift()?.link ?? Promise.reject(new DiscwireError("port-missing", "No adapter."));
-    const { server, address, channel, log } = await serve({ playerLine: { open, heartbeatMs: 20 } });
+    const { server, address, channel, log } = await serve({ playerLine: { open, heartbeatMs: HEARTBEAT_MS } });
     await using player = await openRemotePlayer(address);
     const first = (await player.inspect()).board;
     const watch = channel.stream("Health/Watch", { service: "discwire.v1.Player" });

@@ -21,7 +21,7 @@ describe.each(STUBS)("with the %s stub", (stub) => {
     const cwd = scratchFolder();
     const run = (line: string) => discwire(line.split(" "), { cwd });
     const recorded = await run(
-      `cdi roms --port sim:220+none${stub === "classic" ? "+classic" : ""} --out one --record a.dwrec --json`,
+      `cdi roms --port sim:220+none+small${stub === "classic" ? "+classic" : ""} --out one --record a.dwrec --json`,
     );
     const replayed = await run("cdi roms --port replay:a.dwrec --out two --json");
     expect([replayed.status, replayed.json()]).toEqual([0, recorded.json()]);
