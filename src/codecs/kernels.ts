@@ -47,7 +47,7 @@ interface Exports {
 /** The size of each area. A kernel trusts its caller to stay within them, and distrusts only the bytes. */
 export const AREA_BYTES = 1 << 20;
 /** Decoding uses the first four and encoding the rest, so that an encoder can decode its own result. */
-const AREAS = ["packed", "unpacked", "sectors", "subcode", "source", "stripped", "rest", "result"] as const;
+const AREAS = ["packed", "unpacked", "sectors", "subcode", "source", "stripped", "rest", "result", "best"] as const;
 
 export class Kernels {
   /** The areas through which bytes pass. They are shared, so they hold nothing across an `await`. */

@@ -1,4 +1,4 @@
-import { bigEndian, concatBytes, equalBytes } from "../../../protocol/index.js";
+import { equalBytes } from "../../../protocol/index.js";
 import { CD_SAMPLE_BYTES, CD_SHAPE } from "../flac.js";
 import type { Kernels } from "../kernels.js";
 import type { Pack } from "../libraries.js";
@@ -13,6 +13,7 @@ export interface Packing {
 
 /** Readers expect a hunk's sound in blocks of this many samples. */
 const FLAC_BLOCK = 2352;
+const LENGTH_BYTES = 2;
 
 // Much of the speed comes from not trying every codec on every hunk. These figures say where a codec may still win.
 /** At best, LZMA spends this share of the survey's bytes on literals, and this many bytes on a match. */
@@ -51,9 +52,9 @@ export class HunkPacker {
     this.#library = codecs.find((codec) => !usesLzma(codec) && codec !== "cdfl");
   }
 
-  /** Packs the hunk in the area `source`. `isSound` tells that it is of an audio track. */
+  /** Packs the hunk in the area `source`. `isSound` tells that it is of an audio track. The result lasts until the next. */
   pack(isSound: boolean): Packing {
-    const { at, calls } = this.#kernels;
+    const { at, calls, memory } = this.#kernels;
     this.#separate();
     const survey = new Uint32Array(calls.memory.buffer, calls.surveyData(at.stripped, this.#size), 3);
     const [matches = 0, literals = 0, literalBytes = 0] = survey;
@@ -61,7 +62,9 @@ export class HunkPacker {
     const hasFewMatches = matches * LITERALS_A_MATCH < literals;
     let best: Packing = { codec: "", bytes: this.#kernels.view(at.source, this.hunkBytes) };
     const offer = (packing: Packing): void => {
-      if (packing.bytes.length < best.bytes.length) best = packing;
+      if (packing.bytes.length >= best.bytes.length) return;
+      memory.set(packing.bytes, at.best);
+      best = { codec: packing.codec, bytes: this.#kernels.view(at.best, packing.bytes.length) };
     };
     const seemsSound = (): boolean => calls.estimateAsSound(at.stripped, this.#size) < SOUND_LIKE * bestAsData;
     if (this.codecs.includes("cdfl") && (isSound || seemsSound())) offer(this.#asSound());
@@ -87,13 +90,14 @@ export class HunkPacker {
   }
 
   #asData(codec: string): Packing {
-    const { at, calls } = this.#kernels;
-    const stream = usesLzma(codec)
-      ? this.#kernels.view(at.result, calls.encodeLzma(at.stripped, this.#size, at.result))
-      : this.#libraryOf(codec)(this.#kernels.view(at.stripped, this.#size));
-    const parts =
-      this.#frames > 0 ? [this.#flags, bigEndian(stream.length, 2), stream, this.#subcode(codec)] : [stream];
-    return { codec, bytes: concatBytes(parts) };
+    const { at, calls, memory } = this.#kernels;
+    const start = this.#frames > 0 ? this.#flags.length + LENGTH_BYTES : 0;
+    const packed = usesLzma(codec) ? undefined : this.#libraryOf(codec)(this.#kernels.view(at.stripped, this.#size));
+    if (packed) memory.set(packed, at.result + start);
+    const length = packed?.length ?? calls.encodeLzma(at.stripped, this.#size, at.result + start);
+    if (this.#frames === 0) return { codec, bytes: this.#kernels.view(at.result, length) };
+    memory.set([...this.#flags, length >> 8, length], at.result);
+    return this.#withSubcode(codec, start + length);
   }
 
   /** FLAC takes the sectors unstripped, as big-endian samples. */
@@ -107,7 +111,15 @@ export class HunkPacker {
       const pcm = at.sectors + block * FLAC_BLOCK * CD_SAMPLE_BYTES;
       length += calls.encodeFlacFrame(pcm, FLAC_BLOCK, channels, bits, sampleRate, block, at.result + length);
     }
-    return { codec: "cdfl", bytes: concatBytes([this.#kernels.view(at.result, length), this.#subcode("cdfl")]) };
+    return this.#withSubcode("cdfl", length);
+  }
+
+  /** Ends the `length` bytes in the area `result`. */
+  #withSubcode(codec: string, length: number): Packing {
+    const { at, memory } = this.#kernels;
+    const subcode = this.#subcode(codec);
+    memory.set(subcode, at.result + length);
+    return { codec, bytes: this.#kernels.view(at.result, length + subcode.length) };
   }
 
   /** That of a codec which is not LZMA or FLAC, and that of any codec's subcode. */

@@ -1,7 +1,7 @@
 // The memory through which the large module's callers pass bytes.
 #include "common.h"
 
-#define AREAS 8
+#define AREAS 9
 
 static _Alignas(16) u8 areas[AREAS][AREA_BYTES + SLACK];
 

@@ -16,10 +16,10 @@ export interface TaskRequest<Name extends TaskName, Taken> {
 }
 type Request = Omit<TaskRequest<TaskName, unknown>, "take">;
 
-/** Each costs about 17 MB, and a conversion is to stay under 250. */
+/** Each costs about 12 MB, and a conversion is to stay under 250. */
 const MOST_THREADS = 8;
-/** With one order waiting behind the one in hand, a thread is never idle while this one is busy. */
-const ORDERS_A_THREAD = 2;
+/** Orders that wait behind those in hand, so that a thread is seldom idle while this one is busy. */
+const SPARE_ORDERS = 2;
 /** A smaller task is done sooner than a thread could be asked. */
 const SMALLEST_SENT_BYTES = 256 * 1024;
 /** Enough for a usual task, so that any buffer will do for the next. Memory that is never touched costs nothing. */
@@ -39,7 +39,7 @@ class Pool {
   #idleTimer: ReturnType<typeof setTimeout> | undefined;
 
   get width(): number {
-    return Math.max(1, this.#mostThreads * ORDERS_A_THREAD);
+    return this.#mostThreads === 0 ? 1 : this.#mostThreads + SPARE_ORDERS;
   }
 
   async run<Name extends TaskName, Taken>(request: TaskRequest<Name, Taken>): Promise<Taken> {

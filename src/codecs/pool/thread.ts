@@ -27,7 +27,7 @@ function startWorker(onReply: (reply: Reply | undefined) => void): AnyWorker {
     return worker;
   }
   // Options such as --input-type and --inspect are meant for the main program, and would stop a thread from starting.
-  const worker = new node.Worker(address, { execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 2 } });
+  const worker = new node.Worker(address, { execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 1 } });
   worker.on("message", onReply);
   for (const event of ["error", "exit"]) worker.on(event, () => onReply(undefined));
   return worker;
