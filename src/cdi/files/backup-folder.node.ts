@@ -121,6 +121,16 @@ async function isKeptIn(folder: string, { files, image }: Replaced): Promise<boo
   );
 }
 
+/** A run that failed as it moved its files may have left an empty one, which does not count. */
+function keptFoldersIn(parent: string): string[] {
+  return onFileSync("read", parent, () =>
+    readdirSync(parent, { withFileTypes: true })
+      .filter((entry) => entry.name.startsWith(KEPT_PREFIX) && entry.isDirectory())
+      .map(({ name }) => name)
+      .filter((name) => readdirSync(join(parent, name)).length > 0),
+  );
+}
+
 function unusedName(taken: readonly string[]): string {
   const stamped = KEPT_PREFIX + new Date().toISOString().slice(0, 19).replaceAll(":", "");
   let name = stamped;
@@ -134,7 +144,7 @@ function unusedName(taken: readonly string[]): string {
  */
 export async function keepReplaced(parent: string, replaced: Replaced): Promise<string> {
   await using output = await FileSet.open(parent, "the replaced saves", { waitForTurn: true });
-  const earlier = onFileSync("read", parent, () => readdirSync(parent)).filter((name) => name.startsWith(KEPT_PREFIX));
+  const earlier = keptFoldersIn(parent);
   const newest = earlier.sort((left, right) => left.localeCompare(right, "en", { numeric: true })).at(-1);
   const isKept = newest !== undefined && (await isKeptIn(join(parent, newest), replaced));
   const folder = isKept ? newest : unusedName(earlier);
