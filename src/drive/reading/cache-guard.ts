@@ -59,6 +59,10 @@ export class CacheGuard {
     return timed?.ms;
   }
 
+  hasRoomBeside(visits: readonly Span[]): boolean {
+    return without(this.readable, visits).length > 0;
+  }
+
   avoid(span: Span): void {
     this.readable = without(this.readable, [span]);
   }
@@ -93,7 +97,7 @@ export class CacheGuard {
       await this.#readElsewhere(visits, 1, options);
     }
     for (const wanted of this.#untried) {
-      const hasRoom = without(this.readable, visits).length > 0;
+      const hasRoom = this.hasRoomBeside(visits);
       if (wanted === 1 && !hasRoom) continue;
       if (this.#history.sectorAt(wanted + PROBES.noisy) === undefined)
         await this.#readElsewhere(visits, wanted, options);

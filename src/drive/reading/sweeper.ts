@@ -71,8 +71,9 @@ export class Sweeper<Content> {
   /** A first pass that times the drive, if that is still to be done, for the re-reads that will follow. */
   async sweepAndTime(span: Span, pass: Pass): Promise<Delivery<Content>[]> {
     if (this.guard.timings.isCalibrated) return await this.sweep(span, pass);
-    // After a short pass no sector is known to be out of the cache, so a second seek is timed now.
-    if (lengthOf(span) > 1 && lengthOf(span) < LARGEST_CACHE_SECTORS) await this.#attempt(only(span.end - 1));
+    // After a short pass over the whole disc no sector is known to be out of the cache, so a second seek is timed now.
+    const isShort = lengthOf(span) > 1 && lengthOf(span) < LARGEST_CACHE_SECTORS;
+    if (isShort && !this.guard.hasRoomBeside([span])) await this.#attempt(only(span.end - 1));
     return await this.sweep(span, pass, () => !this.guard.timings.isCalibrated);
   }
 
