@@ -1,10 +1,7 @@
-import { execFile } from "node:child_process";
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
-import { promisify } from "node:util";
-import { transform } from "esbuild";
-import { expect, test } from "vitest";
-import { scratchFolder } from "./support/files.js";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { afterAll, expect, test } from "vitest";
+import { createConsumer, examplesIn, PAGE_GLOBALS } from "./support/consumer.js";
 
 const pages = [
   "README.md",
@@ -14,18 +11,22 @@ const pages = [
 ];
 const textOf = (page: string) => readFileSync(page, "utf8");
 
-/** A block marked `ts no-run` needs hardware or files. */
-const examples = pages.flatMap((page) =>
-  [...textOf(page).matchAll(/^```ts\n(.*?)^```/gms)].map(([, code], index) => [`${page} ${index + 1}`, code]),
-);
+const examples = pages.flatMap(examplesIn);
+const consumer = createConsumer();
+afterAll(consumer.remove);
+consumer.borrow("msw");
+for (const { name, code } of examples) consumer.write(`manual/${name}.ts`, `${code}\nexport {};`);
+consumer.write("manual/page.d.ts", PAGE_GLOBALS);
+const complaints = await consumer.compile("manual", {
+  skipLibCheck: true,
+  noUncheckedIndexedAccess: false,
+  lib: ["ESNext", "DOM"],
+});
 
-test.each(examples)("the example in %s runs against the built package", async (_name, source) => {
-  const cwd = scratchFolder();
-  mkdirSync(join(cwd, "node_modules"));
-  symlinkSync(resolve("."), join(cwd, "node_modules/discwire"), "junction");
-  symlinkSync(resolve("node_modules/msw"), join(cwd, "node_modules/msw"), "junction");
-  writeFileSync(join(cwd, "example.mjs"), (await transform(source, { loader: "ts", target: "node20" })).code);
-  await expect(promisify(execFile)(process.execPath, ["example.mjs"], { cwd })).resolves.toMatchObject({ stderr: "" });
+test("the examples compile under strict settings", () => expect(complaints).toBe(""));
+
+test.each(examples.filter(({ runs }) => runs))("$name runs against the packed package", async ({ name }) => {
+  await expect(consumer.run(`manual/${name}.js`)).resolves.toMatchObject({ stderr: "" });
 });
 
 const anchorsOf = (page: string) =>
