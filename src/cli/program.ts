@@ -22,6 +22,8 @@ export async function buildProgram(cli: Cli, wanted: string | undefined): Promis
     .version(VERSION)
     .enablePositionalOptions()
     .exitOverride()
+    // With their arguments, the names in a list of commands would leave no room for what they do.
+    .configureHelp({ subcommandTerm: (command) => command.name() })
     .showHelpAfterError(HELP_HINT)
     .configureOutput({ writeOut: (text) => cli.stdout.write(text), writeErr: (text) => cli.stderr.write(text) });
   for (const [name, { summary, load }] of Object.entries(COMMANDS)) {

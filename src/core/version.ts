@@ -1,2 +1,2 @@
-/** The package's version. A test keeps it equal to package.json's. */
-export const VERSION = "0.1.0";
+/** The same as in package.json. Raise it for each release: a recording replays exactly only on the version that made it. */
+export const VERSION = "0.2.0";

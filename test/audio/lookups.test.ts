@@ -7,6 +7,7 @@ import { lookUpAccurateRip } from "../../src/audio/accuraterip/database.js";
 import { lookUpCtdb } from "../../src/audio/ctdb/database.js";
 import { lookUpGnudb } from "../../src/audio/lookup/gnudb.js";
 import { lookUpMusicBrainz } from "../../src/audio/lookup/musicbrainz.js";
+import { VERSION } from "../../src/core/version.js";
 import { failureOf } from "../support/failure.js";
 import { listedToc, tocOf } from "./support.js";
 
@@ -41,7 +42,7 @@ test("gnudb is asked in its own form, and long titles are joined again", async (
   const requests = await listing({ albums: [ALBUM] });
   expect(await lookUpGnudb(TOC, asking())).toMatchObject([{ ...ALBUM, id: "rock/0801ac02", approximate: false }]);
   expect(requests[0].url).toBe(
-    "http://gnudb.gnudb.org/~cddb/cddb.cgi?cmd=cddb+query+0801ac02+2+150+15363+430&hello=me+example.org+discwire+0.1.0&proto=6",
+    `http://gnudb.gnudb.org/~cddb/cddb.cgi?cmd=cddb+query+0801ac02+2+150+15363+430&hello=me+example.org+discwire+${VERSION}&proto=6`,
   );
 });
 
@@ -72,7 +73,7 @@ test("MusicBrainz is told who asks, and the medium that lists the id is taken", 
     { ...ALBUM, id: "r2", approximate: false, discNumber: 2, discCount: 3 },
     { id: "r1", approximate: true },
   ]);
-  expect(requests[0].headers.get("User-Agent")).toBe("discwire/0.1.0 ( me@example.org )");
+  expect(requests[0].headers.get("User-Agent")).toBe(`discwire/${VERSION} ( me@example.org )`);
   expect(requests[0].url).toMatch(
     /^https:\/\/musicbrainz.org\/ws\/2\/discid\/[\w.]{27}-\?inc=recordings\+artist-credits&fmt=json.*toc=1\+2\+32314\+150\+15363$/,
   );

@@ -6,13 +6,14 @@ export default {
   plugins: ["@stryker-mutator/vitest-runner", "./test/mutation/wording.mjs"],
   ignorers: ["wording"],
   mutate: chosen.flatMap(({ files }) => files),
-  ignorePatterns: ["dist", "docs"],
+  ignorePatterns: ["dist", "docs", "roms"],
   // Stryker would read this file through the compiler's API, which TypeScript 7 does not have.
   tsconfigFile: "none",
   disableTypeChecks: false,
-  reporters: ["clear-text", "json"],
+  incremental: true,
+  incrementalFile: `node_modules/.cache/mutation-${process.env.DISCWIRE_MUTATE ?? "all"}.json`,
+  reporters: ["clear-text"],
   clearTextReporter: { reportTests: false, logTests: false },
-  jsonReporter: { fileName: "node_modules/.cache/mutation.json" },
   thresholds: { break: 90 },
   timeoutMS: 20_000,
 };

@@ -4,6 +4,26 @@ export const VERDICTS = {
     files: ["permission", "places", "exchange", "journal"].map((name) => `src/core/output/${name}.node.ts`),
     tests: ["exchange", "guards", "other-runs"].map((name) => `test/writing/${name}.test.ts`),
   },
+  audio: {
+    files: ["accuraterip/verdict", "ctdb/verdict", "rip/status", "rip/succession"].map(
+      (name) => `src/audio/${name}.ts`,
+    ),
+    tests: ["test/audio/verdicts.test.ts", "test/audio/succession.test.ts"],
+  },
+  discs: {
+    files: [
+      "verify/match",
+      "verify/verdict",
+      "collections/status",
+      "filesystems/extract/links.node",
+      "convert/own-source.node",
+    ].map((name) => `src/disc/${name}.ts`),
+    tests: ["verify/verdict", "filesystems/links", "own-source"].map((name) => `test/disc/${name}.test.ts`),
+  },
+  saves: {
+    files: ["src/pce/saves/lossless.ts", "src/pce/saves/rolling-backups.ts"],
+    tests: ["test/pce/save-guards.test.ts"],
+  },
 };
 
 /** All of them, or those that DISCWIRE_MUTATE lists with commas. */

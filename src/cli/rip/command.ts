@@ -6,8 +6,8 @@ import { addRipOptions, type RipFlags } from "./options.js";
 const EXAMPLES = `
 Examples:
   discwire rip --format flac --offset 6 -o album
-  discwire rip --lookup accuraterip,ctdb -o album    check the rip, and repair what the drive cannot read
-  discwire rip disc.cue --tracks 4-5 -o album        add two tracks to an earlier rip of that disc
+  discwire rip --lookup accuraterip,ctdb -o album   # check and repair the rip
+  discwire rip disc.cue --tracks 4-5 -o album       # add two more tracks
 
 After an interruption, run the same command again to go on.`;
 
