@@ -44,7 +44,7 @@ await build({
   entryPoints: [WORKER],
   outfile: `dist/${WORKER.replace(/\.ts$/, ".js")}`,
   bundle: true,
-  external: ["@hpcc-js/wasm-zstd"],
+  external: ["@hpcc-js/wasm-zstd", "zstddec"],
   format: "esm",
   target: "es2022",
   logLevel: "warning",

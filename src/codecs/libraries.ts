@@ -3,11 +3,8 @@ import { nodeBuiltin } from "../core/index.js";
 
 export type Pack = (input: Uint8Array) => Uint8Array;
 
-export interface Zstandard {
-  readonly pack: Pack;
-  /** Undefined unless the stream gives at least `size` bytes. */
-  unpack(input: Uint8Array, size: number): Uint8Array | undefined;
-}
+/** Undefined unless the stream gives exactly `size` bytes. */
+export type Unpack = (input: Uint8Array, size: number) => Uint8Array | undefined;
 
 /** Higher levels are much slower, and gain next to nothing on a hunk. */
 const ZSTANDARD_LEVEL = 16;
@@ -24,19 +21,21 @@ export async function loadDeflate(): Promise<Pack> {
   return (input) => deflateSync(input, { level: DEFLATE_LEVEL });
 }
 
-export async function loadZstandard(): Promise<Zstandard> {
+export async function loadZstandardPack(): Promise<Pack> {
   const zstandard = await (await import("@hpcc-js/wasm-zstd")).Zstd.load();
-  return {
-    pack: (input) => zstandard.compress(input, ZSTANDARD_LEVEL),
-    unpack(input: Uint8Array, size: number): Uint8Array | undefined {
-      // The package's `decompress` would believe the size that the stream claims.
-      zstandard.reset();
-      try {
-        const bytes = zstandard.decompressChunk(input, size);
-        return bytes.length === size ? bytes : undefined;
-      } catch {
-        return undefined;
-      }
-    },
+  return (input) => zstandard.compress(input, ZSTANDARD_LEVEL);
+}
+
+/** From another package than the packing, since this one unpacks six times as fast but cannot pack. */
+export async function loadZstandardUnpack(): Promise<Unpack> {
+  const decoder = new (await import("zstddec")).ZSTDDecoder();
+  await decoder.init();
+  return (input, size) => {
+    try {
+      const bytes = decoder.decode(input, size);
+      return bytes.length === size ? bytes : undefined;
+    } catch {
+      return undefined;
+    }
   };
 }

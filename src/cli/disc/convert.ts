@@ -16,6 +16,7 @@ interface Flags extends SourceOptions, ConversionOptions {
   readonly json?: boolean;
 }
 
+const ENDINGS = `${CONVERSION_EXTENSIONS.slice(0, -1).join(", ")} or ${CONVERSION_EXTENSIONS.at(-1)}`;
 const EXAMPLES = `
 Examples:
   discwire disc convert game.cue game.chd
@@ -53,7 +54,7 @@ function conversionOf({ split, fillGaps, repair, freshEdc, track, zstd, dvd }: F
 async function convertOne(cli: Cli, source: string, output: string, flags: Flags): Promise<void> {
   const extension = extname(output).toLowerCase();
   if (!CONVERSION_EXTENSIONS.includes(extension)) {
-    const message = `The output must end in ${CONVERSION_EXTENSIONS.join(" or ")}, and ${output} does not.`;
+    const message = `The output must end in ${ENDINGS}, and ${output} does not.`;
     throw usageError(message, "A .cue gets its .bin beside it. To write into a folder, name it with --out.");
   }
   if (flags.format !== undefined && `.${flags.format}` !== extension)
@@ -108,7 +109,7 @@ export function define(parent: Command, cli: Cli): void {
     .command("convert")
     .description("write a disc, or every disc in a folder, as BIN/CUE, ISO or CHD")
     .argument("<source>", `${SOURCE_HELP}; or a folder or zip of images`)
-    .argument("[output]", `a name that ends in ${CONVERSION_EXTENSIONS.join(" or ")}, or a folder for a folder's discs`)
+    .argument("[output]", `a name that ends in ${ENDINGS}, or a folder for a folder's discs`)
     .option("-o, --out <dir>", "write into this folder, in the source's layout, and skip what is already there")
     .addOption(new Option("--format <name>", "write this format into the folder (default: cue)").choices(formats))
     .option("--split", "write one .bin for each track, as Redump has them")

@@ -1,7 +1,7 @@
 // Decides whether a packed hunk may go into a file: only if the reader's own code gives back the very same bytes.
-import { loadDeflate } from "../libraries.js";
+import { loadDeflate, loadZstandardPack } from "../libraries.js";
 import { HunkPacker, type Packing } from "./pack.js";
-import { loadHunkTools } from "./tools.js";
+import { loadHunkTools, usesZstandard } from "./tools.js";
 import { HunkUnpacker, type PackedHunk } from "./unpack.js";
 
 export interface PackJob {
@@ -17,7 +17,8 @@ export interface PackJob {
  */
 export async function packHunks(job: PackJob, input: Uint8Array, output: Uint8Array): Promise<Required<PackedHunk>[]> {
   const { hunkBytes, codecs } = job;
-  const tools = { ...(await loadHunkTools(codecs)), deflate: await loadDeflate() };
+  const zstandard = codecs.some(usesZstandard) ? await loadZstandardPack() : undefined;
+  const tools = { ...(await loadHunkTools(codecs)), deflate: await loadDeflate(), zstandard };
   const { at, calls, memory } = tools.kernels;
   const [packer, unpacker] = [new HunkPacker(tools, hunkBytes, codecs), new HunkUnpacker(tools, hunkBytes)];
   const isUnpacked = (): boolean => calls.areEqual(at.source, at.unpacked, hunkBytes) === 1;

@@ -3,12 +3,19 @@ import { CD_SAMPLE_BYTES, CD_SHAPE } from "../flac.js";
 import type { Kernels } from "../kernels.js";
 import type { Pack } from "../libraries.js";
 import { SECTOR_BYTES } from "../sector.js";
-import { FRAME_BYTES, type HunkTools, SUBCODE_BYTES, usesLzma, usesZstandard } from "./tools.js";
+import { FRAME_BYTES, SUBCODE_BYTES, usesLzma, usesZstandard } from "./tools.js";
 
 /** A hunk in one codec, or with none. */
 export interface Packing {
   readonly codec: string;
   readonly bytes: Uint8Array;
+}
+
+export interface PackingTools {
+  readonly kernels: Kernels;
+  readonly deflate: Pack;
+  /** Only if one of the codecs needs it. */
+  readonly zstandard: Pack | undefined;
 }
 
 /** Readers expect a hunk's sound in blocks of this many samples. */
@@ -41,7 +48,7 @@ export class HunkPacker {
   #flags: Uint8Array = new Uint8Array(0);
 
   constructor(
-    private readonly tools: HunkTools & { readonly deflate: Pack },
+    private readonly tools: PackingTools,
     private readonly hunkBytes: number,
     private readonly codecs: readonly string[],
   ) {
@@ -124,7 +131,7 @@ export class HunkPacker {
 
   /** That of a codec which is not LZMA or FLAC, and that of any codec's subcode. */
   #libraryOf(codec: string): Pack {
-    return usesZstandard(codec) ? this.tools.zstandard!.pack : this.tools.deflate;
+    return usesZstandard(codec) ? this.tools.zstandard! : this.tools.deflate;
   }
 
   #subcode(codec: string): Uint8Array {

@@ -1,5 +1,5 @@
 import { type Kernels, loadKernels } from "../kernels.js";
-import { loadZstandard, type Zstandard } from "../libraries.js";
+import { loadZstandardUnpack, type Unpack } from "../libraries.js";
 
 /** A sector and its subcode. */
 export const FRAME_BYTES = 2448;
@@ -10,12 +10,13 @@ export const CHD_CODECS: readonly string[] = ["cdlz", "cdzl", "cdfl", "cdzs", "l
 export interface HunkTools {
   readonly kernels: Kernels;
   /** Only if a codec that was named needs it. */
-  readonly zstandard: Zstandard | undefined;
+  readonly unpackZstandard: Unpack | undefined;
 }
 
 export const usesZstandard = (codec: string): boolean => codec === "cdzs" || codec === "zstd";
 export const usesLzma = (codec: string): boolean => codec === "cdlz" || codec === "lzma";
 
 export async function loadHunkTools(codecs: readonly string[]): Promise<HunkTools> {
-  return { kernels: await loadKernels(), zstandard: codecs.some(usesZstandard) ? await loadZstandard() : undefined };
+  const unpackZstandard = codecs.some(usesZstandard) ? await loadZstandardUnpack() : undefined;
+  return { kernels: await loadKernels(), unpackZstandard };
 }

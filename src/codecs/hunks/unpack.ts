@@ -59,7 +59,7 @@ export class HunkUnpacker {
     const { calls, memory } = this.#kernels;
     if (usesLzma(codec)) return calls.decodeLzma(from, end - from, to, size) === 1;
     if (!usesZstandard(codec)) return calls.inflateWhole(from, end - from, to, size) === 1;
-    const bytes = this.tools.zstandard!.unpack(memory.subarray(from, end), size);
+    const bytes = this.tools.unpackZstandard!(memory.subarray(from, end), size);
     if (bytes) memory.set(bytes, to);
     return bytes !== undefined;
   }
