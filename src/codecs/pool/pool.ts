@@ -16,8 +16,8 @@ export interface TaskRequest<Name extends TaskName, Taken> {
 }
 type Request = Omit<TaskRequest<TaskName, unknown>, "take">;
 
-/** Each costs about 12 MB, and a conversion is to stay under 250. */
-const MOST_THREADS = 8;
+/** Each costs about 14 MB, and a conversion is to stay under 250. */
+const MOST_THREADS = 6;
 /** Orders that wait behind those in hand, so that a thread is seldom idle while this one is busy. */
 const SPARE_ORDERS = 2;
 /** A smaller task is done sooner than a thread could be asked. */
