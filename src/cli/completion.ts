@@ -38,7 +38,7 @@ function candidatesFor(program: Command, words: readonly string[]): readonly str
 }
 
 export function defineCompletion(command: Command, cli: Cli, programFor: (name?: string) => Promise<Command>): void {
-  addExamples(command, "source <(discwire completion bash)")
+  addExamples(command, "completion bash >> ~/.bashrc", "completion fish > ~/.config/fish/completions/discwire.fish")
     .description("print a script that makes a shell complete commands and options")
     .usage("<shell>")
     .addArgument(new Argument("<shell>", "the shell to write it for").choices(Object.keys(SCRIPTS)))

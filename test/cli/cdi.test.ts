@@ -162,6 +162,13 @@ describe("cdi run", () => {
     expect(readFileSync(join(cwd, "out.txt"), "utf8")).toBe(result.stdout);
   });
 
+  test("the log may not be the program", async () => {
+    const cwd = scratchFolder();
+    writeFileSync(join(cwd, "app"), printingProgram("one"));
+    const { status, stderr } = await discwire(words("cdi run app --log app --port sim --until one"), { cwd });
+    expect([status, stderr]).toEqual([1, expect.stringContaining("one of the files that this job reads")]);
+  });
+
   test("a damaged module is refused before the player is touched", async () => {
     const cwd = scratchFolder();
     writeFileSync(join(cwd, "app"), printingProgram("x").fill(0, 0x50, 0x52));

@@ -4,6 +4,16 @@ export const VERDICTS = {
     files: ["permission", "places", "exchange", "journal"].map((name) => `src/core/output/${name}.node.ts`),
     tests: ["exchange", "guards", "other-runs"].map((name) => `test/writing/${name}.test.ts`),
   },
+  player: {
+    files: ["rom-verdict", "nvram/chip", "files/unfinished-copy"].map((name) => `src/cdi/${name}.ts`),
+    tests: ["test/cdi/verdicts.test.ts"],
+  },
+  drive: {
+    files: ["audio/verdict", "data/verdict", "reading/history", "reading/timings"].map(
+      (name) => `src/drive/${name}.ts`,
+    ),
+    tests: ["test/drive/verdicts.test.ts"],
+  },
   audio: {
     files: ["accuraterip/verdict", "ctdb/verdict", "rip/status", "rip/succession"].map(
       (name) => `src/audio/${name}.ts`,

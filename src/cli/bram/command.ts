@@ -2,6 +2,7 @@ import { type Command, Option } from "commander";
 import { SAVE_TARGETS } from "../../pce/index.js";
 import { integerArgument } from "../arguments.js";
 import type { Cli } from "../cli.js";
+import { addExamples } from "../examples.js";
 import { table } from "../format.js";
 import { convert, format, merge } from "./create.js";
 import { put, remove, repair } from "./edit.js";
@@ -32,7 +33,7 @@ function targetHelp(): string {
 export function define(bram: Command, cli: Cli): void {
   const reporting = (usage: string, description: string): Command => {
     const command = bram.command(usage).description(description).option("--json", "print the result as JSON");
-    return command.addHelpText("after", `\nExample:\n  discwire bram ${command.name()} ${EXAMPLES[command.name()]}`);
+    return addExamples(command, `bram ${command.name()} ${EXAMPLES[command.name()]}`);
   };
   const writing = (usage: string, description: string): Command =>
     reporting(usage, description).option("--no-backup", "keep no copy of a file that is changed");

@@ -5,10 +5,11 @@ import { type Emulator, NVRAM, streamPlayerFile } from "../../cdi/index.js";
 import { backUpNvram, getPlayerFile, putPlayerFile, restoreNvramBackup } from "../../cdi/index.node.js";
 import { safeFileName } from "../../core/index.js";
 import { type Cli, usageError } from "../cli.js";
+import { addExamples } from "../examples.js";
 import { plural, table } from "../format.js";
 import { addPlayerOptions, lazyPlayer, openPlayer, type PlayerFlags, writingFor } from "./connection.js";
 import { listWithSpace, replacing } from "./file-jobs.js";
-import { emulatorOption, withExamples } from "./help.js";
+import { emulatorOption } from "./help.js";
 import { fileLines, textLines } from "./listings.js";
 
 interface Flags extends PlayerFlags {
@@ -73,7 +74,7 @@ async function restore(cli: Cli, source: string, flags: Flags): Promise<void> {
 
 export function defineFileCommands(parent: Command, cli: Cli): void {
   const command = (name: string, summary: string, ...examples: string[]): Command =>
-    withExamples(addPlayerOptions(parent.command(name).description(summary)), ...examples);
+    addExamples(addPlayerOptions(parent.command(name).description(summary)), ...examples);
 
   command("ls [path]", "list a directory: /nvr (the default) or /cd", "cdi ls /cd").action(
     async (path: string = NVRAM, flags: Flags) => {

@@ -3,8 +3,8 @@ import { ifOffered, type Player, type PlayerFinding, SerialPlayer, surveyPlayer 
 import { printable } from "../../core/index.js";
 import { createOutputFile } from "../../core/index.node.js";
 import type { Cli } from "../cli.js";
+import { addExamples } from "../examples.js";
 import { addPlayerOptions, openPlayer, type PlayerFlags, writingFor } from "./connection.js";
-import { withExamples } from "./help.js";
 import { groupLines, groupsOf, informationLines, memoryLines, moduleLines, romLines, typeLines } from "./listings.js";
 
 /** The text of an information file, and the readings in it. */
@@ -22,7 +22,7 @@ export async function describePlayer(cli: Cli, player: Player): Promise<{ text: 
 
 export function defineInspectionCommands(parent: Command, cli: Cli): void {
   const command = (name: string, summary: string, example = `cdi ${name}`): Command =>
-    withExamples(addPlayerOptions(parent.command(name).description(summary)), example);
+    addExamples(addPlayerOptions(parent.command(name).description(summary)), example);
 
   command("info", "show the model, board and cartridge", "cdi info --out my-player.txt")
     .option(

@@ -4,6 +4,7 @@ import { listSerialPorts } from "../../link/index.node.js";
 import { plausiblePorts } from "../../open/index.node.js";
 import { secondsArgument } from "../arguments.js";
 import type { Cli } from "../cli.js";
+import { addExamples } from "../examples.js";
 import { table } from "../format.js";
 import { Keyboard } from "../keyboard.js";
 import { addPortOptions, announceWait, baudArgument, type PortFlags } from "./connection.js";
@@ -11,7 +12,8 @@ import { openPort } from "./port.js";
 import { runTerminal } from "./terminal.js";
 
 export function defineLineCommands(parent: Command, cli: Cli): void {
-  const command = (name: string, summary: string): Command => addPortOptions(parent.command(name).description(summary));
+  const command = (name: string, summary: string): Command =>
+    addPortOptions(addExamples(parent.command(name), `cdi ${name} --port /dev/ttyUSB0`).description(summary));
   const json = ["--json", "print the result as JSON"] as const;
 
   command("terminal", "a dumb terminal on the line; Ctrl-] leaves it")
@@ -30,8 +32,7 @@ export function defineLineCommands(parent: Command, cli: Cli): void {
     },
   );
 
-  parent
-    .command("ports")
+  addExamples(parent.command("ports"), "cdi ports --json")
     .description("list the serial ports")
     .option(...json)
     .action(async (flags: PortFlags) => {

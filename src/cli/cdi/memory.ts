@@ -4,6 +4,7 @@ import { MOST_ROM_BYTES, SerialPlayer } from "../../cdi/index.js";
 import { createOutputFile, readSmallFile } from "../../core/index.node.js";
 import { secondsArgument } from "../arguments.js";
 import { type Cli, usageError } from "../cli.js";
+import { addExamples } from "../examples.js";
 import {
   addPlayerOptions,
   addressArgument,
@@ -14,7 +15,6 @@ import {
   sizeArgument,
   writingFor,
 } from "./connection.js";
-import { withExamples } from "./help.js";
 import { address as showAddress } from "./listings.js";
 
 interface TransferFlags extends PlayerFlags {
@@ -45,7 +45,7 @@ function reportTransfer(cli: Cli, flags: TransferFlags, bytes: Uint8Array, verif
 
 export function defineMemoryCommands(parent: Command, cli: Cli): void {
   const command = (name: string, summary: string, example: string): Command =>
-    withExamples(addPlayerOptions(parent.command(name).description(summary)), example);
+    addExamples(addPlayerOptions(parent.command(name).description(summary)), example);
   const noStub = ["--no-stub", "download no stub, and use the player's own download subset"] as const;
 
   command(

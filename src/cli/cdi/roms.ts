@@ -4,9 +4,10 @@ import type { Emulator, Player } from "../../cdi/index.js";
 import { type RomInstallation, type SavedRom, saveRoms, saveRomsFor, writeStubDisc } from "../../cdi/index.node.js";
 import type { Warning } from "../../core/index.js";
 import type { Cli } from "../cli.js";
+import { addExamples } from "../examples.js";
 import { formatDuration, table } from "../format.js";
 import { addPlayerOptions, lazyPlayer, loadProgram, type PlayerFlags, writingFor } from "./connection.js";
-import { emulatorOption, withExamples } from "./help.js";
+import { emulatorOption } from "./help.js";
 import { reportLines } from "./listings.js";
 
 interface RomsFlags extends PlayerFlags {
@@ -87,7 +88,7 @@ async function dumpRoms(cli: Cli, flags: RomsFlags): Promise<void> {
 }
 
 export function defineRomCommands(parent: Command, cli: Cli): void {
-  withExamples(
+  addExamples(
     addPlayerOptions(parent.command("roms").description("dump the ROMs, as plain files or as an emulator wants them")),
     "cdi roms --out roms",
     "cdi roms --out ~/mame/roms --for mame",
@@ -98,7 +99,7 @@ export function defineRomCommands(parent: Command, cli: Cli): void {
     .option("--single-read", "where the stub gives no CRC, skip the second reading; the dump is then not verified")
     .action((flags: RomsFlags) => dumpRoms(cli, flags));
 
-  withExamples(
+  addExamples(
     parent
       .command("stub-disc <out.cue>")
       .description("make a disc that starts the stub, for a player with no download subset"),

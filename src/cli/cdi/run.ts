@@ -1,13 +1,15 @@
 import { type FileHandle, open, stat } from "node:fs/promises";
+import { dirname } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { DiscwireError, isDiscwireError, messageOf } from "../../../protocol/index.js";
 import { checkProgram, startProgram } from "../../cdi/index.js";
 import { readPlayerLines } from "../../cdi/index.node.js";
 import { printable, systemClock } from "../../core/index.js";
-import { onFile } from "../../core/index.node.js";
+import { ensureFolder, fileIsInput, identityOf, onFile } from "../../core/index.node.js";
 import type { Link } from "../../link/index.js";
 import { secondsArgument } from "../arguments.js";
 import type { Cli } from "../cli.js";
+import { addExamples } from "../examples.js";
 import { addPortOptions, baudArgument, loadProgram, type PortFlags } from "./connection.js";
 import { openPort } from "./port.js";
 
@@ -104,9 +106,18 @@ async function watch(run: Run): Promise<never> {
   }
 }
 
+/** A log is added to as the program prints, so that it can be followed and outlasts a kill. */
+function openLog(path: string, program: string): Promise<FileHandle> {
+  if (identityOf(path) === identityOf(program)) throw fileIsInput(path);
+  ensureFolder(dirname(path));
+  return onFile("write", path, () => open(path, "a"));
+}
+
 export function defineRunCommand(parent: Command, cli: Cli): void {
   addPortOptions(
-    parent.command("run <app>").description("restart the player, start a `play` module and show its output"),
+    addExamples(parent.command("run <app>"), "cdi run play.mod --until PASSED").description(
+      "restart the player, start a `play` module and show its output",
+    ),
   )
     .option("--baud <rate>", "the rate that the program prints at (default: 9600)", baudArgument)
     .option("--no-reset", "do not try to restart the player by cable")
@@ -118,8 +129,7 @@ export function defineRunCommand(parent: Command, cli: Cli): void {
     .option("--timeout <seconds>", "stop after this long (default with --until: 60)", secondsArgument)
     .action(async (file: string, flags: RunFlags) => {
       checkProgram(await loadProgram(cli, file));
-      const logPath = flags.log && cli.path(flags.log);
-      await using log = logPath ? await onFile("write", logPath, () => open(logPath, "a")) : undefined;
+      await using log = flags.log ? await openLog(cli.path(flags.log), cli.path(file)) : undefined;
       await using link = await openPort(cli, flags);
       const run = { cli, link, file, flags, log };
       await (flags.watch ? watch(run) : runOnce(run, cli.signal));

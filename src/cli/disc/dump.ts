@@ -68,7 +68,7 @@ async function dump(cli: Cli, source: string, out: string, options: DumpOptions)
 }
 
 export function define(parent: Command, cli: Cli): void {
-  addExamples(parent.command("dump"), "discwire disc dump /dev/sr0 dumps/game.cue --offset 6")
+  addExamples(parent.command("dump"), "disc dump /dev/sr0 dumps/game.cue --offset 6")
     .description("copy a whole disc to BIN/CUE or CHD, checking every sector; run it again to mend what stayed bad")
     .argument("<source>", "a device, a drive letter or sim:IMAGE")
     .argument("<output>", "a .chd, or a .cue, which gets its .bin beside it")

@@ -19,7 +19,7 @@ function describe(found: AudioDriveAnalysis): string[] {
 }
 
 export function defineAnalyze(parent: Command, cli: Cli): void {
-  addExamples(parent.command("analyze"), "discwire drive analyze /dev/sr0")
+  addExamples(parent.command("analyze"), "drive analyze /dev/sr0")
     .description("measure how a drive reads audio: speed, seeks, cache and jitter")
     .argument("[drive]", DRIVE_HELP)
     .option("--json", "print JSON")

@@ -35,7 +35,7 @@ async function speed(
 
 export function defineControls(parent: Command, cli: Cli): void {
   const trayCommand = (name: string, description: string, act: (drive: Drive) => Promise<void>): Command =>
-    addExamples(parent.command(name), `discwire drive ${name} /dev/sr0`)
+    addExamples(parent.command(name), `drive ${name} /dev/sr0`)
       .description(description)
       .argument("[drive]", DRIVE_HELP)
       .action(async (source: string | undefined) => {
@@ -46,7 +46,7 @@ export function defineControls(parent: Command, cli: Cli): void {
   trayCommand("close", "close the tray", (drive) => drive.closeTray(cli.work));
   trayCommand("lock", "disable the eject button", (drive) => drive.lockTray(true, cli.work));
   trayCommand("unlock", "enable the eject button", (drive) => drive.lockTray(false, cli.work));
-  addExamples(parent.command("speed"), "discwire drive speed /dev/sr0 8")
+  addExamples(parent.command("speed"), "drive speed /dev/sr0 8")
     .description("show or set the read speed")
     .argument("[drive]", DRIVE_HELP)
     .argument("[speed]", "a factor such as 8, or max")

@@ -43,7 +43,7 @@ function describe({ name, identity, state, configuration, capabilities, disc }: 
 const bytesAsNumbers = (_key: string, value: unknown): unknown => (value instanceof Uint8Array ? [...value] : value);
 
 export function defineInfo(parent: Command, cli: Cli): void {
-  addExamples(parent.command("info"), "discwire drive info /dev/sr0")
+  addExamples(parent.command("info"), "drive info /dev/sr0")
     .description("show what a drive is, can do and holds")
     .argument("[drive]", DRIVE_HELP)
     .option("--json", "print JSON")

@@ -19,7 +19,7 @@ function row({ name, identity, state, holds, problem }: DriveListing): string[] 
 }
 
 export function defineList(parent: Command, cli: Cli): void {
-  addExamples(parent.command("list"), "discwire drive list --holding audio")
+  addExamples(parent.command("list"), "drive list --holding audio")
     .description("list the drives and what they hold")
     .argument("[drives...]", "look at these instead of the system's drives")
     .addOption(

@@ -50,7 +50,7 @@ async function play(cli: Cli, source: string | undefined, options: PlayOptions):
 }
 
 export function definePlay(parent: Command, cli: Cli): void {
-  const command = addExamples(parent.command("play"), "discwire drive play --track 2 --wait")
+  const command = addExamples(parent.command("play"), "drive play --track 2 --wait")
     .description("play audio through the drive's own headphone or analogue socket")
     .argument("[drive]", DRIVE_HELP)
     .option("--track <number>", "start at this track", integerArgument(1, 99))

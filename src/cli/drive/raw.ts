@@ -79,7 +79,7 @@ async function sendRaw(cli: Cli, source: string, cdb: Uint8Array, options: RawOp
 }
 
 export function defineRaw(parent: Command, cli: Cli): void {
-  addExamples(parent.command("raw"), "discwire drive raw /dev/sr0 12 00 00 00 24 00 --read 36")
+  addExamples(parent.command("raw"), "drive raw /dev/sr0 12 00 00 00 24 00 --read 36")
     .description("send any command block, once, and show the answer")
     .argument("<drive>", "a device, a drive letter or sim:IMAGE")
     .argument("<bytes...>", "the command block in hexadecimal")

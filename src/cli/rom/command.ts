@@ -13,10 +13,11 @@ import { installRoms } from "../../cdi/index.node.js";
 import { safeFileName } from "../../core/index.js";
 import { readSmallFile, writeOutputFile } from "../../core/index.node.js";
 import { loadRules } from "../cdi/connection.js";
-import { emulatorOption, withExamples } from "../cdi/help.js";
+import { emulatorOption } from "../cdi/help.js";
 import { moduleLines, reportLines } from "../cdi/listings.js";
 import { installationLines } from "../cdi/roms.js";
 import type { Cli } from "../cli.js";
+import { addExamples } from "../examples.js";
 
 interface Flags {
   readonly json?: boolean;
@@ -26,7 +27,7 @@ interface Flags {
 
 export function define(parent: Command, cli: Cli): void {
   const command = (name: string, summary: string, example: string): Command =>
-    withExamples(parent.command(name).description(summary), example).option("--json", "print the result as JSON");
+    addExamples(parent.command(name).description(summary), example).option("--json", "print the result as JSON");
   const writing = (name: string, summary: string, example: string): Command =>
     command(name, summary, example).option("-f, --force", "replace an existing file");
   const load = (file: string): Promise<Uint8Array> => readSmallFile(cli.input(file), MOST_ROM_BYTES, "a ROM");

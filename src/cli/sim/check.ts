@@ -4,11 +4,14 @@ import { secondsArgument } from "../arguments.js";
 import { addPortOptions, announceWait, connectOptionsOf, type PlayerFlags } from "../cdi/connection.js";
 import { openPort } from "../cdi/port.js";
 import type { Cli } from "../cli.js";
+import { addExamples } from "../examples.js";
 import { table } from "../format.js";
 
 export function defineCheck(parent: Command, cli: Cli): void {
   addPortOptions(
-    parent.command("check").description("hold an emulator's serial port to each rule of the stub protocol"),
+    addExamples(parent.command("check"), "sim check --port tcp:127.0.0.1:7000").description(
+      "hold an emulator's serial port to each rule of the stub protocol",
+    ),
   )
     .option("-c, --continue", "check a stub that is already running")
     .option("--stub <file>", "download this stub instead of Discwire's")

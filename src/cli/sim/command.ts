@@ -5,8 +5,8 @@ import { servePlayer } from "../../../sim/cdi/index.node.js";
 import { MOST_ROM_BYTES } from "../../cdi/index.js";
 import { readSmallFile } from "../../core/index.node.js";
 import { integerArgument } from "../arguments.js";
-import { withExamples } from "../cdi/help.js";
 import { type Cli, usageError } from "../cli.js";
+import { addExamples } from "../examples.js";
 import { defineCheck } from "./check.js";
 
 interface Flags extends Pick<SimulatePlayerOptions, "cartridge" | "stub" | "mister" | "smallRoms"> {
@@ -37,7 +37,7 @@ async function serve(cli: Cli, { model, rom, disc: image, tcp, pty, reading = []
 
 export function define(parent: Command, cli: Cli): void {
   defineCheck(parent, cli);
-  withExamples(parent.command("player"), "sim player --pty", "sim player --tcp 0 --model no-subset --disc stub.cue")
+  addExamples(parent.command("player"), "sim player --pty", "sim player --tcp 0 --model no-subset --disc stub.cue")
     .description("serve a simulated CD-i player; the first line of output is its --port")
     .option("--model <model>", `simulate this model: ${Object.keys(MODELS).sort().join(", ")}`, "220")
     .option(

@@ -49,7 +49,7 @@ async function copy(cli: Cli, page: ReadonlyMap<string, Uint8Array>, folder: str
 }
 
 export function define(command: Command, cli: Cli): void {
-  addExamples(command, "discwire web --port 8080")
+  addExamples(command, "web --port 8080")
     .option("--port <port>", "listen on this port of loopback; 0 picks a free one", integerArgument(0, 65535), 0)
     .option("--out <dir>", "write the page's files there, to host them elsewhere")
     .option("-f, --force", "replace files that are already in that folder")
