@@ -96,7 +96,7 @@ function entryElement({ confidence, crc32: crc, trackCrcs, parity }: CtdbSubmiss
   const npar = parity ? parity.length / (2 * ROW_WORDS) : 8;
   const firstColumn = parity?.filter((_, at) => at % (2 * ROW_WORDS) < 2);
   const attributes = {
-    ...{ confidence, crc32: hex(crc, 8), hasparity: parity && `parity/${id}`, id, npar, stride: STRIDE },
+    confidence, crc32: hex(crc, 8), hasparity: parity && `parity/${id}`, id, npar, stride: STRIDE,
     syndrome: firstColumn && btoa(String.fromCharCode(...firstColumn)),
     toc: tocText(toc),
     trackcrcs: trackCrcs?.map((each) => hex(each, 8)).join(" "),
