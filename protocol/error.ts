@@ -3,17 +3,21 @@ import type { ErrorCode } from "./errors/catalogue.js";
 /**
  * To have the compiler refuse any code that is not an {@link ErrorCode}, add
  * `declare module "discwire" { interface ErrorCodeChecks { strict: true } }` to a program.
+ * @public
  */
 // biome-ignore lint/suspicious/noEmptyInterface: a program adds to it, which a type would not allow.
 export interface ErrorCodeChecks {}
 
-/** An {@link ErrorCode}, or any other text unless {@link ErrorCodeChecks} is strict. Editors complete the known codes. */
+/**
+ * An {@link ErrorCode}, or any other text unless {@link ErrorCodeChecks} is strict. Editors complete the known codes.
+ * @public
+ */
 export type AnyErrorCode = ErrorCode | (ErrorCodeChecks extends { strict: true } ? never : string & {});
 
-/** Facts that belong to an error, for programs: an address, a line number, a size. */
+/** Facts that belong to an error, for programs: an address, a line number, a size. @public */
 export type ErrorDetails = Readonly<Record<string, string | number | boolean>>;
 
-/** What a {@link DiscwireError} can carry besides its code and message. */
+/** What a {@link DiscwireError} can carry besides its code and message. @public */
 export interface DiscwireErrorOptions {
   /** What to try next, as a sentence. */
   readonly hint?: string;
@@ -23,7 +27,7 @@ export interface DiscwireErrorOptions {
   readonly cause?: unknown;
 }
 
-/** Every failure that Discwire expects. A cancelled call rejects with its signal's reason instead. */
+/** Every failure that Discwire expects. A cancelled call rejects with its signal's reason instead. @public */
 export class DiscwireError extends Error {
   /** Always `DiscwireError`. */
   override readonly name: string = "DiscwireError";
@@ -42,7 +46,7 @@ export class DiscwireError extends Error {
   }
 }
 
-/** Whether `error` is a {@link DiscwireError} and, if any codes are given, has one of them. */
+/** Whether `error` is a {@link DiscwireError} and, if any codes are given, has one of them. @public */
 export function isDiscwireError(error: unknown, ...codes: AnyErrorCode[]): error is DiscwireError {
   return error instanceof DiscwireError && (codes.length === 0 || codes.includes(error.code));
 }

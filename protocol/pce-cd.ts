@@ -2,7 +2,7 @@ import { bigEndian, fromBcd, toBcd, u24be } from "./bytes.js";
 import { checkInteger } from "./error.js";
 import { SenseKey } from "./mmc/sense.js";
 
-/** The first byte of each command block that the PC Engine's drive knows. */
+/** The first byte of each command block that the PC Engine's drive knows. @public */
 export const PceOpcode = {
   testUnitReady: 0x00,
   requestSense: 0x03,
@@ -14,7 +14,7 @@ export const PceOpcode = {
   contents: 0xde,
 } as const;
 
-/** Why the PC Engine's drive refused a command. HuC's `cd_*` functions return these. */
+/** Why the PC Engine's drive refused a command. HuC's `cd_*` functions return these. @public */
 export const PceSubError = {
   none: 0x00,
   notReady: 0x04,
@@ -55,7 +55,7 @@ export const PCE_LAST_ADDRESS = 0x1fffff;
 const AddressKind = { lba: 0x00, time: 0x40, track: 0x80 } as const;
 const ADDRESS_KIND_MASK = 0xc0;
 
-/** Where audio starts or ends. The numbers are binary; the command block holds them in BCD. */
+/** Where audio starts or ends. The numbers are binary; the command block holds them in BCD. @public */
 export type PceAudioAddress =
   | { readonly lba: number }
   | { readonly minute: number; readonly second: number; readonly frame: number }
@@ -84,7 +84,7 @@ function audioBlock(opcode: number, mode: number, address: PceAudioAddress): Uin
   return block(opcode, mode, ...time, 0, 0, 0, 0, AddressKind.time);
 }
 
-/** Builds the command blocks that the console sends. */
+/** Builds the command blocks that the console sends. @public */
 export const PceCdb = {
   testUnitReady: (): Uint8Array => block(PceOpcode.testUnitReady),
   requestSense: (): Uint8Array => block(PceOpcode.requestSense, 0, 0, 0, PCE_SENSE_BYTES),

@@ -1,6 +1,6 @@
 // The types of recording.proto.
 
-/** The start of a recording. */
+/** The start of a recording. @public */
 export interface RecordingHeader {
   /** The version of the file's format. */
   readonly version: number;

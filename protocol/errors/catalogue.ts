@@ -7,7 +7,7 @@ import { DRIVE_ERRORS } from "./drive.js";
 import { FILE_SYSTEM_ERRORS } from "./filesystems.js";
 import { PCE_ERRORS } from "./pce.js";
 
-/** What each error code means, by the part of Discwire that it belongs to. */
+/** What each error code means, by the part of Discwire that it belongs to. @public */
 export const ERROR_CATALOGUE = {
   "Arguments and files": { ...COMMON_ERRORS },
   "CD-i players and serial ports": { ...CDI_ERRORS },
@@ -19,7 +19,7 @@ export const ERROR_CATALOGUE = {
   "The bridge and recordings": { ...BRIDGE_ERRORS },
 };
 
-/** Every code that a {@link DiscwireError} of this version can have. Later versions add to it. */
+/** Every code that a {@link DiscwireError} of this version can have. Later versions add to it. @public */
 export type ErrorCode = {
   [Part in keyof typeof ERROR_CATALOGUE]: keyof (typeof ERROR_CATALOGUE)[Part];
 }[keyof typeof ERROR_CATALOGUE];

@@ -1,6 +1,6 @@
 import { decodeLatin1, hex, u8, u16be, u32be } from "../bytes.js";
 
-/** What a device says it is. */
+/** What a device says it is. @public */
 export interface DriveIdentity {
   /** The maker, in up to eight characters. */
   readonly vendor: string;
@@ -14,7 +14,7 @@ export interface DriveIdentity {
   readonly removable: boolean;
 }
 
-/** A kind of disc that a drive can handle. */
+/** A kind of disc that a drive can handle. @public */
 export interface DriveProfile {
   /** Its number in MMC. */
   readonly code: number;
@@ -24,7 +24,7 @@ export interface DriveProfile {
   readonly current: boolean;
 }
 
-/** An MMC feature. */
+/** An MMC feature. @public */
 export interface DriveFeature extends DriveProfile {
   /** The edition of the feature's descriptor. */
   readonly version: number;
@@ -34,7 +34,7 @@ export interface DriveFeature extends DriveProfile {
   readonly data: Uint8Array;
 }
 
-/** The answer to GET CONFIGURATION. */
+/** The answer to GET CONFIGURATION. @public */
 export interface DriveConfiguration {
   /** Undefined with no disc. */
   readonly currentProfile: DriveProfile | undefined;

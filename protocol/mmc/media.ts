@@ -1,7 +1,7 @@
 import { u8, u16be, u24be, u32be } from "../bytes.js";
 import { MEDIA_EVENT_CLASS } from "./commands.js";
 
-/** The answer to READ DISC INFORMATION. A pressed disc is `complete`. */
+/** The answer to READ DISC INFORMATION. A pressed disc is `complete`. @public */
 export interface DiscInformation {
   /** Whether more can be written to the disc. */
   readonly status: "blank" | "appendable" | "complete" | "other";
@@ -17,7 +17,7 @@ export interface DiscInformation {
   readonly lastTrack: number;
 }
 
-/** How much a disc holds, or can hold. */
+/** How much a disc holds, or can hold. @public */
 export interface DiscCapacity {
   /** How many sectors there are. */
   readonly sectors: number;
@@ -25,7 +25,7 @@ export interface DiscCapacity {
   readonly sectorBytes: number;
 }
 
-/** The physical format of one layer of a DVD. Sector numbers are physical: data begins at 0x30000. */
+/** The physical format of one layer of a DVD. Sector numbers are physical: data begins at 0x30000. @public */
 export interface DvdPhysicalFormat {
   /** Such as `DVD-ROM` or `DVD+R`. */
   readonly bookType: string;

@@ -1,7 +1,7 @@
 import { bigEndian, concatBytes, hex, u8, u16be, u24be } from "../bytes.js";
 import { DiscwireError } from "../error.js";
 
-/** The answer to MODE SENSE. */
+/** The answer to MODE SENSE. @public */
 export interface ModeData {
   /** The page or pages, each from its code byte on. */
   readonly page: Uint8Array;
@@ -49,7 +49,10 @@ const CONTROLS = {
 } as const;
 const LOADERS = ["caddy", "tray", "pop-up", "unknown", "changer", "cartridge-changer"] as const;
 
-/** What a drive claims in its capabilities page. Drives get this wrong both ways, so Discwire never relies on it. */
+/**
+ * What a drive claims in its capabilities page. Drives get this wrong both ways, so Discwire never relies on it.
+ * @public
+ */
 export interface DriveCapabilities {
   /** The discs, sectors and extra data that it can read. */
   readonly reads: readonly (
@@ -92,7 +95,7 @@ export interface DriveCapabilities {
   readonly mmcLevel: 0 | 1 | 2 | 3;
 }
 
-/** One of a drive's four analogue outputs. */
+/** One of a drive's four analogue outputs. @public */
 export interface AudioPort {
   /** The channels that feed it: 1 left, 2 right, 3 both, 0 none. */
   readonly channels: number;

@@ -1,6 +1,6 @@
 import { hex } from "../bytes.js";
 
-/** The first byte of an MMC command block. */
+/** The first byte of an MMC command block. @public */
 export const MmcOpcode = {
   testUnitReady: 0x00,
   requestSense: 0x03,
@@ -60,7 +60,7 @@ export const MmcOpcode = {
 /** Values of the SCSI status byte. */
 export const ScsiStatus = { good: 0x00, checkCondition: 0x02, busy: 0x08, taskSetFull: 0x28 } as const;
 
-/** An opcode's name as the standards print it, such as `READ CD`. */
+/** An opcode's name as the standards print it, such as `READ CD`. @public */
 export function mmcCommandName(opcode: number): string {
   const name = Object.entries(MmcOpcode).find(([, value]) => value === opcode)?.[0];
   if (name === undefined) return `command 0x${hex(opcode, 2)}`;
@@ -69,7 +69,7 @@ export function mmcCommandName(opcode: number): string {
 
 const LENGTH_BY_GROUP = [6, 10, 10, undefined, 16, 12, undefined, undefined] as const;
 
-/** The length of an opcode's command block; undefined for vendors' commands, which may have any. */
+/** The length of an opcode's command block; undefined for vendors' commands, which may have any. @public */
 export function mmcCommandLength(opcode: number): number | undefined {
   return LENGTH_BY_GROUP[opcode >> 5];
 }

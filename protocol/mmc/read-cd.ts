@@ -3,14 +3,14 @@ import { DiscwireError } from "../error.js";
 import { commandBlock } from "./commands.js";
 import { MmcOpcode } from "./opcodes.js";
 
-/** The kind of sector that READ CD is to expect. */
+/** The kind of sector that READ CD is to expect. @public */
 export type CdSectorType = "any" | "audio" | "mode1" | "mode2" | "mode2-form1" | "mode2-form2";
-/** A part of a sector's 2352 bytes. */
+/** A part of a sector's 2352 bytes. @public */
 export type CdSectorField = "sync" | "header" | "subheader" | "data" | "edc-ecc";
-/** `raw` is P to W interleaved (96 bytes), `q` is Q alone (16), `rw` is R to W corrected (96). */
+/** `raw` is P to W interleaved (96 bytes), `q` is Q alone (16), `rw` is R to W corrected (96). @public */
 export type CdSubcodeForm = "raw" | "q" | "rw";
 
-/** What READ CD is to return of each sector. */
+/** What READ CD is to return of each sector. @public */
 export interface ReadCdForm {
   /** `any` by default. */
   readonly sectorType?: CdSectorType;

@@ -2,7 +2,7 @@ import { hex } from "../bytes.js";
 import type { AnyErrorCode } from "../error.js";
 import type { ErrorCode } from "../errors/catalogue.js";
 
-/** Why a drive refused a command: the sense key, additional sense code and its qualifier. */
+/** Why a drive refused a command: the sense key, additional sense code and its qualifier. @public */
 export interface ScsiSense {
   /** The class of the failure, such as 3 for a medium error. */
   readonly key: number;
@@ -12,7 +12,7 @@ export interface ScsiSense {
   readonly ascq: number;
 }
 
-/** Sense in words. */
+/** Sense in words. @public */
 export interface SenseDescription {
   /** The `code` of the error that it becomes. */
   readonly code: AnyErrorCode;
@@ -117,7 +117,7 @@ const BY_CODE: Readonly<Record<string, Meaning>> = {
 
 const FIXED_SENSE_BYTES = 18;
 
-/** Reads fixed or descriptor sense data; undefined if it is neither. */
+/** Reads fixed or descriptor sense data; undefined if it is neither. @public */
 export function parseSense(bytes: Uint8Array): ScsiSense | undefined {
   const format = (bytes[0] ?? 0) & 0x7e;
   if (format === 0x70 && bytes.length > 2) return sense(bytes[2]! & 15, bytes[12] ?? 0, bytes[13] ?? 0);
@@ -141,7 +141,7 @@ export function formatSense({ key, asc, ascq }: ScsiSense): string {
   return `${hex(key, 1)}/${hex(asc, 2)}/${hex(ascq, 2)}`.toUpperCase();
 }
 
-/** Gives sense a name and a reason. */
+/** Gives sense a name and a reason. @public */
 export function describeSense({ key, asc, ascq }: ScsiSense): SenseDescription {
   const [keyName, ...general] = BY_KEY[key] ?? ["RESERVED", "drive-failed", "the drive gave an unknown reason"];
   const [code, reason, hint] = BY_CODE[`${hex(asc, 2)}/${hex(ascq, 2)}`] ?? BY_CODE[hex(asc, 2)] ?? general;

@@ -1,9 +1,9 @@
 import { decodeLatin1, u8, u32be } from "../bytes.js";
 
-/** What a drive's audio player is doing. */
+/** What a drive's audio player is doing. @public */
 export type PlayState = "playing" | "paused" | "completed" | "failed" | "idle" | "unknown";
 
-/** Where a drive's head is, from subcode Q. */
+/** Where a drive's head is, from subcode Q. @public */
 export interface PlayPosition {
   /** Whether the drive is playing, or how that ended. */
   readonly state: PlayState;

@@ -1,7 +1,7 @@
 import { fromBcd, u8, u16be, u32be } from "../bytes.js";
 import { LEAD_OUT_TRACK } from "./commands.js";
 
-/** A track as a drive lists it. */
+/** A track as a drive lists it. @public */
 export interface TocEntry {
   /** The track's number. */
   readonly number: number;
@@ -11,7 +11,7 @@ export interface TocEntry {
   readonly start: number;
 }
 
-/** The answer to READ TOC in format 0. */
+/** The answer to READ TOC in format 0. @public */
 export interface PlainToc {
   /** The tracks, in the drive's order. */
   readonly entries: readonly TocEntry[];
@@ -19,7 +19,10 @@ export interface PlainToc {
   readonly leadOut: number | undefined;
 }
 
-/** One descriptor of the lead-in, with its numbers as the drive sent them: binary on most drives, BCD on some. */
+/**
+ * One descriptor of the lead-in, with its numbers as the drive sent them: binary on most drives, BCD on some.
+ * @public
+ */
 export interface FullTocEntry {
   /** The session whose lead-in holds it, from 1. */
   readonly session: number;
@@ -35,7 +38,7 @@ export interface FullTocEntry {
   readonly pointTime: readonly [minute: number, second: number, frame: number];
 }
 
-/** Where the last session begins. */
+/** Where the last session begins. @public */
 export interface LastSession {
   /** The session's number, from 1. */
   readonly number: number;

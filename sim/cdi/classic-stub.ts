@@ -6,7 +6,7 @@ import type { Task } from "./machine.js";
 import { type Kernel, ProcessEnd } from "./os9/kernel.js";
 import { Process } from "./os9/process.js";
 
-/** How the TypeScript stub behaves where the original's behaviour is not known. */
+/** How the TypeScript stub behaves where the original's behaviour is not known. @public */
 export interface ClassicStubOptions {
   /** What EXECUTE does; a subroutine call unless given. */
   readonly execute?: "subroutine" | "ignored" | "refused" | "crashes";

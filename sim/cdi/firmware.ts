@@ -16,7 +16,7 @@ import { isCrashOrExit, Process } from "./os9/process.js";
 import { openDeadEnd, SerialDriver } from "./os9/serial.js";
 import { offerSubset, runSubset } from "./subset.js";
 
-/** What a simulated player is doing. `running` is a stub or program; `nvram-full` has refused to start. */
+/** What a simulated player is doing. `running` is a stub or program; `nvram-full` has refused to start. @public */
 export type PlayerState = "starting" | "subset" | "running" | "shell" | "nvram-full";
 
 const POWER_ON_MS = 300;

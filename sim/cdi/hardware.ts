@@ -6,7 +6,7 @@ import { NvramChip } from "./nvram-chip.js";
 import type { PlayerReadings } from "./readings.js";
 import { buildCartridgeRom, buildExtensionRom, buildSystemRom } from "./roms.js";
 
-/** A ROM of a simulated player: what a correct dump must equal. */
+/** A ROM of a simulated player: what a correct dump must equal. @public */
 export interface SimulatedRom {
   /** Where the processor sees its first byte. */
   readonly address: number;

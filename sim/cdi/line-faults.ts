@@ -1,6 +1,6 @@
 import { Random } from "../random.js";
 
-/** What goes wrong on a simulated cable. Chances are for each byte, in both directions. */
+/** What goes wrong on a simulated cable. Chances are for each byte, in both directions. @public */
 export interface LineFaults {
   /** The same seed gives the same faults. */
   readonly seed?: number;

@@ -1,6 +1,9 @@
 import { atWrongRate, FaultInjector, type LineFaults } from "./line-faults.js";
 
-/** How the cable is wired: `deaf` lets the player be heard but not hear, and `loopback` only returns what is sent. */
+/**
+ * How the cable is wired: `deaf` lets the player be heard but not hear, and `loopback` only returns what is sent.
+ * @public
+ */
 export type Wiring = "ok" | "silent" | "loopback" | "deaf";
 
 interface InFlight {

@@ -1,7 +1,7 @@
 import type { MemoryRange } from "../../src/cdi/index.js";
 import type { PlayerReadings } from "./readings.js";
 
-/** A video cartridge, or an empty slot. */
+/** A video cartridge, or an empty slot. @public */
 export type CartridgeKind = "vmpeg" | "impeg" | "none";
 
 export interface Board {
@@ -118,7 +118,7 @@ export const MODELS = {
   },
 } as const satisfies Record<string, Model>;
 
-/** The models that can be simulated. `no-subset` is a player of unknown make whose stub starts from a disc. */
+/** The models that can be simulated. `no-subset` is a player of unknown make whose stub starts from a disc. @public */
 export type PlayerModel =
   | "200"
   | "205"

@@ -8,7 +8,7 @@ import { type CartridgeKind, MODELS, type PlayerModel } from "./models.js";
 import type { CallHook } from "./os9/kernel.js";
 import { type PlayerReadings, parseReading, withDefaults } from "./readings.js";
 
-/** Options of {@link simulatePlayer}. */
+/** Options of {@link simulatePlayer}. @public */
 export interface SimulatePlayerOptions extends ClassicStubOptions {
   /** The 220 unless given. */
   readonly model?: PlayerModel;

@@ -9,7 +9,7 @@ import { FaultInjector, type LineFaults } from "./line-faults.js";
 import type { SimulatePlayerOptions } from "./options.js";
 import type { SimulatedNvram } from "./os9/nvram.js";
 
-/** A CD-i player in this process, on a virtual clock. It is switched on just after its link is first used. */
+/** A CD-i player in this process, on a virtual clock. It is switched on just after its link is first used. @public */
 export interface SimulatedPlayer {
   /** The host's end of the cable. */
   readonly link: Link;
@@ -134,7 +134,7 @@ function openLink(
   };
 }
 
-/** A simulated CD-i player, which speaks only the real bytes of the wire. */
+/** A simulated CD-i player, which speaks only the real bytes of the wire. @public */
 export function simulatePlayer(options: SimulatePlayerOptions = {}): SimulatedPlayer {
   const firmware = new PlayerFirmware(options);
   const { machine, hardware } = firmware;

@@ -3,6 +3,7 @@ import { DiscwireError } from "../../protocol/index.js";
 /**
  * One reading of each fact about real players that is a guess, or that no host tested on a player relies on. The first
  * value of each is the best attested, and is the default.
+ * @public
  */
 export interface PlayerReadings {
   /** The byte with which the download subset announces itself. */
@@ -93,7 +94,7 @@ export interface PlayerReadings {
   readonly execute: "subroutine" | "ignored" | "refused" | "crashes";
 }
 
-/** Every value of each of the {@link PlayerReadings}, with the default first. */
+/** Every value of each of the {@link PlayerReadings}, with the default first. @public */
 export const PLAYER_READINGS: { readonly [Name in keyof PlayerReadings]: readonly PlayerReadings[Name][] } = {
   greeting: ["soh", "dle"],
   answerWindow: ["long", "short"],

@@ -4,7 +4,7 @@ import { Random } from "../random.js";
 import { CARTRIDGE, type Model, modelWith, type PlayerModel } from "./models.js";
 import { type PlayerReadings, withDefaults } from "./readings.js";
 
-/** Options of {@link buildPlayerRom}. */
+/** Options of {@link buildPlayerRom}. @public */
 export interface PlayerRomSpec {
   /** The 220 unless given. */
   readonly model?: PlayerModel;
@@ -147,7 +147,7 @@ export function buildSystemRom(
   return chip;
 }
 
-/** A system ROM of valid modules of our own, which is identified as `model`. */
+/** A system ROM of valid modules of our own, which is identified as `model`. @public */
 export function buildPlayerRom({ model = "220", content, readings: given }: PlayerRomSpec = {}): Uint8Array {
   const readings = withDefaults(given);
   return buildSystemRom(modelWith(model, readings), readings, false, content);

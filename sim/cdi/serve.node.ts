@@ -6,7 +6,7 @@ import type { SimulatePlayerOptions } from "./options.js";
 import { openPseudoTerminal } from "./pty.node.js";
 import { ServedPlayer, type Socket } from "./served-player.js";
 
-/** Options of {@link servePlayer}. */
+/** Options of {@link servePlayer}. @public */
 export interface ServePlayerOptions extends SimulatePlayerOptions {
   /** A TCP port on loopback, where 0 picks one; or a pseudo-terminal. */
   readonly on: number | "pty";
@@ -14,7 +14,7 @@ export interface ServePlayerOptions extends SimulatePlayerOptions {
   readonly realTime?: boolean;
 }
 
-/** A simulated player that other programs can reach. */
+/** A simulated player that other programs can reach. @public */
 export interface PlayerServer extends Closable {
   /** What to give as `--port`. */
   readonly port: string;
@@ -84,7 +84,7 @@ async function listenOnPty(): Promise<Listener> {
   };
 }
 
-/** Serves a simulated player on TCP or a pseudo-terminal. It is switched on when a host connects. */
+/** Serves a simulated player on TCP or a pseudo-terminal. It is switched on when a host connects. @public */
 export async function servePlayer(options: ServePlayerOptions): Promise<PlayerServer> {
   const player = new ServedPlayer(options, options.realTime ?? false);
   const listener = await (options.on === "pty" ? listenOnPty() : listenOnTcp(options.on));

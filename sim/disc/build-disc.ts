@@ -24,7 +24,7 @@ import {
 } from "../../src/disc/index.js";
 import { Random } from "../random.js";
 
-/** One track for {@link buildDisc}. */
+/** One track for {@link buildDisc}. @public */
 export interface TrackPlan {
   /** What its sectors hold. */
   readonly type: TrackType;
@@ -51,7 +51,7 @@ export interface TrackPlan {
   readonly session?: number;
 }
 
-/** A disc for {@link buildDisc}. */
+/** A disc for {@link buildDisc}. @public */
 export interface DiscPlan {
   /** In order; at least one. */
   readonly tracks: readonly TrackPlan[];
@@ -124,7 +124,7 @@ function placeTrack(plan: TrackPlan, number: number, previous: Track | undefined
   return { number, session, type, start, pregap, sectors, indexes, flags, ...(isrc && { isrc }) };
 }
 
-/** A disc in memory, for tests and for simulated drives. */
+/** A disc in memory, for tests and for simulated drives. @public */
 export function buildDisc(plan: DiscPlan): Disc {
   const { name = "built disc", firstTrack = 1, mcn, text } = plan;
   checkInteger("The first track", firstTrack, 1, MOST_TRACKS);

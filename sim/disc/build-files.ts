@@ -3,7 +3,7 @@ import { RecordFlag, sectorsFor, XaBit } from "../../src/disc/filesystems/index.
 import { buildSector, DATA_SECTOR_BYTES, type Disc, lba } from "../../src/disc/index.js";
 import { buildDisc } from "./build-disc.js";
 
-/** A file for {@link buildCdiDisc} or {@link buildIsoImage}. */
+/** A file for {@link buildCdiDisc} or {@link buildIsoImage}. @public */
 export interface FilePlan {
   /** Its content. A text is stored as UTF-8. */
   readonly data: Uint8Array | string;
@@ -13,7 +13,7 @@ export interface FilePlan {
   readonly interleaved?: boolean;
 }
 
-/** The content of a disc with a file system. */
+/** The content of a disc with a file system. @public */
 export interface FileSystemPlan {
   /** By path, such as `DATA/LEVEL1.BIN`. Folders are made as needed. */
   readonly files: Readonly<Record<string, FilePlan | Uint8Array | string>>;
@@ -159,14 +159,17 @@ function layOut(plan: FileSystemPlan, isCdi: boolean): Block[] {
   return blocks;
 }
 
-/** The bytes of a plain ISO 9660 image. Names are recorded as given, so use capitals where other programs will read it. */
+/**
+ * The bytes of a plain ISO 9660 image. Names are recorded as given, so use capitals where other programs will read it.
+ * @public
+ */
 export function buildIsoImage(plan: FileSystemPlan): Uint8Array {
   return concatBytes(
     layOut(plan, false).flatMap(({ data }) => [data, new Uint8Array(DATA_SECTOR_BYTES - data.length)]),
   );
 }
 
-/** A CD-i disc in memory, with the Green Book's file system. */
+/** A CD-i disc in memory, with the Green Book's file system. @public */
 export function buildCdiDisc(plan: FileSystemPlan): Disc {
   const sectors = layOut(plan, true).map(({ data, fileNumber = 0 }, block) =>
     buildSector("form1", lba(block), data, { subheader: { file: fileNumber } }),

@@ -37,7 +37,7 @@ function checkOptions(options: SimulatedDriveOptions): void {
   throw new DiscwireError("bad-argument", `\`timingNoise\` is a share from 0 to 1, not ${timingNoise}.`);
 }
 
-/** A CD drive behind its adapter. Give it to `Drive.open` as you would a real transport. */
+/** A CD drive behind its adapter. Give it to `Drive.open` as you would a real transport. @public */
 export class SimulatedDrive extends Resource implements ScsiTransport {
   /** What messages call the drive. */
   readonly name: string;
@@ -120,7 +120,7 @@ export class SimulatedDrive extends Resource implements ScsiTransport {
   }
 }
 
-/** A simulated drive that answers real command blocks for any disc, on a virtual clock. */
+/** A simulated drive that answers real command blocks for any disc, on a virtual clock. @public */
 export function simulateDrive(options: SimulatedDriveOptions = {}): SimulatedDrive {
   return new SimulatedDrive(options);
 }

@@ -2,7 +2,7 @@ import type { ScsiSense } from "../../protocol/mmc/index.js";
 import type { Disc } from "../../src/disc/index.js";
 import type { VirtualClock } from "../virtual-clock.js";
 
-/** A damaged stretch of a simulated disc. */
+/** A damaged stretch of a simulated disc. @public */
 export interface SimulatedDamage {
   /** An LBA. */
   readonly start: number;
@@ -14,13 +14,13 @@ export interface SimulatedDamage {
   readonly times?: number;
 }
 
-/** A stretch whose reads fail. */
+/** A stretch whose reads fail. @public */
 export interface SimulatedHardError extends SimulatedDamage {
   /** The reason that the drive gives; an uncorrectable medium error by default. */
   readonly sense?: ScsiSense;
 }
 
-/** A stretch whose sectors come back with wrong bytes and no error. */
+/** A stretch whose sectors come back with wrong bytes and no error. @public */
 export interface SimulatedScratch extends SimulatedDamage {
   /** The longest burst of wrong four-byte samples in a sector; 32 by default. */
   readonly samples?: number;
@@ -28,7 +28,7 @@ export interface SimulatedScratch extends SimulatedDamage {
   readonly repeatable?: boolean;
 }
 
-/** The ways in which a simulated drive misbehaves. With none of them, it is a perfect drive. */
+/** The ways in which a simulated drive misbehaves. With none of them, it is a perfect drive. @public */
 export interface DriveFaults {
   /** The correction that its audio needs, in samples, with AccurateRip's sign. */
   readonly readOffset?: number;
@@ -96,7 +96,7 @@ export interface DriveFaults {
   readonly listedAsData?: readonly number[];
 }
 
-/** How a simulated drive spends its time. {@link drawDriveTiming} gives a likely set for a seed. */
+/** How a simulated drive spends its time. {@link drawDriveTiming} gives a likely set for a seed. @public */
 export interface DriveTiming {
   /** The top speed; 16 by default. */
   readonly speed?: number;
@@ -122,7 +122,7 @@ export interface DriveTiming {
   readonly spinUpMs?: number;
 }
 
-/** What {@link simulateDrive} builds. */
+/** What {@link simulateDrive} builds. @public */
 export interface SimulatedDriveOptions extends DriveFaults, DriveTiming {
   /** The drive is empty without one, unless `medium` is blank. */
   readonly disc?: Disc;
@@ -142,7 +142,7 @@ export interface SimulatedDriveOptions extends DriveFaults, DriveTiming {
   readonly seed?: number;
 }
 
-/** The work that a simulated drive has done. */
+/** The work that a simulated drive has done. @public */
 export interface DriveStatistics {
   /** Commands of every kind. */
   commands: number;

@@ -80,6 +80,7 @@ export class Timing {
 /**
  * Timing and a cache for {@link simulateDrive}, drawn from the range that real and virtual drives span. One seed in four
  * gives a virtual drive, with next to no mechanics, and one in five a busy machine.
+ * @public
  */
 export function drawDriveTiming(
   seed: number,

@@ -1,6 +1,6 @@
 import { BackupRam, CHECKSUM_AT } from "../../src/pce/index.js";
 
-/** One save for {@link buildBackupRam}. */
+/** One save for {@link buildBackupRam}. @public */
 export interface BramSaveSpec {
   /** Up to 10 characters. */
   readonly name: string;
@@ -12,7 +12,10 @@ export interface BramSaveSpec {
   readonly damaged?: boolean;
 }
 
-/** Backup RAM that holds these saves. Its `bytes` are a plain save file; `convertBackupRam` makes any other form. */
+/**
+ * Backup RAM that holds these saves. Its `bytes` are a plain save file; `convertBackupRam` makes any other form.
+ * @public
+ */
 export function buildBackupRam(
   saves: readonly BramSaveSpec[] = [],
   options: { readonly capacity?: number } = {},

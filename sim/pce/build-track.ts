@@ -14,7 +14,7 @@ import {
   START_RANGE,
 } from "../../src/pce/index.js";
 
-/** The data track of a PC Engine disc, laid out as isolink does it. */
+/** The data track of a PC Engine disc, laid out as isolink does it. @public */
 export interface PceTrackSpec {
   /** Code and data files. The first is overlay 1, which boots. */
   readonly overlays: readonly Uint8Array[];
@@ -83,7 +83,10 @@ function writeDirectory(track: Uint8Array, starts: readonly number[], spec: PceT
   else if (!inOverlay) track.set([count, errorOverlay, firstFar], at - 3);
 }
 
-/** A data track of 2048-byte sectors, like isolink's `.iso`. It lacks Hudson's boot code, so no console will start it. */
+/**
+ * A data track of 2048-byte sectors, like isolink's `.iso`. It lacks Hudson's boot code, so no console will start it.
+ * @public
+ */
 export function buildPceDataTrack(spec: PceTrackSpec): Uint8Array {
   const starts = [0, BOOT_SECTORS];
   for (const { length } of spec.overlays) starts.push(starts.at(-1)! + Math.ceil(length / DATA_SECTOR_BYTES));

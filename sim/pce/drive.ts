@@ -22,7 +22,7 @@ import { audioSector, contentsReply, Refusal, subchannelReply, trackNear } from 
 import { pceSeekMs } from "./seek.js";
 import { tickAt } from "./timeline.js";
 
-/** What can go wrong in the simulated CD unit. Rates are probabilities from 0 to 1. */
+/** What can go wrong in the simulated CD unit. Rates are probabilities from 0 to 1. @public */
 export interface PceFaults {
   /** The same seed gives the same faults. */
   readonly seed?: number;
@@ -36,7 +36,7 @@ export interface PceFaults {
   readonly timeoutRate?: number;
 }
 
-/** Options of a {@link SimulatedPceDrive}. */
+/** Options of a {@link SimulatedPceDrive}. @public */
 export interface PceDriveOptions {
   /** Without one the drive is empty. The drive never closes a disc. */
   readonly disc?: Disc;
@@ -55,7 +55,10 @@ const USUAL_TIMEOUT_MS = 1000;
 export const LONGEST_AUDIO_MS = 600_000;
 const OPCODES: readonly number[] = Object.values(PceOpcode);
 
-/** The PC Engine's CD drive. It answers the console's command blocks, and takes their measured time on its clock. */
+/**
+ * The PC Engine's CD drive. It answers the console's command blocks, and takes their measured time on its clock.
+ * @public
+ */
 export class SimulatedPceDrive extends Resource implements ScsiTransport {
   /** What messages call it. */
   readonly name: string = "sim:pc-engine";

@@ -6,13 +6,13 @@ import { LONGEST_AUDIO_MS, type PceDriveOptions, SimulatedPceDrive } from "./dri
 import { Fader } from "./fader.js";
 import { tickAt } from "./timeline.js";
 
-/** Options of {@link simulatePcEngine}. */
+/** Options of {@link simulatePcEngine}. @public */
 export interface PcEngineOptions extends PceDriveOptions, HucCdOptions {
   /** A `BackupRam` is used in place, and a plain image is copied. Unless set, 2 KB, formatted; `null` for none. */
   readonly backupRam?: BackupRam | Uint8Array | null;
 }
 
-/** A PC Engine's CD unit and backup RAM on a virtual clock. It has no CPU: your code is the program. */
+/** A PC Engine's CD unit and backup RAM on a virtual clock. It has no CPU: your code is the program. @public */
 export class SimulatedPcEngine extends Resource {
   /** HuC's `cd_*` functions. */
   readonly cd: HucCd;
@@ -76,7 +76,7 @@ export class SimulatedPcEngine extends Resource {
   }
 }
 
-/** A simulated PC Engine with a CD unit and backup RAM. */
+/** A simulated PC Engine with a CD unit and backup RAM. @public */
 export function simulatePcEngine(options: PcEngineOptions = {}): SimulatedPcEngine {
   return new SimulatedPcEngine(options);
 }

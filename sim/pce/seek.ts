@@ -14,7 +14,10 @@ function turnsBetween(inner: number, outer: number): number {
   }, 0);
 }
 
-/** The milliseconds that the PC Engine's drive takes between two addresses, by the measurements of PCECD_seek. */
+/**
+ * The milliseconds that the PC Engine's drive takes between two addresses, by the measurements of PCECD_seek.
+ * @public
+ */
 export function pceSeekMs(from: number, to: number): number {
   const zone = Math.max(
     0,

@@ -2,7 +2,7 @@ import type { AccurateRipEntries, Album } from "../../src/audio/index.js";
 import type { Toc } from "../../src/disc/index.js";
 import type { CtdbSubmission } from "./ctdb.js";
 
-/** What the stand-in services know about one disc. */
+/** What the stand-in services know about one disc. @public */
 export interface ListedDisc {
   /** The services find the disc by this. */
   readonly toc: Toc;
@@ -14,7 +14,7 @@ export interface ListedDisc {
   readonly ctdb?: readonly CtdbSubmission[];
 }
 
-/** The contents and moods of the stand-in gnudb, MusicBrainz, AccurateRip and CTDB. */
+/** The contents and moods of the stand-in gnudb, MusicBrainz, AccurateRip and CTDB. @public */
 export interface LookupServiceOptions {
   /** Any other disc is not found. */
   readonly discs?: readonly ListedDisc[];

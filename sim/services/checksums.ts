@@ -8,7 +8,7 @@ const SKIPPED_SAMPLES = 2940;
 const OFFSET_SECTOR = 450;
 const STEP_SAMPLES = 2 ** 18;
 
-/** Options of {@link accurateRipEntriesOf}. */
+/** Options of {@link accurateRipEntriesOf}. @public */
 export interface AccurateRipEntryOptions {
   /** How many people ripped it: 10 by default. */
   readonly confidence?: number;
@@ -34,7 +34,7 @@ async function sumsOf(disc: Disc, origin: number, from: number, to: number): Pro
   return { v1: low >>> 0, v2: (low + high) >>> 0 };
 }
 
-/** The entries that AccurateRip would hold if people had ripped this disc. */
+/** The entries that AccurateRip would hold if people had ripped this disc. @public */
 export async function accurateRipEntriesOf(
   disc: Disc,
   { confidence = 10, version = "v2", shift = 0 }: AccurateRipEntryOptions = {},

@@ -8,7 +8,7 @@ const ROW_WORDS = 2 * STRIDE;
 const BEFORE_DATA_SECTORS = 11_400;
 const IDS_A_DISC = 1000;
 
-/** What people have sent the stand-in CUETools database (CTDB) about one version of a disc's audio. */
+/** What people have sent the stand-in CUETools database (CTDB) about one version of a disc's audio. @public */
 export interface CtdbSubmission {
   /** How many people sent it. */
   readonly confidence: number;
@@ -20,7 +20,7 @@ export interface CtdbSubmission {
   readonly parity?: Uint8Array;
 }
 
-/** Options of {@link ctdbSubmissionOf}. */
+/** Options of {@link ctdbSubmissionOf}. @public */
 export interface CtdbSubmissionOptions {
   /** How many people ripped it: 10 by default. */
   readonly confidence?: number;
@@ -60,7 +60,7 @@ function stepTable(power: number): Uint16Array {
   });
 }
 
-/** The entry that the CUETools database would hold if people had ripped this disc. */
+/** The entry that the CUETools database would hold if people had ripped this disc. @public */
 export async function ctdbSubmissionOf(
   disc: Disc,
   { confidence = 10, parityWords = 8, shift = 0 }: CtdbSubmissionOptions = {},
@@ -96,7 +96,12 @@ function entryElement({ confidence, crc32: crc, trackCrcs, parity }: CtdbSubmiss
   const npar = parity ? parity.length / (2 * ROW_WORDS) : 8;
   const firstColumn = parity?.filter((_, at) => at % (2 * ROW_WORDS) < 2);
   const attributes = {
-    confidence, crc32: hex(crc, 8), hasparity: parity && `parity/${id}`, id, npar, stride: STRIDE,
+    confidence,
+    crc32: hex(crc, 8),
+    hasparity: parity && `parity/${id}`,
+    id,
+    npar,
+    stride: STRIDE,
     syndrome: firstColumn && btoa(String.fromCharCode(...firstColumn)),
     toc: tocText(toc),
     trackcrcs: trackCrcs?.map((each) => hex(each, 8)).join(" "),

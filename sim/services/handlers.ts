@@ -3,7 +3,7 @@ import { ACCURATERIP_SERVER, CTDB_SERVER, GNUDB_SERVER, MUSICBRAINZ_SERVER } fro
 import type { LookupServiceOptions } from "./catalog.js";
 import { lookupResponder } from "./http.js";
 
-/** Options of {@link lookupHandlers}. */
+/** Options of {@link lookupHandlers}. @public */
 export interface LookupHandlerOptions extends LookupServiceOptions {
   /** The addresses to stand in for, where they are not the public ones. */
   readonly servers?: {
@@ -14,11 +14,17 @@ export interface LookupHandlerOptions extends LookupServiceOptions {
   };
 }
 
-/** An `HttpHandler` of `msw`. That type is not named, so that these types compile where `msw` is not installed. */
+/**
+ * An `HttpHandler` of `msw`. That type is not named, so that these types compile where `msw` is not installed.
+ * @public
+ */
 // biome-ignore lint/suspicious/noExplicitAny: msw's handlers are classes with private members, which no other type fits.
 export type LookupHandler = any;
 
-/** Handlers for `msw` that stand in for gnudb, MusicBrainz, AccurateRip and CTDB. The `msw` package must be installed. */
+/**
+ * Handlers for `msw` that stand in for gnudb, MusicBrainz, AccurateRip and CTDB. The `msw` package must be installed.
+ * @public
+ */
 export async function lookupHandlers(options: LookupHandlerOptions = {}): Promise<LookupHandler[]> {
   const { http } = await import("msw").catch((cause: unknown) => {
     const hint = "Install it with npm install -D msw.";

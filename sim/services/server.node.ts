@@ -10,7 +10,7 @@ import { lookupResponder } from "./http.js";
 const LOOPBACK = "127.0.0.1";
 const HELLO = "cddb hello ";
 
-/** Stand-in services on loopback. Each field is a value for a look-up's `server` option. */
+/** Stand-in services on loopback. Each field is a value for a look-up's `server` option. @public */
 export interface LookupServers extends Closable {
   /** gnudb over HTTP. */
   readonly gnudb: string;
@@ -47,7 +47,10 @@ async function listen(server: Server, sockets: Set<Socket>): Promise<string> {
   return `${LOOPBACK}:${(server.address() as AddressInfo).port}`;
 }
 
-/** Serves stand-ins for gnudb (HTTP and CDDBP), MusicBrainz, AccurateRip and CTDB on loopback, for other processes too. */
+/**
+ * Serves stand-ins for gnudb (HTTP and CDDBP), MusicBrainz, AccurateRip and CTDB on loopback, for other processes too.
+ * @public
+ */
 export async function serveLookups(options: LookupServiceOptions = {}): Promise<LookupServers> {
   const respond = lookupResponder(options);
   const web = createHttpServer(async (incoming, outgoing) => {

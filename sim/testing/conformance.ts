@@ -18,7 +18,7 @@ import type { Link } from "../../src/link/index.js";
 import { Breach, demand, NotApplicable, Probe } from "./probe.js";
 import { ANSWER_RULES, type Findings, type Rule, STUB_RULES } from "./rules.js";
 
-/** Options of {@link checkConformance}. */
+/** Options of {@link checkConformance}. @public */
 export interface ConformanceOptions
   extends WorkOptions,
     Pick<ConnectPlayerOptions, "join" | "timeoutMs" | "mister" | "onFrame"> {
@@ -26,7 +26,7 @@ export interface ConformanceOptions
   readonly stub?: Uint8Array;
 }
 
-/** How one rule of the protocol fared. */
+/** How one rule of the protocol fared. @public */
 export interface RuleResult {
   /** A stable name, such as `checked-crc`. */
   readonly id: string;
@@ -38,7 +38,7 @@ export interface RuleResult {
   readonly detail?: string;
 }
 
-/** The outcome of {@link checkConformance}. */
+/** The outcome of {@link checkConformance}. @public */
 export interface ConformanceReport {
   /** No rule failed. */
   readonly passed: boolean;
@@ -97,6 +97,7 @@ async function judge({ id, rule, check }: Rule, probe: Probe, found: Findings): 
 /**
  * Holds a serial port's far end, such as an emulator's, to each rule of the stub protocol. It writes only to memory
  * that the far end lends, and ends the stub. The link stays open.
+ * @public
  */
 export async function checkConformance(link: Link, options: ConformanceOptions = {}): Promise<ConformanceReport> {
   const wire = wireFor(link, options);

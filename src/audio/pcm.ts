@@ -1,6 +1,6 @@
 import { checkInteger, DiscwireError } from "../../protocol/index.js";
 
-/** The shape of audio whose samples are signed, little-endian and interleaved. */
+/** The shape of audio whose samples are signed, little-endian and interleaved. @public */
 export interface PcmFormat {
   /** Samples a second, in each channel. */
   readonly sampleRate: number;

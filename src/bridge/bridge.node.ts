@@ -15,7 +15,7 @@ import { remoteTransport } from "./remote-transport.js";
 
 // gRPC is loaded only when one of these is called.
 
-/** Options of {@link serveBridge}. The devices stay the caller's to close, except what `playerLine` opens. */
+/** Options of {@link serveBridge}. The devices stay the caller's to close, except what `playerLine` opens. @public */
 export interface ServeBridgeOptions {
   /** `HOST:PORT`; a free port on loopback unless given. Any other host needs `token` and `tls`. */
   readonly listen?: string;
@@ -39,13 +39,13 @@ export interface ServeBridgeOptions {
   readonly signal?: AbortSignal;
 }
 
-/** A running bridge. Closing it cancels every call. */
+/** A running bridge. Closing it cancels every call. @public */
 export interface BridgeServer extends Closable {
   /** `HOST:PORT`. */
   readonly address: string;
 }
 
-/** Options of reaching a bridge. */
+/** Options of reaching a bridge. @public */
 export interface ConnectBridgeOptions extends WorkOptions, DriveHoldOptions {
   /** The token that the bridge was started with. */
   readonly token?: string;
@@ -53,7 +53,7 @@ export interface ConnectBridgeOptions extends WorkOptions, DriveHoldOptions {
   readonly ca?: string;
 }
 
-/** Offers devices over gRPC, as protocol/bridge.proto defines. */
+/** Offers devices over gRPC, as protocol/bridge.proto defines. @public */
 export async function serveBridge(options: ServeBridgeOptions): Promise<BridgeServer> {
   return await (await import("./server.node.js")).startServer(options);
 }
@@ -72,17 +72,17 @@ async function open<Device>(
   }
 }
 
-/** The player behind the bridge at `HOST:PORT`. Closing it leaves that player as it is. */
+/** The player behind the bridge at `HOST:PORT`. Closing it leaves that player as it is. @public */
 export function openRemotePlayer(address: string, options: ConnectBridgeOptions = {}): Promise<Player> {
   return open(address, options, remotePlayer);
 }
 
-/** The drive behind a bridge, for `Drive.open`. */
+/** The drive behind a bridge, for `Drive.open`. @public */
 export function openRemoteTransport(address: string, options: ConnectBridgeOptions = {}): Promise<ScsiTransport> {
   return open(address, options, remoteTransport);
 }
 
-/** The image behind a bridge, or the disc in its drive, which is then read just as one in a local drive is. */
+/** The image behind a bridge, or the disc in its drive, which is then read just as one in a local drive is. @public */
 export function openRemoteDisc(
   address: string,
   options: ConnectBridgeOptions & { readonly scan?: boolean } = {},
@@ -96,7 +96,7 @@ export function openRemoteDisc(
   });
 }
 
-/** The backup RAM behind a bridge. */
+/** The backup RAM behind a bridge. @public */
 export function openRemoteBackupRam(address: string, options: ConnectBridgeOptions = {}): Promise<RemoteBackupRam> {
   return open(address, options, remoteBackupRam);
 }

@@ -4,7 +4,7 @@ import { isDiscwireError } from "../../protocol/index.js";
 import { type AbortOptions, systemClock, type WorkOptions } from "../core/index.js";
 import { badReply, type Channel } from "./channel.js";
 
-/** How a client shares a bridge's drive with others. */
+/** How a client shares a bridge's drive with others. @public */
 export interface DriveHoldOptions {
   /**
    * `true` keeps other clients off the drive until this one is closed, and `false` never does. Unless told, the drive is

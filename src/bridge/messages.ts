@@ -23,7 +23,7 @@ export interface PlayerReply {
   readonly directory?: { readonly files: PlayerFile[] };
 }
 
-/** The saves in a backup RAM, and its room in bytes. */
+/** The saves in a backup RAM, and its room in bytes. @public */
 export interface BramListing {
   /** The size of the whole memory. */
   readonly capacity: number;

@@ -6,7 +6,7 @@ import type { Link } from "../link/index.js";
 import { answers, type BridgeLogEntry, type PlayerPresence, playerOffline } from "./player-presence.js";
 import { WatchedLine } from "./watched-line.js";
 
-/** A line on which a bridge waits for a player by itself, and takes it back after each power cycle. */
+/** A line on which a bridge waits for a player by itself, and takes it back after each power cycle. @public */
 export interface PlayerLine {
   /** Opens the line. It is called again whenever the line has gone. The bridge closes what it gives. */
   open(options: AbortOptions): Promise<Link>;

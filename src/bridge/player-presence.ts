@@ -2,7 +2,7 @@ import { DiscwireError } from "../../protocol/index.js";
 import type { Player } from "../cdi/index.js";
 import { type AbortOptions, type Closable, closable } from "../core/index.js";
 
-/** Something that happened to a bridge's devices. */
+/** Something that happened to a bridge's devices. @public */
 export interface BridgeLogEntry {
   /** A stable name: `player-connected`, `player-lost`, `player-waiting`, or the code of an error that was got over. */
   readonly code: string;

@@ -5,7 +5,7 @@ import type { BramEntry } from "../pce/index.js";
 import { ask, badReply, type Channel } from "./channel.js";
 import { type BramListing, type SaveName, SECTOR_FORMS } from "./messages.js";
 
-/** A backup RAM behind a bridge: `BackupRam`'s calls, made asynchronous. */
+/** A backup RAM behind a bridge: `BackupRam`'s calls, made asynchronous. @public */
 export interface RemoteBackupRam extends Closable {
   /** The saves, and the room that is left. */
   list(options?: AbortOptions): Promise<BramListing>;

@@ -19,7 +19,7 @@ import {
 } from "./stub/start-up.js";
 import type { Wire, WireEvent } from "./stub/wire.js";
 
-/** Options of {@link connectPlayer}. */
+/** Options of {@link connectPlayer}. @public */
 export interface ConnectPlayerOptions extends SerialPlayerOptions, WorkOptions {
   /** Join a stub that is already running, instead of waiting for the player or a stub disc to start. */
   readonly join?: boolean;
@@ -105,6 +105,7 @@ async function connect(wire: Wire, options: ConnectPlayerOptions): Promise<Seria
 /**
  * Waits for a player to be switched on, downloads a stub, and moves to the fastest rate on offer. The player owns the
  * link from then on. If this fails, the link is left open.
+ * @public
  */
 export async function connectPlayer(link: Link, options: ConnectPlayerOptions = {}): Promise<SerialPlayer> {
   const wire = wireFor(link, options);

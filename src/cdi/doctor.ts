@@ -6,7 +6,7 @@ import { awaitPlayer, BOOT_BAUD_RATE, wireFor } from "./stub/start-up.js";
 import { findRate } from "./stub/stub.js";
 import { ANSWER_MS, type Wire } from "./stub/wire.js";
 
-/** What is wrong with a cable, if anything. */
+/** What is wrong with a cable, if anything. @public */
 export interface LineDiagnosis {
   /** The kind of fault, for programs. */
   readonly verdict: "good" | "silent" | "loopback" | "wrong-rate" | "deaf";
@@ -16,7 +16,7 @@ export interface LineDiagnosis {
   readonly advice: string;
 }
 
-/** Options of {@link diagnoseLine}. */
+/** Options of {@link diagnoseLine}. @public */
 export interface DiagnoseLineOptions extends WorkOptions {
   /** How long to wait for the player to be switched on; 30 s unless given. */
   readonly timeoutMs?: number;
@@ -77,7 +77,10 @@ async function judge(wire: Wire, timeoutMs: number): Promise<LineDiagnosis["verd
   return heardSomething ? "wrong-rate" : "silent";
 }
 
-/** Listens while the player is switched on, and tells which wire is at fault. It changes nothing on the player. */
+/**
+ * Listens while the player is switched on, and tells which wire is at fault. It changes nothing on the player.
+ * @public
+ */
 export async function diagnoseLine(link: Link, options: DiagnoseLineOptions = {}): Promise<LineDiagnosis> {
   const wire = wireFor(link, options);
   await wire.setBaudRate(BOOT_BAUD_RATE);

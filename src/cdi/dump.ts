@@ -8,19 +8,19 @@ import { type DumpVerdict, judgeDump } from "./rom-verdict.js";
 import type { Session } from "./session.js";
 import type { LoadedModule } from "./system.js";
 
-/** Options of any read from a player's memory. */
+/** Options of any read from a player's memory. @public */
 export interface ReadMemoryOptions extends WorkOptions {
   /** Where the player cannot give a CRC, skip the second reading. The result is then not `verified`. */
   readonly singleRead?: boolean;
 }
 
-/** Options of a ROM dump. */
+/** Options of a ROM dump. @public */
 export interface DumpRomsOptions extends ReadMemoryOptions {
   /** Is kept up to date with what has been read. Pass it again after an interruption, and the dump goes on from there. */
   readonly resume?: Map<string, Uint8Array>;
 }
 
-/** A ROM read from a player. */
+/** A ROM read from a player. @public */
 export interface RomDump extends RomLocation, DumpVerdict {
   /** All that the processor can read of it. {@link romFileOf} gives the file that emulators load. */
   readonly bytes: Uint8Array;

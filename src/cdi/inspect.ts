@@ -16,7 +16,7 @@ import {
   readRamUsage,
 } from "./system.js";
 
-/** What a player is, and what its memory holds. */
+/** What a player is, and what its memory holds. @public */
 export interface PlayerInfo {
   /** The model, or the few that it may be. Absent where the rules do not know it. */
   readonly model?: string;

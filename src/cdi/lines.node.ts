@@ -2,7 +2,7 @@ import { decodeLatin1 } from "../../protocol/index.js";
 import { type AbortOptions, systemClock } from "../core/index.js";
 import type { Link } from "../link/index.js";
 
-/** Options of {@link readPlayerLines}. */
+/** Options of {@link readPlayerLines}. @public */
 export interface ReadLinesOptions extends AbortOptions {
   /** Stop after this long. */
   readonly timeoutMs?: number;
@@ -22,7 +22,7 @@ export async function readPatiently(link: Link, timeoutMs: number, signal?: Abor
   return bytes;
 }
 
-/** The lines that a program on the player prints. OS-9 ends them with CR; LF and CR LF are taken too. */
+/** The lines that a program on the player prints. OS-9 ends them with CR; LF and CR LF are taken too. @public */
 export async function* readPlayerLines(
   link: Link,
   { signal, timeoutMs = Infinity }: ReadLinesOptions = {},

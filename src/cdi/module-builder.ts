@@ -1,7 +1,7 @@
 import { bigEndian, concatBytes, crc24, encodeLatin1, viewOf } from "../../protocol/index.js";
 import { headerParity, MODULE_CRC_BYTES, MODULE_HEADER_BYTES, MODULE_SYNC, ModuleType } from "./module.js";
 
-/** What {@link buildModule} makes a module from. */
+/** What {@link buildModule} makes a module from. @public */
 export interface ModuleSpec {
   /** The name that the system knows it by. */
   readonly name: string;
@@ -19,7 +19,7 @@ export interface ModuleSpec {
   readonly edition?: number;
 }
 
-/** What {@link buildProgramModule} makes a program from. */
+/** What {@link buildProgramModule} makes a program from. @public */
 export interface ProgramSpec {
   /** `play` unless given, which is the name that a player starts. */
   readonly name?: string;
@@ -38,7 +38,7 @@ export interface ProgramSpec {
 const RE_ENTRANT = 0x80;
 const READ_AND_EXECUTE_FOR_ALL = 0x0555;
 
-/** An OS-9 module of even length, with the right parity and CRC. */
+/** An OS-9 module of even length, with the right parity and CRC. @public */
 export function buildModule(spec: ModuleSpec): Uint8Array {
   const { body = new Uint8Array(0), type = ModuleType.data, language = 0, attributes = RE_ENTRANT } = spec;
   const nameOffset = MODULE_HEADER_BYTES + body.length;
@@ -61,7 +61,7 @@ export function buildModule(spec: ModuleSpec): Uint8Array {
   return module;
 }
 
-/** An OS-9 program module with no initial data and no relocations. */
+/** An OS-9 program module with no initial data and no relocations. @public */
 export function buildProgramModule(spec: ProgramSpec): Uint8Array {
   const { name = "play", code, dataBytes = 0, stackBytes = 0, revision = 255, edition } = spec;
   // The kernel follows both table offsets, so they point at eight zero bytes rather than being left 0.

@@ -20,7 +20,7 @@ export const ModuleType = {
   descriptor: 15,
 } as const;
 
-/** The fields that every OS-9 module begins with. */
+/** The fields that every OS-9 module begins with. @public */
 export interface ModuleHeader {
   /** In bytes, CRC included. */
   readonly size: number;
@@ -42,7 +42,7 @@ export interface ModuleHeader {
   readonly edition: number;
 }
 
-/** An OS-9 module, in a player's memory or in a file. */
+/** An OS-9 module, in a player's memory or in a file. @public */
 export interface Os9Module extends ModuleHeader {
   /** Names match without regard to case. */
   readonly name: string;
@@ -52,7 +52,7 @@ export interface Os9Module extends ModuleHeader {
   readonly crc: number;
 }
 
-/** A module found in a run of bytes. */
+/** A module found in a run of bytes. @public */
 export interface CheckedModule extends Os9Module {
   /** False too where the bytes end before the module does. */
   readonly crcOk: boolean;
@@ -102,7 +102,7 @@ export function storedCrc(lastThreeBytes: Uint8Array): number {
 /** Damaged modules can overlap, each claiming most of the file; this bounds the work spent on them. */
 const MOST_CRC_PASSES = 8;
 
-/** Finds modules as the kernel does, at even offsets, but also lists those whose CRC fails. */
+/** Finds modules as the kernel does, at even offsets, but also lists those whose CRC fails. @public */
 export function scanModules(bytes: Uint8Array, baseAddress = 0): CheckedModule[] {
   const modules: CheckedModule[] = [];
   let budget = bytes.length * MOST_CRC_PASSES;

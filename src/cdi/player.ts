@@ -6,7 +6,7 @@ import type { MemoryRead } from "./memory/blocks.js";
 import type { WriteNvramImageOptions } from "./nvram/image.js";
 import type { RamUsage } from "./system.js";
 
-/** Options of {@link Player.readFile}. */
+/** Options of {@link Player.readFile}. @public */
 export interface ReadFileOptions extends WorkOptions {
   /** Where in the file to begin. */
   readonly offset?: number;
@@ -14,7 +14,7 @@ export interface ReadFileOptions extends WorkOptions {
   readonly length?: number;
 }
 
-/** Options of {@link Player.writeFile}. */
+/** Options of {@link Player.writeFile}. @public */
 export interface WriteFileOptions extends WorkOptions {
   /**
    * Replace a file of that name. If the write fails, the old one is put back. It is not needed to finish a write of the
@@ -25,13 +25,13 @@ export interface WriteFileOptions extends WorkOptions {
   readonly keepOld?: (bytes: Uint8Array) => Promise<void>;
 }
 
-/** Options of {@link Player.deleteFile}. */
+/** Options of {@link Player.deleteFile}. @public */
 export interface DeleteFileOptions extends AbortOptions {
   /** Needed for `/nvr/csd`, the player's list of its own devices. */
   readonly force?: boolean;
 }
 
-/** A player's save memory, in bytes. */
+/** A player's save memory, in bytes. @public */
 export interface NvramSpace {
   /** What no file takes. */
   readonly free: number;
@@ -41,7 +41,7 @@ export interface NvramSpace {
   readonly estimated?: boolean;
 }
 
-/** A CD-i player, at the end of a cable or behind a bridge. Calls are queued and run one at a time. */
+/** A CD-i player, at the end of a cable or behind a bridge. Calls are queued and run one at a time. @public */
 export interface Player extends Closable {
   /** Its model, modules, memory list and ROMs. It is read once and remembered. */
   inspect(options?: WorkOptions): Promise<PlayerInfo>;
@@ -69,7 +69,10 @@ export interface Player extends Closable {
   writeNvramImage?(image: Uint8Array, options?: WriteNvramImageOptions): Promise<void>;
 }
 
-/** A player, or a way to reach one that a job uses only once it has checked its own files. The caller closes the player. */
+/**
+ * A player, or a way to reach one that a job uses only once it has checked its own files. The caller closes the player.
+ * @public
+ */
 export type PlayerSource = Player | (() => Promise<Player>);
 
 export async function reach(source: PlayerSource): Promise<Player> {

@@ -14,7 +14,7 @@ import {
 } from "./stub/start-up.js";
 import type { Wire } from "./stub/wire.js";
 
-/** Options of {@link startProgram}. */
+/** Options of {@link startProgram}. @public */
 export interface StartProgramOptions extends WorkOptions {
   /** False does not try to restart the player by cable first. */
   readonly reset?: boolean;
@@ -34,7 +34,10 @@ const FIRST_LISTEN_MS = 500;
 /** A stub that heard noise at another rate ignores the line until it has been quiet. */
 const STUB_SETTLE_MS = 200;
 
-/** The modules of a file, if a player would start it as a download. A player says nothing when it passes one over. */
+/**
+ * The modules of a file, if a player would start it as a download. A player says nothing when it passes one over.
+ * @public
+ */
 export function checkProgram(file: Uint8Array): CheckedModule[] {
   const refuse = (reason: string, hint: string): DiscwireError =>
     new DiscwireError("program-invalid", `A player would not start this file: ${reason}.`, { hint });
@@ -76,7 +79,10 @@ export async function provokeRestart(wire: Wire, programRate: number = BOOT_BAUD
   wire.putBack(heard.subarray(-1));
 }
 
-/** Tries to restart a player by cable: with a break, Ctrl-C and END. A player in its own shell heeds none of them. */
+/**
+ * Tries to restart a player by cable: with a break, Ctrl-C and END. A player in its own shell heeds none of them.
+ * @public
+ */
 export async function resetPlayer(
   link: Link,
   options: Pick<StartProgramOptions, "signal" | "mister"> = {},
@@ -87,7 +93,10 @@ export async function resetPlayer(
   await provokeRestart(wire);
 }
 
-/** Checks a `play` module, restarts the player, downloads it and starts it. Its output can then be read from the link. */
+/**
+ * Checks a `play` module, restarts the player, downloads it and starts it. Its output can then be read from the link.
+ * @public
+ */
 export async function startProgram(link: Link, program: Uint8Array, options: StartProgramOptions = {}): Promise<void> {
   const { baudRate = BOOT_BAUD_RATE, onProgress } = options;
   checkProgram(program);

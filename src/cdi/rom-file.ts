@@ -10,7 +10,7 @@ import { chipBytesOf, findDescriptor, SIZE_FIELD } from "./nvram/descriptor.js";
 /** The whole address space of a player. */
 export const MOST_ROM_BYTES = 16 << 20;
 
-/** A published dump that a ROM equals. */
+/** A published dump that a ROM equals. @public */
 export interface KnownDump {
   /** The name under which it is published. */
   readonly file: string;
@@ -22,7 +22,7 @@ export interface KnownDump {
   readonly doubled: boolean;
 }
 
-/** What a ROM's bytes show. */
+/** What a ROM's bytes show. @public */
 export interface RomReport {
   /** In bytes. */
   readonly size: number;
@@ -48,13 +48,13 @@ export interface RomReport {
   readonly emulators: readonly EmulatorAdvice[];
 }
 
-/** Options of {@link examineRom}. */
+/** Options of {@link examineRom}. @public */
 export interface ExamineRomOptions {
   /** The rules that name it; the built-in ones unless given. */
   readonly rules?: IdentityRules;
 }
 
-/** A ROM as the file that emulators load. */
+/** A ROM as the file that emulators load. @public */
 export interface RomFile {
   /** The whole file. */
   readonly bytes: Uint8Array;
@@ -62,7 +62,10 @@ export interface RomFile {
   readonly padding?: { readonly offset: number; readonly size: number };
 }
 
-/** Pads a Mini-MMC or Maxi-MMC dump, whose chip's last KiB cannot be read by cable. Any other is given as it is. */
+/**
+ * Pads a Mini-MMC or Maxi-MMC dump, whose chip's last KiB cannot be read by cable. Any other is given as it is.
+ * @public
+ */
 export function romFileOf(dump: Uint8Array): RomFile {
   if (!lacksHiddenTop(dump.length)) return { bytes: dump };
   const padding = { offset: dump.length, size: SYSTEM_CHIP_BYTES - dump.length };
@@ -109,7 +112,7 @@ export function inProcessorOrder(bytes: Uint8Array): { bytes: Uint8Array; swappe
     : { bytes, swapped: false, modules: straight };
 }
 
-/** Identifies a ROM in either byte order, checks its modules, and says which emulators it suits. */
+/** Identifies a ROM in either byte order, checks its modules, and says which emulators it suits. @public */
 export async function examineRom(
   rom: Uint8Array,
   { rules = BUILT_IN_RULES }: ExamineRomOptions = {},

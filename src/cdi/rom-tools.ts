@@ -5,7 +5,7 @@ import { inProcessorOrder, isDoubled } from "./rom-file.js";
 
 export const CARTRIDGE_CHIP_BYTES = 0x20000;
 
-/** The modules of a dump. */
+/** The modules of a dump. @public */
 export interface RomModules {
   /** The dump has the bytes of each word exchanged, as an EPROM reader gives them. */
   readonly swapped: boolean;
@@ -23,14 +23,17 @@ export function noModules(what: string): DiscwireError {
   );
 }
 
-/** Finds a dump's byte order and its modules, and checks their CRCs. It rejects a file that has none. */
+/** Finds a dump's byte order and its modules, and checks their CRCs. It rejects a file that has none. @public */
 export function listRomModules(rom: Uint8Array): RomModules {
   const { swapped, modules } = inProcessorOrder(rom);
   if (modules.length === 0) throw noModules("The file");
   return { swapped, modules };
 }
 
-/** One module of a dump, in the processor's byte order. Of several with that name, it is the one that a player would use. */
+/**
+ * One module of a dump, in the processor's byte order. Of several with that name, it is the one that a player would use.
+ * @public
+ */
 export function extractRomModule(rom: Uint8Array, name: string): CheckedModule & { readonly bytes: Uint8Array } {
   const { bytes, modules } = inProcessorOrder(rom);
   const named = modules.filter((module) => module.name.toLowerCase() === name.toLowerCase());
@@ -42,7 +45,7 @@ export function extractRomModule(rom: Uint8Array, name: string): CheckedModule &
   });
 }
 
-/** Exchanges the bytes of each word, which turns an EPROM reader's order into a cable's, or back. */
+/** Exchanges the bytes of each word, which turns an EPROM reader's order into a cable's, or back. @public */
 export function swapRomBytes(rom: Uint8Array): Uint8Array {
   if (rom.length % 2 === 0) return swapBytePairs(rom);
   throw new DiscwireError("rom-odd-size", `The file has ${rom.length} bytes, which is not a whole number of words.`);
@@ -54,7 +57,7 @@ export function singleChipOf(rom: Uint8Array, chipBytes: number): Uint8Array {
   return bytes.length === 2 * chipBytes && isDoubled(bytes) ? bytes.subarray(chipBytes) : bytes;
 }
 
-/** A video cartridge's ROM twice over, which is how the known `vmpega.rom` and `impega.rom` hold it. */
+/** A video cartridge's ROM twice over, which is how the known `vmpega.rom` and `impega.rom` hold it. @public */
 export function doubleCartridgeRom(rom: Uint8Array): Uint8Array {
   const chip = singleChipOf(rom, CARTRIDGE_CHIP_BYTES);
   if (chip.length === CARTRIDGE_CHIP_BYTES) return concatBytes([chip, chip]);

@@ -11,7 +11,7 @@ export interface DumpEvidence {
   readonly accepted: readonly Pick<Os9Module, "address">[];
 }
 
-/** How a dump fared in its checks. */
+/** How a dump fared in its checks. @public */
 export interface DumpVerdict {
   /** The bytes passed an end-to-end check, and each module that the player had accepted has a good CRC in them. */
   readonly verified: boolean;

@@ -8,13 +8,13 @@ import { dumpResumably, ROMS_JOB } from "./resume.node.js";
 import { examineRom, type RomFile, romFileOf } from "./rom-file.js";
 import { isTrusted } from "./rom-verdict.js";
 
-/** Options of {@link saveRoms}. */
+/** Options of {@link saveRoms}. @public */
 export interface SaveRomsOptions extends ReadMemoryOptions, WriteOptions {
   /** Names or paths to use in place of cdilink's, in address order. */
   readonly names?: readonly string[];
 }
 
-/** A ROM that was written to disk. Its size, bytes and hashes are those of the file. */
+/** A ROM that was written to disk. Its size, bytes and hashes are those of the file. @public */
 export interface SavedRom extends RomDump, Pick<RomFile, "padding"> {
   /** The file that holds it. */
   readonly path: string;
@@ -30,6 +30,7 @@ export async function asFile(dump: RomDump): Promise<Omit<SavedRom, "path">> {
 /**
  * Dumps a player's ROMs into a folder, which is checked before the player is reached. An interrupted dump leaves only a
  * resume file there, from which the next call goes on. A dump that fails its checks gets `.unverified` added to its name.
+ * @public
  */
 export async function saveRoms(
   source: PlayerSource,

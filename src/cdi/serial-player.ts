@@ -21,7 +21,7 @@ import type { ClassicStub } from "./stub/classic-stub.js";
 import { awaitReturn, findRate } from "./stub/stub.js";
 import { type RamUsage, readRamUsage } from "./system.js";
 
-/** The program that answers on the player. */
+/** The program that answers on the player. @public */
 export interface StubInfo {
   /** `subset` is the player's own ROM, which can only write, execute and end. */
   readonly kind: "discwire" | "classic" | "subset";
@@ -29,7 +29,7 @@ export interface StubInfo {
   readonly banner?: string;
 }
 
-/** How a connected player is used. */
+/** How a connected player is used. @public */
 export interface SerialPlayerOptions {
   /** Leave the stub running when the player is closed. */
   readonly keep?: boolean;
@@ -39,7 +39,7 @@ export interface SerialPlayerOptions {
   readonly routines?: boolean;
 }
 
-/** Options of {@link SerialPlayer.execute}. */
+/** Options of {@link SerialPlayer.execute}. @public */
 export interface ExecuteOptions extends AbortOptions {
   /** How long to wait for the code to return; 10 s unless given. */
   readonly timeoutMs?: number;
@@ -48,10 +48,13 @@ export interface ExecuteOptions extends AbortOptions {
 const LAST_ADDRESS = 0xffffffff;
 const RETURN_MS = 10_000;
 
-/** Discwire's stub: an OS-9 module named `play`, which other hosts can download too. */
+/** Discwire's stub: an OS-9 module named `play`, which other hosts can download too. @public */
 export const DISCWIRE_STUB: Uint8Array = STUB_MODULE;
 
-/** A player at the end of a link, as {@link connectPlayer} gives it. Closing it ends the stub and closes the link. */
+/**
+ * A player at the end of a link, as {@link connectPlayer} gives it. Closing it ends the stub and closes the link.
+ * @public
+ */
 export class SerialPlayer extends Resource implements Player {
   /** The program that answers. */
   readonly stub: StubInfo;

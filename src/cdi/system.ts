@@ -13,7 +13,7 @@ import { os9Call, os9Failure, repeat, succeeded } from "./os9-calls.js";
 import type { Session } from "./session.js";
 import type { MemoryRange, Os9Request } from "./stub/stub.js";
 
-/** A module in a player's module directory. */
+/** A module in a player's module directory. @public */
 export interface LoadedModule extends Os9Module {
   /** How many users it has. */
   readonly links: number;
@@ -21,7 +21,7 @@ export interface LoadedModule extends Os9Module {
   readonly group: MemoryRange;
 }
 
-/** An entry of the memory list: a place where the player looks for memory, which need not all be fitted. */
+/** An entry of the memory list: a place where the player looks for memory, which need not all be fitted. @public */
 export interface MemoryArea extends MemoryRange {
   /** 1 system, 0x80 video plane A, 0x81 video plane B. */
   readonly type: number;
@@ -33,7 +33,7 @@ export interface MemoryArea extends MemoryRange {
   readonly name: string;
 }
 
-/** A player's RAM, in bytes. */
+/** A player's RAM, in bytes. @public */
 export interface RamUsage {
   /** All that the system found. */
   readonly total: number;

@@ -1,7 +1,7 @@
 import { DiscwireError } from "../../protocol/index.js";
 import { type Closable, closable } from "./closable.js";
 
-/** A file, blob or buffer that is read by ranges. */
+/** A file, blob or buffer that is read by ranges. @public */
 export interface ByteSource extends Closable {
   /** The file's name without its folder. */
   readonly name: string;
@@ -20,7 +20,7 @@ export function checkRange(name: string, size: number, offset: number, length: n
   });
 }
 
-/** A {@link ByteSource} over bytes in memory. */
+/** A {@link ByteSource} over bytes in memory. @public */
 export function bufferSource(bytes: Uint8Array, name = "buffer"): ByteSource {
   return {
     name,
@@ -34,7 +34,7 @@ export function bufferSource(bytes: Uint8Array, name = "buffer"): ByteSource {
   };
 }
 
-/** A {@link ByteSource} over a `Blob`, or a `File` that a page was given. */
+/** A {@link ByteSource} over a `Blob`, or a `File` that a page was given. @public */
 export function blobSource(blob: Blob & { readonly name?: string }, name: string = blob.name ?? "blob"): ByteSource {
   return {
     name,

@@ -1,4 +1,7 @@
-/** The time of a link or drive. Every wait and time-out goes through it, so a simulated hour can pass in a moment. */
+/**
+ * The time of a link or drive. Every wait and time-out goes through it, so a simulated hour can pass in a moment.
+ * @public
+ */
 export interface Clock {
   /** Milliseconds since an arbitrary start. */
   now(): number;
@@ -6,7 +9,7 @@ export interface Clock {
   sleep(ms: number, signal?: AbortSignal): Promise<void>;
 }
 
-/** Real time. */
+/** Real time. @public */
 export const systemClock: Clock = {
   now: (): number => performance.now(),
   sleep: (ms: number, signal?: AbortSignal): Promise<void> =>

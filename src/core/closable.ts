@@ -1,13 +1,13 @@
 // Browsers without `using` lack the symbol; compilers that lower the syntax look for this registered one.
 (Symbol as { asyncDispose: symbol }).asyncDispose ??= Symbol.for("Symbol.asyncDispose");
 
-/** Holds a port, file or device. Use `await using`, or call `close`; closing twice is harmless. */
+/** Holds a port, file or device. Use `await using`, or call `close`; closing twice is harmless. @public */
 export interface Closable extends AsyncDisposable {
   /** Lets go of what it holds. */
   close(): Promise<void>;
 }
 
-/** Base for classes that are {@link Closable}. */
+/** Base for classes that are {@link Closable}. @public */
 export abstract class Resource implements Closable {
   /** Lets go of what it holds. */
   abstract close(): Promise<void>;

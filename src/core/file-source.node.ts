@@ -17,7 +17,7 @@ async function openForReading(path: string): Promise<FileHandle> {
   }
 }
 
-/** A {@link ByteSource} over a file on disk. */
+/** A {@link ByteSource} over a file on disk. @public */
 export async function fileSource(path: string): Promise<ByteSource> {
   const handle = await onFile("open", path, () => openForReading(path));
   const stats = await onFile("open", path, () => handle.stat()).catch(async (error: unknown) => {

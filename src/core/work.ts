@@ -1,6 +1,6 @@
 import type { ErrorDetails } from "../../protocol/index.js";
 
-/** How far a long call has come. */
+/** How far a long call has come. @public */
 export interface Progress {
   /** What is being done, as one lower-case word such as `read` or `verify`. */
   readonly phase: string;
@@ -14,7 +14,7 @@ export interface Progress {
   readonly unit: "bytes" | "sectors" | "items";
 }
 
-/** Something that did not stop the work, but that a user should hear of. */
+/** Something that did not stop the work, but that a user should hear of. @public */
 export interface Warning {
   /** A stable name, like an error's. */
   readonly code: string;
@@ -26,13 +26,13 @@ export interface Warning {
   readonly details?: ErrorDetails;
 }
 
-/** Options of any call that can wait. */
+/** Options of any call that can wait. @public */
 export interface AbortOptions {
   /** Stops the call, which then rejects with the signal's reason. */
   readonly signal?: AbortSignal;
 }
 
-/** Options of any long call. */
+/** Options of any long call. @public */
 export interface WorkOptions extends AbortOptions {
   /** Called as the work moves on. */
   readonly onProgress?: (progress: Progress) => void;

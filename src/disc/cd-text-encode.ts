@@ -118,7 +118,7 @@ function draftBlock(block: CdTextBlock, tracks: readonly number[], useTabs = fal
   );
 }
 
-/** The 18-byte packs of up to eight languages for the tracks of `toc`, with no header. */
+/** The 18-byte packs of up to eight languages for the tracks of `toc`, with no header. @public */
 export function encodeCdText(
   blocks: readonly CdTextBlock[],
   toc: { readonly tracks: readonly Pick<Track, "number">[] },

@@ -16,12 +16,12 @@ const GENRES =
   Easy Listening, Erotic, Folk, Gospel, Hip Hop, Jazz, Latin, Musical, New Age, Opera, Operetta, Pop, Rap, Reggae, Rock,
   Rhythm & Blues, Sound Effects, Soundtrack, Spoken Word, World Music`.split(/,\s+/);
 
-/** The English name of a CD-Text language code; undefined for 0 and for codes that are not assigned. */
+/** The English name of a CD-Text language code; undefined for 0 and for codes that are not assigned. @public */
 export function cdTextLanguageName(code: number): string | undefined {
   return EUROPEAN_LANGUAGES[code - 1] ?? OTHER_LANGUAGES[0x7f - code];
 }
 
-/** The name of a CD-Text genre code; undefined for "not used" and "not defined". */
+/** The name of a CD-Text genre code; undefined for "not used" and "not defined". @public */
 export function cdTextGenreName(code: number): string | undefined {
   return GENRES[code - FIRST_GENRE];
 }

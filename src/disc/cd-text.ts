@@ -17,7 +17,7 @@ import {
 } from "./cd-text-packs.js";
 import type { CdTextBlock, CdTextFields } from "./disc.js";
 
-/** Options of {@link decodeCdText}. */
+/** Options of {@link decodeCdText}. @public */
 export interface DecodeCdTextOptions extends Pick<WorkOptions, "onWarning"> {
   /** The disc's first track, for text whose size packs are missing. */
   readonly firstTrack?: number;
@@ -153,6 +153,7 @@ function decodeBlock(
 /**
  * Reads CD-Text packs, with or without a drive's four-byte header. A string that touches a damaged pack is left out,
  * with a warning.
+ * @public
  */
 export function decodeCdText(bytes: Uint8Array, options: DecodeCdTextOptions = {}): CdTextBlock[] {
   if (bytes.length > LARGEST_CD_TEXT_BYTES) {

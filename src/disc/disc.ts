@@ -3,10 +3,10 @@ import type { Lba } from "./address.js";
 import type { CarefulReading } from "./audio/types.js";
 import type { SectorLayout } from "./images/extent.js";
 
-/** What a track's sectors hold. */
+/** What a track's sectors hold. @public */
 export type TrackType = "audio" | "mode1" | "mode2";
 
-/** The control bits of a track. */
+/** The control bits of a track. @public */
 export interface TrackFlags {
   /** Digital copies are allowed. */
   readonly copyPermitted: boolean;
@@ -16,7 +16,7 @@ export interface TrackFlags {
   readonly fourChannel: boolean;
 }
 
-/** One track. It covers `start - pregap` up to, but not including, `start + sectors`. */
+/** One track. It covers `start - pregap` up to, but not including, `start + sectors`. @public */
 export interface Track {
   /** 1 to 99. The first track of a disc need not be 1. */
   readonly number: number;
@@ -40,7 +40,7 @@ export interface Track {
   readonly isrc?: string;
 }
 
-/** A disc's table of contents. */
+/** A disc's table of contents. @public */
 export interface Toc {
   /** In address order; never empty. */
   readonly tracks: readonly Track[];
@@ -54,7 +54,7 @@ export interface Toc {
   readonly medium?: "gd-rom" | "dvd";
 }
 
-/** The CD-Text of a disc or of one track. */
+/** The CD-Text of a disc or of one track. @public */
 export interface CdTextFields {
   /** The name of the album or track. */
   readonly title?: string;
@@ -72,7 +72,7 @@ export interface CdTextFields {
   readonly code?: string;
 }
 
-/** CD-Text in one language. */
+/** CD-Text in one language. @public */
 export interface CdTextBlock {
   /** The EBU language code: 9 is English. */
   readonly language: number;
@@ -90,7 +90,7 @@ export interface CdTextBlock {
   readonly genre?: string;
 }
 
-/** A hash that an image file keeps of its own content, and whether the content still has it. */
+/** A hash that an image file keeps of its own content, and whether the content still has it. @public */
 export interface ContainerCheck {
   /** Such as `data SHA-1`. */
   readonly name: string;
@@ -98,7 +98,7 @@ export interface ContainerCheck {
   readonly ok: boolean;
 }
 
-/** A run of sectors that an image stores. */
+/** A run of sectors that an image stores. @public */
 export interface StoredRun {
   /** Its first sector. */
   readonly start: Lba;
@@ -113,7 +113,10 @@ export interface StoredRun {
   readonly form?: { readonly layout: SectorLayout; readonly mode?: string; readonly subcode?: string };
 }
 
-/** A way in which a disc differs from its image's own description, because its sectors show that to be wrong. */
+/**
+ * A way in which a disc differs from its image's own description, because its sectors show that to be wrong.
+ * @public
+ */
 export interface DiscCorrection {
   /** The kind of correction, which is also the code of its warning. */
   readonly code:
@@ -128,7 +131,7 @@ export interface DiscCorrection {
   readonly message: string;
 }
 
-/** Data sectors at the start of a disc whose first track is audio, as a rule in its pregap. */
+/** Data sectors at the start of a disc whose first track is audio, as a rule in its pregap. @public */
 export interface HiddenData {
   /** The number of that audio track. */
   readonly track: number;
@@ -144,7 +147,7 @@ export interface HiddenData {
   readonly disc: Disc;
 }
 
-/** A CD, whether an image or in a drive. A read gives every sector that was asked for, or rejects. */
+/** A CD, whether an image or in a drive. A read gives every sector that was asked for, or rejects. @public */
 export interface Disc extends Closable {
   /** For messages: a file's or device's name. */
   readonly name: string;

@@ -103,7 +103,10 @@ export async function findHiddenData(disc: Disc, options: OpenDiscOptions): Prom
   return undefined;
 }
 
-/** The data that a disc hides at the start of its audio, as a CD-i Ready disc does. A drive is searched for it. */
+/**
+ * The data that a disc hides at the start of its audio, as a CD-i Ready disc does. A drive is searched for it.
+ * @public
+ */
 export async function hiddenDataOf(disc: Disc, { signal }: AbortOptions = {}): Promise<HiddenData | undefined> {
   return disc.hiddenData ?? findHiddenData(disc, { signal, ignoreEdc: disc.ignoresEdc });
 }

@@ -7,7 +7,7 @@ import type { Toc, Track } from "./disc.js";
 const SESSION_GAP = 11_400;
 const TRACK_SLOTS = 99;
 
-/** The names that title and checksum databases know a disc by. */
+/** The names that title and checksum databases know a disc by. @public */
 export interface DiscIds {
   /** Eight hexadecimal digits, for gnudb and other CDDB servers. */
   readonly cddb: string;
@@ -109,7 +109,7 @@ export async function ctdbId(toc: Toc): Promise<string | undefined> {
   return text === "" ? undefined : await digestId(text.padEnd(8 * (TRACK_SLOTS + 1), "0"));
 }
 
-/** Works out a disc's CDDB, MusicBrainz and AccurateRip ids. Nothing is sent anywhere. */
+/** Works out a disc's CDDB, MusicBrainz and AccurateRip ids. Nothing is sent anywhere. @public */
 export async function discIds(toc: Toc): Promise<DiscIds> {
   return { cddb: cddbId(toc), musicBrainz: await musicBrainzId(toc), accurateRip: accurateRipId(toc) };
 }

@@ -6,7 +6,7 @@ import { hiddenDataOf } from "./hidden-data.js";
 import { type DiscIds, discIds } from "./ids.js";
 import { type DiscMode, type DiscSession, discMode, sessionsOf } from "./toc.js";
 
-/** From the first language of a disc's CD-Text. */
+/** From the first language of a disc's CD-Text. @public */
 export interface DiscTitles {
   /** Null where there is none. */
   readonly title: string | null;
@@ -14,7 +14,10 @@ export interface DiscTitles {
   readonly performer: string | null;
 }
 
-/** What {@link readDiscInfo} finds, as plain data. The members of `DiscIdentity` are absent if the volume is unreadable. */
+/**
+ * What {@link readDiscInfo} finds, as plain data. The members of `DiscIdentity` are absent if the volume is unreadable.
+ * @public
+ */
 export interface DiscInfo extends Omit<Toc, "tracks">, Partial<DiscIdentity>, DiscTitles {
   /** The name of the file or device. */
   readonly name: string;
@@ -36,7 +39,7 @@ export interface DiscInfo extends Omit<Toc, "tracks">, Partial<DiscIdentity>, Di
   readonly corrections: readonly DiscCorrection[];
 }
 
-/** Options of {@link readDiscInfo}. */
+/** Options of {@link readDiscInfo}. @public */
 export interface DiscInfoOptions extends WorkOptions {
   /** The code page of a volume's names that are not Unicode, such as `shift_jis`. */
   readonly encoding?: string;
@@ -57,7 +60,7 @@ function titlesOf({ title, performer }: CdTextFields = {}): DiscTitles {
   return { title: title ?? null, performer: performer ?? null };
 }
 
-/** Says what a disc is, and gathers its tracks, sessions, text and ids. */
+/** Says what a disc is, and gathers its tracks, sessions, text and ids. @public */
 export async function readDiscInfo(disc: Disc, options: DiscInfoOptions = {}): Promise<DiscInfo> {
   const { name, format, toc, corrections = [] } = disc;
   const text = await disc.readText(options);

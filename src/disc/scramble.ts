@@ -14,7 +14,7 @@ function makeSequence(): Uint8Array {
 
 let sequence: Uint8Array | undefined;
 
-/** Scrambles a raw data sector in place, as it lies on the disc. Doing it again descrambles it. */
+/** Scrambles a raw data sector in place, as it lies on the disc. Doing it again descrambles it. @public */
 export function scrambleSector(sector: Uint8Array): void {
   sequence ??= makeSequence();
   const end = Math.min(sector.length, RAW_SECTOR_BYTES);
@@ -26,7 +26,10 @@ export function isScrambled(bytes: Uint8Array, offset = 0): boolean {
   return hasSync(bytes, offset) && (bytes[offset + MODE_AT] === 0x61 || bytes[offset + MODE_AT] === 0x62);
 }
 
-/** The offset of the first sync pattern at or after `from`, or -1. Data that is read as audio arrives shifted. */
+/**
+ * The offset of the first sync pattern at or after `from`, or -1. Data that is read as audio arrives shifted.
+ * @public
+ */
 export function findSync(bytes: Uint8Array, from = 0): number {
   for (let at = bytes.indexOf(0xff, from + 1); at > 0; at = bytes.indexOf(0xff, at + 1)) {
     if (hasSync(bytes, at - 1)) return at - 1;

@@ -17,13 +17,16 @@ import {
   sectorKind,
 } from "./sector.js";
 
-/** What is wrong with a data sector. `bad-ecc` means that the data passes its EDC and only the parity is off. */
+/**
+ * What is wrong with a data sector. `bad-ecc` means that the data passes its EDC and only the parity is off.
+ * @public
+ */
 export type SectorFault = "bad-sync" | "bad-header" | "bad-edc" | "bad-ecc";
 
-/** The result of {@link checkSector}. `unprotected` is a Form 2 sector that leaves out its optional EDC. */
+/** The result of {@link checkSector}. `unprotected` is a Form 2 sector that leaves out its optional EDC. @public */
 export type SectorVerdict = "ok" | "unprotected" | SectorFault;
 
-/** What is known of a sector from outside it. */
+/** What is known of a sector from outside it. @public */
 export interface SectorExpectation {
   /** The address that its header should give. */
   readonly address?: Lba;
@@ -56,7 +59,7 @@ export function hasAddress(sector: Uint8Array, address: Lba): boolean {
   return encodeBcdAddress(address).every((byte, at) => sector[HEADER_AT + at] === byte);
 }
 
-/** Checks a raw data sector's sync pattern, header, EDC and parity. */
+/** Checks a raw data sector's sync pattern, header, EDC and parity. @public */
 export function checkSector(sector: Uint8Array, { address }: SectorExpectation = {}): SectorVerdict {
   checkLength(sector);
   const kind = sectorKind(sector);
@@ -87,6 +90,7 @@ function corrected(sector: Uint8Array, kind: "mode1" | "form1"): Uint8Array | un
 /**
  * A mended copy of a raw data sector, or undefined if it is beyond repair. The copy always passes its EDC. Form 2 has
  * no parity, so only its sync pattern and header can be restored.
+ * @public
  */
 export function repairSector(sector: Uint8Array, { address, mode }: SectorExpectation = {}): Uint8Array | undefined {
   checkLength(sector);

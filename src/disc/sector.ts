@@ -2,13 +2,13 @@ import { DiscwireError, fromBcd, toBcd } from "../../protocol/index.js";
 import { edcStep, writeEcc } from "../codecs/index.js";
 import { type Lba, lba, lbaToMsf, msfToLba, RAW_SECTOR_BYTES, SECTORS_PER_SECOND } from "./address.js";
 
-/** A sector that carries data. `form1` and `form2` are the two forms of Mode 2. */
+/** A sector that carries data. `form1` and `form2` are the two forms of Mode 2. @public */
 export type DataSectorKind = "mode1" | "form1" | "form2";
 
-/** What a raw sector's own bytes say it is: `audio` has no sync pattern, and `unknown` has a mode above 2. */
+/** What a raw sector's own bytes say it is: `audio` has no sync pattern, and `unknown` has a mode above 2. @public */
 export type SectorKind = DataSectorKind | "audio" | "mode0" | "unknown";
 
-/** The four bytes after a data sector's sync pattern. */
+/** The four bytes after a data sector's sync pattern. @public */
 export interface SectorHeader {
   /** Undefined where the bytes are no time, as in a scrambled or damaged sector. */
   readonly address: Lba | undefined;
@@ -16,7 +16,7 @@ export interface SectorHeader {
   readonly mode: number;
 }
 
-/** The subheader of a Mode 2 sector. */
+/** The subheader of a Mode 2 sector. @public */
 export interface SectorSubheader {
   /** Tells apart the files whose sectors are interleaved. */
   readonly file: number;
@@ -28,7 +28,7 @@ export interface SectorSubheader {
   readonly coding: number;
 }
 
-/** The bits of a subheader's submode byte. */
+/** The bits of a subheader's submode byte. @public */
 export const Submode = {
   endOfRecord: 0x01,
   video: 0x02,
@@ -88,13 +88,13 @@ export function encodeBcdAddress(address: Lba): [number, number, number] {
   return [toBcd(minute < MINUTES_ON_A_GD_ROM ? minute : minute % 100), toBcd(second), toBcd(frame)];
 }
 
-/** The header of a raw sector; undefined if it has no sync pattern. */
+/** The header of a raw sector; undefined if it has no sync pattern. @public */
 export function sectorHeader(sector: Uint8Array): SectorHeader | undefined {
   if (!hasSync(sector)) return undefined;
   return { address: decodeBcdAddress(sector, HEADER_AT), mode: sector[MODE_AT] ?? 0 };
 }
 
-/** The kind of a raw sector, by its sync pattern, mode byte and subheader. */
+/** The kind of a raw sector, by its sync pattern, mode byte and subheader. @public */
 export function sectorKind(sector: Uint8Array): SectorKind {
   if (!hasSync(sector)) return "audio";
   // Recorders mark run-in and run-out blocks in the mode byte's top three bits.
@@ -108,13 +108,16 @@ export function isDataKind(kind: SectorKind): kind is DataSectorKind {
   return kind === "mode1" || kind === "form1" || kind === "form2";
 }
 
-/** The subheader of a raw Mode 2 sector. */
+/** The subheader of a raw Mode 2 sector. @public */
 export function sectorSubheader(sector: Uint8Array): SectorSubheader {
   const [file = 0, channel = 0, submode = 0, coding = 0] = sector.subarray(SUBHEADER_AT, SUBHEADER_AT + 4);
   return { file, channel, submode, coding };
 }
 
-/** A view of a raw sector's user data: 2048 bytes, 2324 for Form 2, 2336 for Mode 0, or all of an audio sector. */
+/**
+ * A view of a raw sector's user data: 2048 bytes, 2324 for Form 2, 2336 for Mode 0, or all of an audio sector.
+ * @public
+ */
 export function sectorUserData(sector: Uint8Array, kind: SectorKind = sectorKind(sector)): Uint8Array {
   if (isDataKind(kind)) return sector.subarray(SECTOR_FIELDS[kind].dataAt, SECTOR_FIELDS[kind].edcAt);
   return sector.subarray(kind === "audio" ? 0 : SUBHEADER_AT, RAW_SECTOR_BYTES);
@@ -137,7 +140,7 @@ export function sealSector(sector: Uint8Array, kind: DataSectorKind): void {
   if (kind !== "form2") writeEcc(sector);
 }
 
-/** Options of {@link buildSector}. */
+/** Options of {@link buildSector}. @public */
 export interface BuildSectorOptions {
   /** For Mode 2. The form bit is set to suit the kind; Form 1 is marked as data unless a submode is given. */
   readonly subheader?: Partial<SectorSubheader>;
@@ -161,7 +164,7 @@ export function fillSector(
   sealSector(sector, kind);
 }
 
-/** A whole raw sector around `data`, which is padded with zeros: sync, header, subheader, EDC and parity. */
+/** A whole raw sector around `data`, which is padded with zeros: sync, header, subheader, EDC and parity. @public */
 export function buildSector(
   kind: DataSectorKind,
   address: Lba,

@@ -4,7 +4,7 @@ import type { Toc, Track } from "./disc.js";
 import { decodeBcdAddress, encodeBcdAddress } from "./sector.js";
 import { controlOf, indexAt, trackAt, trackBegin, trackEnd } from "./toc.js";
 
-/** Subcode Q that tells where a sector is. */
+/** Subcode Q that tells where a sector is. @public */
 export interface SubcodePosition {
   /** Tells the three kinds of subcode Q apart. */
   readonly kind: "position";
@@ -20,7 +20,7 @@ export interface SubcodePosition {
   readonly address: Lba;
 }
 
-/** Subcode Q that carries the media catalogue number. Of the time, only the frame is left. */
+/** Subcode Q that carries the media catalogue number. Of the time, only the frame is left. @public */
 export interface SubcodeMcn {
   /** Tells the three kinds of subcode Q apart. */
   readonly kind: "mcn";
@@ -32,7 +32,7 @@ export interface SubcodeMcn {
   readonly frame: number;
 }
 
-/** Subcode Q that carries the track's ISRC. Of the time, only the frame is left. */
+/** Subcode Q that carries the track's ISRC. Of the time, only the frame is left. @public */
 export interface SubcodeIsrc {
   /** Tells the three kinds of subcode Q apart. */
   readonly kind: "isrc";
@@ -44,7 +44,7 @@ export interface SubcodeIsrc {
   readonly frame: number;
 }
 
-/** One sector's subcode Q. */
+/** One sector's subcode Q. @public */
 export type SubcodeQ = SubcodePosition | SubcodeMcn | SubcodeIsrc;
 
 export const RAW_SUBCODE_BYTES = 96;
@@ -76,7 +76,7 @@ function payloadOf(q: SubcodeQ): number[] {
   return [track, toBcd(q.index), ...encodeBcdAddress(lba(q.relative - LBA_OFFSET)), 0, ...encodeBcdAddress(q.address)];
 }
 
-/** The 12 bytes of a subcode Q frame, CRC included. */
+/** The 12 bytes of a subcode Q frame, CRC included. @public */
 export function encodeSubcodeQ(q: SubcodeQ): Uint8Array {
   const bytes = new Uint8Array(SUBCODE_Q_BYTES);
   bytes[0] = (q.control << 4) | ADR[q.kind];
@@ -104,7 +104,7 @@ function unpackIsrc(bytes: Uint8Array): string {
   return String.fromCharCode(...letters) + hexBytes(bytes.subarray(5, FRAME_AT)).slice(0, 7);
 }
 
-/** Reads 12 bytes of subcode Q. Undefined if the CRC fails, a digit is impossible or the kind is another. */
+/** Reads 12 bytes of subcode Q. Undefined if the CRC fails, a digit is impossible or the kind is another. @public */
 export function decodeSubcodeQ(
   bytes: Uint8Array,
   { checkCrc = true }: { readonly checkCrc?: boolean } = {},
@@ -124,7 +124,7 @@ export function decodeSubcodeQ(
 export const isMcn = (text: string): boolean => /^\d{13}$/.test(text);
 export const isIsrc = (text: string): boolean => /^[A-Z\d]{5}\d{7}$/.test(text);
 
-/** Channel Q out of 96 bytes of raw subcode, in which each byte holds one bit of each of P to W. */
+/** Channel Q out of 96 bytes of raw subcode, in which each byte holds one bit of each of P to W. @public */
 export function subcodeQOfRaw(raw: Uint8Array): Uint8Array {
   const q = new Uint8Array(SUBCODE_Q_BYTES);
   for (let bit = 0; bit < RAW_SUBCODE_BYTES; bit++) if (raw[bit]! & Q_BIT) q[bit >> 3]! |= 0x80 >> (bit & 7);

@@ -2,7 +2,7 @@ import { DiscwireError } from "../../protocol/index.js";
 import { type Lba, lba } from "./address.js";
 import type { Toc, Track, TrackFlags } from "./disc.js";
 
-/** One session of a disc. */
+/** One session of a disc. @public */
 export interface DiscSession {
   /** From 1. */
   readonly number: number;
@@ -16,7 +16,10 @@ export interface DiscSession {
   readonly leadOut: Lba;
 }
 
-/** What a disc's tracks add up to: `data` is Mode 1 only, `xa` has Mode 2, and `mixed` has audio as well as data. */
+/**
+ * What a disc's tracks add up to: `data` is Mode 1 only, `xa` has Mode 2, and `mixed` has audio as well as data.
+ * @public
+ */
 export type DiscMode = "audio" | "data" | "xa" | "cd-i" | "mixed";
 
 /** The address of the first track in the high-density area of every GD-ROM. */
@@ -48,12 +51,12 @@ export function trackEnd(track: Track): Lba {
   return lba(track.start + track.sectors);
 }
 
-/** The track that holds an address, pregap included; undefined between sessions and beyond the disc. */
+/** The track that holds an address, pregap included; undefined between sessions and beyond the disc. @public */
 export function trackAt(toc: Toc, address: Lba): Track | undefined {
   return toc.tracks.find((track) => address >= track.start - track.pregap && address < track.start + track.sectors);
 }
 
-/** The track of that number, or `track-missing`. */
+/** The track of that number, or `track-missing`. @public */
 export function trackNumbered(toc: Toc, number: number): Track {
   const track = toc.tracks.find((candidate) => candidate.number === number);
   if (track) return track;
@@ -66,7 +69,7 @@ export function indexAt(track: Track, address: Lba): number {
   return address < track.start ? 0 : 1 + track.indexes.filter((index) => index <= address).length;
 }
 
-/** The sessions of a disc, in order. */
+/** The sessions of a disc, in order. @public */
 export function sessionsOf(toc: Toc): DiscSession[] {
   return [...new Set(toc.tracks.map((track) => track.session))].map((number) => {
     const tracks = toc.tracks.filter((track) => track.session === number);
@@ -75,7 +78,7 @@ export function sessionsOf(toc: Toc): DiscSession[] {
   });
 }
 
-/** The mode of a disc, from its table of contents alone. */
+/** The mode of a disc, from its table of contents alone. @public */
 export function discMode({ tracks, discType }: Toc): DiscMode {
   if (discType === "cd-i") return "cd-i";
   const data = tracks.filter((track) => track.type !== "audio");

@@ -12,7 +12,7 @@ const REREAD_SECTORS = 150;
 const REREADS = 4;
 const PROBE_GROWTH = 1.05;
 
-/** How a drive reads audio, going by its timing. */
+/** How a drive reads audio, going by its timing. @public */
 export interface AudioDriveAnalysis {
   /** How long a seek across the audio takes. */
   readonly seekMs: number;
@@ -40,7 +40,7 @@ async function measureCache(guard: CacheGuard, run: Span, options: AbortOptions)
   return cached;
 }
 
-/** Measures a drive's speed, seeks, cache and jitter on the audio of the disc in it, whose tracks are `toc`. */
+/** Measures a drive's speed, seeks, cache and jitter on the audio of the disc in it, whose tracks are `toc`. @public */
 export async function analyzeAudioDrive(
   drive: Drive,
   toc: Toc,

@@ -12,7 +12,7 @@ import type { DriveState } from "../mmc/index.js";
 import type { Drive } from "./drive.js";
 import { type DiscTrait, discTraits } from "./survey.js";
 
-/** What a drive says of the disc in it. Whatever it will not tell is undefined. */
+/** What a drive says of the disc in it. Whatever it will not tell is undefined. @public */
 export interface DriveDiscReport {
   /** What kind of disc it is. */
   readonly holds: readonly DiscTrait[] | undefined;
@@ -24,7 +24,7 @@ export interface DriveDiscReport {
   readonly dvd: DvdPhysicalFormat | undefined;
 }
 
-/** What {@link describeDrive} finds. Whatever the drive will not tell is undefined. */
+/** What {@link describeDrive} finds. Whatever the drive will not tell is undefined. @public */
 export interface DriveReport {
   /** The name that the drive was opened by. */
   readonly name: string;
@@ -57,7 +57,7 @@ async function describeDisc(drive: Drive, options: AbortOptions): Promise<DriveD
   };
 }
 
-/** Asks a drive what it is, can do and holds, once its disc has spun up. */
+/** Asks a drive what it is, can do and holds, once its disc has spun up. @public */
 export async function describeDrive(drive: Drive, options: AbortOptions = {}): Promise<DriveReport> {
   await ifTold(drive.waitUntilReady(options));
   const state = await drive.state(options);

@@ -30,7 +30,7 @@ import { regionsOf } from "./regions.js";
 import { type BadSectorRun, type SalvagedSectors, type SalvageOptions, Salvager } from "./salvage.js";
 import { SubcodeReader } from "./subcode-reader.js";
 
-/** Options of `Drive.openDisc`. Those of {@link SalvageOptions} apply to all of the disc's reads. */
+/** Options of `Drive.openDisc`. Those of {@link SalvageOptions} apply to all of the disc's reads. @public */
 export interface OpenDriveDiscOptions extends ReadTocOptions, SalvageOptions {
   /** Also finds pregaps, indexes, ISRCs, the catalogue number and pre-emphasis in the subcode. It costs a few seeks a track. */
   readonly scan?: boolean;
@@ -53,7 +53,7 @@ function flawError(name: string, { start, count, flaw }: BadSectorRun): Discwire
 
 const drives = new WeakMap<CarefulReading, Drive>();
 
-/** The disc in a drive. Data is checked by header and EDC, and audio is confirmed by reading it again. */
+/** The disc in a drive. Data is checked by header and EDC, and audio is confirmed by reading it again. @public */
 export class DriveDisc extends Resource implements Disc {
   /** Always `drive`. */
   readonly format = "drive";
@@ -227,7 +227,7 @@ export class DriveDisc extends Resource implements Disc {
   }
 }
 
-/** The drive that a disc is in, also through a wrapper that passes `careful` on. Undefined for an image. */
+/** The drive that a disc is in, also through a wrapper that passes `careful` on. Undefined for an image. @public */
 export function driveOf(disc: Disc): Drive | undefined {
   return disc.careful && drives.get(disc.careful);
 }

@@ -3,7 +3,10 @@ import type { AbortOptions } from "../core/index.js";
 import { MmcDevice, notADrive, type ScsiTransport } from "../mmc/index.js";
 import { type DriveDisc, type OpenDriveDiscOptions, openDriveDisc } from "./drive-disc.js";
 
-/** A CD drive, real or simulated: its MMC commands, and the disc in it. Closing the drive closes its transport. */
+/**
+ * A CD drive, real or simulated: its MMC commands, and the disc in it. Closing the drive closes its transport.
+ * @public
+ */
 export class Drive extends MmcDevice {
   /** Like the constructor, but it checks that the device is a CD drive, and closes the transport if it is not. */
   static async open(transport: ScsiTransport, options?: AbortOptions): Promise<Drive> {

@@ -3,7 +3,7 @@ import { openScsiTransport, systemDriveNames } from "../mmc/index.node.js";
 import { Drive } from "./drive.js";
 import { type DriveFilter, type DriveListing, surveyDrives } from "./survey.js";
 
-/** Options of {@link listDrives} and {@link findDrive}. */
+/** Options of {@link listDrives} and {@link findDrive}. @public */
 export interface ListDrivesOptions extends DriveFilter {
   /** The devices to look at, in place of the system's CD drives. */
   readonly among?: readonly string[];
@@ -11,13 +11,13 @@ export interface ListDrivesOptions extends DriveFilter {
   readonly open?: (name: string) => Promise<Drive>;
 }
 
-/** The drives that pass the filter. One that could not be asked is listed too, with its `problem`. */
+/** The drives that pass the filter. One that could not be asked is listed too, with its `problem`. @public */
 export async function listDrives(options: ListDrivesOptions = {}): Promise<DriveListing[]> {
   const open = async (name: string): Promise<Drive> => Drive.open(await openScsiTransport(name), options);
   return surveyDrives(options.among ?? (await systemDriveNames()), options.open ?? open, options);
 }
 
-/** The name of the first drive that passes the filter, preferring one that holds a disc. */
+/** The name of the first drive that passes the filter, preferring one that holds a disc. @public */
 export async function findDrive(options: ListDrivesOptions = {}): Promise<string> {
   const among = options.among ?? (await systemDriveNames());
   const filtered = Boolean(options.holding ?? options.holdingAny ?? options.matches);

@@ -4,7 +4,7 @@ import type { AbortOptions, WorkOptions } from "../core/index.js";
 import { type Toc, type Track, trackEnd } from "../disc/index.js";
 import type { Drive } from "./drive.js";
 
-/** Options of {@link playTracks}. */
+/** Options of {@link playTracks}. @public */
 export interface PlayTracksOptions extends WorkOptions {
   /** The number of the first track; the first audio track by default. */
   readonly from?: number;
@@ -12,7 +12,7 @@ export interface PlayTracksOptions extends WorkOptions {
   readonly to?: number;
 }
 
-/** Options of {@link followPlay}. */
+/** Options of {@link followPlay}. @public */
 export interface FollowPlayOptions extends AbortOptions {
   /** Hears the position twice a second. */
   readonly onPosition?: (position: PlayPosition) => void;
@@ -39,14 +39,14 @@ function chooseTracks({ tracks }: Toc, { from, to }: PlayTracksOptions): [first:
   throw new DiscwireError("usage", `Tracks ${first.number} to ${to} are not one stretch of audio.`);
 }
 
-/** Starts to play audio tracks through the drive's own outputs. The drive plays on by itself. */
+/** Starts to play audio tracks through the drive's own outputs. The drive plays on by itself. @public */
 export async function playTracks(drive: Drive, options: PlayTracksOptions = {}): Promise<void> {
   // An opened disc knows where the pregap of a data track begins, which must not be played.
   const [first, last] = chooseTracks((await drive.openDisc(options)).toc, options);
   await drive.audio.play(first.start, trackEnd(last) - first.start, options);
 }
 
-/** Waits until the drive is no longer playing, and gives its last position. An abort stops the playing. */
+/** Waits until the drive is no longer playing, and gives its last position. An abort stops the playing. @public */
 export async function followPlay(drive: Drive, { signal, onPosition }: FollowPlayOptions = {}): Promise<PlayPosition> {
   try {
     for (;;) {

@@ -22,7 +22,7 @@ import { type Region, regionsOf } from "./regions.js";
 export const SALVAGE_RETRIES = 8;
 export const MOST_RETRIES = 1000;
 
-/** How hard to try for a drive's sectors. */
+/** How hard to try for a drive's sectors. @public */
 export interface SalvageOptions extends WorkOptions {
   /** How many rounds of re-reading in a row may bring no progress: 0 to 1000, and 8 by default. */
   readonly retries?: number;
@@ -34,7 +34,7 @@ export interface SalvageOptions extends WorkOptions {
   readonly c2?: boolean;
 }
 
-/** Neighbouring sectors with the same flaw. */
+/** Neighbouring sectors with the same flaw. @public */
 export interface BadSectorRun {
   /** The first of them. */
   readonly start: Lba;
@@ -44,7 +44,7 @@ export interface BadSectorRun {
   readonly flaw: SectorFlaw;
 }
 
-/** Raw sectors as well as they could be read. An unreadable one is zeros. */
+/** Raw sectors as well as they could be read. An unreadable one is zeros. @public */
 export interface SalvagedSectors {
   /** The address of the first sector. */
   readonly start: Lba;

@@ -102,6 +102,7 @@ function withCodes(
 /**
  * A disc's table of contents with what only its subcode tells: pregaps, indexes, ISRCs, the catalogue number and
  * pre-emphasis. It rejects with `subcode-unsupported` if the drive gives none.
+ * @public
  */
 export async function scanSubcode(disc: Disc, options: WorkOptions = {}): Promise<Toc> {
   const map = new PositionMap(disc, options);

@@ -18,11 +18,11 @@ export const DISC_TRAITS = [
   "blank",
   "erasable",
 ] as const;
-/** Something that is true of the disc in a drive. `dvd` covers every later kind of disc too. */
+/** Something that is true of the disc in a drive. `dvd` covers every later kind of disc too. @public */
 export type DiscTrait =
   "disc" | "audio" | "data" | "mixed" | "xa" | "cd-i" | "multisession" | "dvd" | "blank" | "erasable";
 
-/** A drive that was found. One that could not be asked has only its name and a `problem`. */
+/** A drive that was found. One that could not be asked has only its name and a `problem`. @public */
 export interface DriveListing {
   /** The name to open it by. */
   readonly name: string;
@@ -36,7 +36,7 @@ export interface DriveListing {
   readonly problem?: { readonly code: AnyErrorCode; readonly message: string; readonly hint: string | undefined };
 }
 
-/** Which drives are wanted. All that is given must be true. */
+/** Which drives are wanted. All that is given must be true. @public */
 export interface DriveFilter extends AbortOptions {
   /** The disc has all of these traits. */
   readonly holding?: readonly DiscTrait[];

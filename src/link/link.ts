@@ -3,6 +3,7 @@ import type { Clock, Closable } from "../core/index.js";
 /**
  * A serial line: 8 data bits, no parity, one stop bit, no flow control. It opens at 9600 baud. Once the line is
  * gone, every call fails with `link-closed`.
+ * @public
  */
 export interface Link extends Closable {
   /** For messages: `/dev/ttyUSB0`, `tcp:localhost:7000`, `sim:220`. */

@@ -5,7 +5,7 @@ import { Inbox } from "./inbox.js";
 import type { Link } from "./link.js";
 import { explainPortError } from "./serial-errors.node.js";
 
-/** A serial port that the system knows of. */
+/** A serial port that the system knows of. @public */
 export interface SerialPortInfo {
   /** The name to open it by, such as `/dev/ttyUSB0` or `COM3`. */
   readonly path: string;
@@ -25,7 +25,7 @@ function promised(start: (done: Done) => void): Promise<void> {
   return new Promise((resolve, reject) => start((error) => (error ? reject(error) : resolve())));
 }
 
-/** Opens a serial port at 9600 baud with RTS and DTR raised. */
+/** Opens a serial port at 9600 baud with RTS and DTR raised. @public */
 export async function openSerialLink(path: string): Promise<Link> {
   const { SerialPort } = await import("serialport");
   const port: SerialPort = new SerialPort({ path, baudRate: 9600, autoOpen: false });
@@ -80,7 +80,7 @@ export async function openSerialLink(path: string): Promise<Link> {
   };
 }
 
-/** The serial ports of this computer. */
+/** The serial ports of this computer. @public */
 export async function listSerialPorts(): Promise<SerialPortInfo[]> {
   const { SerialPort } = await import("serialport");
   // On Linux the listing needs udevadm, which containers and small systems lack.

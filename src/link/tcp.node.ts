@@ -7,7 +7,7 @@ import type { Link } from "./link.js";
 
 const CONNECT_TIMEOUT_MS = 10_000;
 
-/** Connects to an emulator's or a terminal server's serial port. TCP carries no baud rate and no break. */
+/** Connects to an emulator's or a terminal server's serial port. TCP carries no baud rate and no break. @public */
 export async function openTcpLink(host: string, port: number, { signal }: AbortOptions = {}): Promise<Link> {
   const name = `tcp:${host}:${checkInteger("A TCP port", port, 1, 65535)}`;
   const socket = connect({ host, port, noDelay: true, timeout: CONNECT_TIMEOUT_MS });

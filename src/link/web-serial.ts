@@ -3,7 +3,7 @@ import { closable, systemClock } from "../core/index.js";
 import { Inbox } from "./inbox.js";
 import type { Link } from "./link.js";
 
-/** The part of Web Serial's `SerialPort` that is used. */
+/** The part of Web Serial's `SerialPort` that is used. @public */
 export interface WebSerialPort {
   /** What arrives, while the port is open. */
   readonly readable: ReadableStream<Uint8Array> | null;
@@ -63,7 +63,10 @@ async function openAt(
   };
 }
 
-/** A {@link Link} over a port from `navigator.serial.requestPort()`. It is opened at 9600 baud, with RTS and DTR raised. */
+/**
+ * A {@link Link} over a port from `navigator.serial.requestPort()`. It is opened at 9600 baud, with RTS and DTR raised.
+ * @public
+ */
 export async function openWebSerialLink(port: WebSerialPort): Promise<Link> {
   const name = "the serial port";
   const inbox = new Inbox(name);

@@ -14,7 +14,7 @@ import {
 import { type AbortOptions, JobQueue } from "../core/index.js";
 import type { ScsiCommand, ScsiResult, ScsiTransport } from "./transport.js";
 
-/** Options of a call that waits for a drive. */
+/** Options of a call that waits for a drive. @public */
 export interface DriveWaitOptions extends AbortOptions {
   /** How long to wait for a drive that is busy or spinning up. */
   readonly waitMs?: number;

@@ -48,12 +48,16 @@ const INQUIRY_BYTES = 36;
 const DVD_PHYSICAL_BYTES = 2052;
 const TOC_HEADER_BYTES = 4;
 
-/** Rejects if the disc is no longer in the drive. With `force` it asks, even if the drive has signalled no change. */
+/**
+ * Rejects if the disc is no longer in the drive. With `force` it asks, even if the drive has signalled no change.
+ * @public
+ */
 export type DiscCheck = (options: AbortOptions & { readonly force?: boolean }) => Promise<void>;
 
 /**
  * The MMC commands of a CD drive, with no policy for reading. Calls wait for a disc that is spinning up, and a refusal
  * by the drive rejects with a `DiscwireError` whose details hold the sense. Closing it closes its transport.
+ * @public
  */
 export class MmcDevice extends Resource {
   /** Playback through the drive's own outputs. */

@@ -22,7 +22,10 @@ function timeOf(address: number): number[] {
   return [minute, second, frame];
 }
 
-/** A drive's own audio player. The sound comes from its headphone or analogue socket, not through the computer. */
+/**
+ * A drive's own audio player. The sound comes from its headphone or analogue socket, not through the computer.
+ * @public
+ */
 export class DriveAudio {
   /** @internal */
   constructor(private readonly runner: CommandRunner) {}

@@ -3,7 +3,7 @@ import { ALL_PAGES, buildModeData, Cdb, type ModeData, PageControl, parseModeDat
 import type { AbortOptions } from "../core/index.js";
 import type { CommandRunner } from "./command-runner.js";
 
-/** Options of `Drive.modeSense`. */
+/** Options of `Drive.modeSense`. @public */
 export interface ModeSenseOptions extends AbortOptions {
   /** Which of the page's values; `current` by default. */
   readonly values?: "current" | "changeable" | "default" | "saved";

@@ -5,13 +5,13 @@ import { REFUSALS } from "./command-runner.js";
 import { cdReading, type SectorReader } from "./sector-reader.js";
 import { qFramesOf, skewsOf } from "./subcode-frames.js";
 
-/** Options of `Drive.readCd`. */
+/** Options of `Drive.readCd`. @public */
 export interface ReadCdOptions extends ReadCdForm, AbortOptions {
   /** With `false`, the sectors come from one command, and there may be fewer than were asked for. */
   readonly split?: boolean;
 }
 
-/** The streams of a READ CD, each with its sectors back to back. One that was not asked for is empty. */
+/** The streams of a READ CD, each with its sectors back to back. One that was not asked for is empty. @public */
 export interface ReadCdResult {
   /** How many sectors came. */
   readonly count: number;

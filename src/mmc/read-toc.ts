@@ -17,7 +17,7 @@ import type { AbortOptions, WorkOptions } from "../core/index.js";
 import { Control, flagsOfControl, LBA_OFFSET, lba, sessionGapAfter, type Toc, type Track } from "../disc/index.js";
 import { type CommandRunner, unlessRefused } from "./command-runner.js";
 
-/** Options of `Drive.readToc`. */
+/** Options of `Drive.readToc`. @public */
 export interface ReadTocOptions extends WorkOptions {
   /** How the drive writes the numbers of its full TOC. It is detected unless given. */
   readonly tocEncoding?: "binary" | "bcd";

@@ -3,7 +3,7 @@ import { Cdb, type MediaEvent, parseDiscInformation, parseMediaEvent, Senses } f
 import type { AbortOptions } from "../core/index.js";
 import { type CommandRunner, type DriveWaitOptions, unlessRefused } from "./command-runner.js";
 
-/** Whether a drive can be read now, and if not, why. */
+/** Whether a drive can be read now, and if not, why. @public */
 export type DriveState = "ready" | "not-ready" | "no-disc" | "tray-open";
 
 export const DISC_INFORMATION_BYTES = 34;

@@ -1,6 +1,6 @@
 import type { AbortOptions, Clock, Closable } from "../core/index.js";
 
-/** One SCSI command. Data goes one way at most. */
+/** One SCSI command. Data goes one way at most. @public */
 export interface ScsiCommand {
   /** The command block. */
   readonly cdb: Uint8Array;
@@ -12,7 +12,7 @@ export interface ScsiCommand {
   readonly timeoutMs?: number;
 }
 
-/** What a drive answered. */
+/** What a drive answered. @public */
 export interface ScsiResult {
   /** The SCSI status byte: 0 good, 2 check condition, 8 busy. */
   readonly status: number;
@@ -22,7 +22,7 @@ export interface ScsiResult {
   readonly sense: Uint8Array;
 }
 
-/** Carries SCSI commands to one drive. */
+/** Carries SCSI commands to one drive. @public */
 export interface ScsiTransport extends Closable {
   /** For messages: `/dev/sr0`, `E:`, `sim:disc.cue`. */
   readonly name: string;

@@ -32,7 +32,7 @@ async function openBareTransport(name: string, options: OpenSourceOptions): Prom
   return await openScsiTransport(deviceNameOf(name, options));
 }
 
-/** Like {@link openDrive}, but it sends nothing and gives the bare transport, for commands of one's own. */
+/** Like {@link openDrive}, but it sends nothing and gives the bare transport, for commands of one's own. @public */
 export async function openTransport(name?: string, options: OpenSourceOptions = {}): Promise<ScsiTransport> {
   const transport = await openBareTransport(name ?? (await findDrive({ signal: options.signal })), options);
   const { signal, onWarning } = options;
@@ -44,12 +44,13 @@ export async function openTransport(name?: string, options: OpenSourceOptions = 
 /**
  * Opens a drive by its name: a device node, a drive letter, `sim:IMAGE`, `grpc:HOST:PORT` or `replay:FILE`. With no
  * name, it opens the one that {@link findDrive} gives.
+ * @public
  */
 export async function openDrive(name?: string, options: OpenSourceOptions = {}): Promise<Drive> {
   return await Drive.open(await openTransport(name, options), options);
 }
 
-/** The disc in a drive, by any name that {@link openDrive} takes. Closing the disc closes the drive. */
+/** The disc in a drive, by any name that {@link openDrive} takes. Closing the disc closes the drive. @public */
 export async function openDriveDisc(name?: string, options: OpenSourceOptions = {}): Promise<DriveDisc> {
   const { signal, onProgress, onWarning, scan = true } = options;
   const drive = await openDrive(name, options);

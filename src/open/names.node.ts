@@ -3,7 +3,7 @@ import { DiscwireError, isDiscwireError } from "../../protocol/index.js";
 import type { ConnectBridgeOptions } from "../bridge/index.node.js";
 import type { Closable } from "../core/index.js";
 
-/** Options of opening anything by its name. `token` and `ca` are for a name that begins with `grpc:`. */
+/** Options of opening anything by its name. `token` and `ca` are for a name that begins with `grpc:`. @public */
 export interface OpenByNameOptions extends ConnectBridgeOptions {
   /** The folder that relative paths start from; the process's own unless given. */
   readonly cwd?: string;

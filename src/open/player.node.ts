@@ -4,7 +4,10 @@ import type { Link } from "../link/index.js";
 import { listSerialPorts, openSerialLink, openTcpLink, type SerialPortInfo } from "../link/index.node.js";
 import { afterScheme, type OpenByNameOptions, pathOf, recorded } from "./names.node.js";
 
-/** Options of {@link openPlayer}. Those of connecting do not apply to a bridge, whose player is already connected. */
+/**
+ * Options of {@link openPlayer}. Those of connecting do not apply to a bridge, whose player is already connected.
+ * @public
+ */
 export interface OpenPlayerOptions extends ConnectPlayerOptions, OpenByNameOptions {}
 
 /** USB adapters if there are any, since a computer lists built-in ports that have no socket. */
@@ -56,6 +59,7 @@ async function openBareLink(name: string, options: OpenByNameOptions): Promise<L
 /**
  * Opens the line to a player by its name: a device, `COM3`, `tcp:HOST:PORT`, `replay:FILE`, `sim` or `sim:MODEL`. With
  * no name, it opens the computer's only plausible serial port.
+ * @public
  */
 export async function openLink(name?: string, options: OpenByNameOptions = {}): Promise<Link> {
   const link = await openBareLink(name ?? onlyPort(await listSerialPorts()), options);
@@ -67,7 +71,10 @@ export async function openLink(name?: string, options: OpenByNameOptions = {}): 
   );
 }
 
-/** Connects to a player by any name that {@link openLink} takes, or to the one behind a bridge at `grpc:HOST:PORT`. */
+/**
+ * Connects to a player by any name that {@link openLink} takes, or to the one behind a bridge at `grpc:HOST:PORT`.
+ * @public
+ */
 export async function openPlayer(name?: string, options: OpenPlayerOptions = {}): Promise<Player> {
   const address = afterScheme("grpc", name ?? "");
   if (address !== undefined) return await (await import("./remote.node.js")).openRemotePlayer(address, options);

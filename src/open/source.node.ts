@@ -4,7 +4,7 @@ import { openDiscFile } from "../disc/index.node.js";
 import { isDriveName, type OpenSourceOptions } from "./drive-names.node.js";
 import { afterScheme, pathOf } from "./names.node.js";
 
-/** Opens a disc by its name: the path of an image, or any name that {@link openDrive} takes. */
+/** Opens a disc by its name: the path of an image, or any name that {@link openDrive} takes. @public */
 export async function openSource(name: string, options: OpenSourceOptions = {}): Promise<Disc> {
   if (!(await isDriveName(name, options))) return await openDiscFile(pathOf(name, options), options);
   try {

@@ -51,7 +51,7 @@ function protecting(device: Link | ScsiTransport, options: RecordOptions): Recor
   return { ...options, inputs: [...(options.inputs ?? []), ...(sourceFiles ?? [])] };
 }
 
-/** The same link, with every byte and its time also written to a file. Closing it closes both. */
+/** The same link, with every byte and its time also written to a file. Closing it closes both. @public */
 export async function recordLink(link: Link, path: string, options: RecordOptions = {}): Promise<Link> {
   const { note, ...recorder } = recorderOf(
     await RecordingWriter.create(path, { kind: "serial", name: link.name }, protecting(link, options)),
@@ -67,7 +67,7 @@ export async function recordLink(link: Link, path: string, options: RecordOption
   };
 }
 
-/** The same transport, with every command and its answer also written to a file. Closing it closes both. */
+/** The same transport, with every command and its answer also written to a file. Closing it closes both. @public */
 export async function recordTransport(
   transport: ScsiTransport,
   path: string,

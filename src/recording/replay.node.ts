@@ -14,7 +14,7 @@ import type { ScsiResult, ScsiTransport } from "../mmc/index.js";
 import { thisBuild } from "./format.node.js";
 import { RecordingReader } from "./reader.node.js";
 
-/** Options of playing a recording back. */
+/** Options of playing a recording back. @public */
 export interface ReplayOptions {
   /**
    * `exact` holds the host to what it did when it was recorded. `simulated` answers any host from a simulated device that

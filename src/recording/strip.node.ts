@@ -7,7 +7,10 @@ import { RecordingReader } from "./reader.node.js";
 
 const EVENTS_IN_A_WRITE = 500;
 
-/** Copies a recording without any byte of a ROM, save, program or sector, so that it can be shared. It never replaces `from`. */
+/**
+ * Copies a recording without any byte of a ROM, save, program or sector, so that it can be shared. It never replaces `from`.
+ * @public
+ */
 export async function stripRecording(
   from: string,
   to: string,

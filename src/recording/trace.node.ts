@@ -3,7 +3,10 @@ import { type AbortOptions, breathe, type Closable, closable } from "../core/ind
 import { type DecodedEvent, decodeEvents } from "./decode.js";
 import { RecordingReader } from "./reader.node.js";
 
-/** One step of a recording: a turn on a serial line, a drive's command with its answer, or a change of state. */
+/**
+ * One step of a recording: a turn on a serial line, a drive's command with its answer, or a change of state.
+ * @public
+ */
 export interface TraceEvent {
   /** Milliseconds since the start of the recording. */
   readonly atMs: number;
@@ -19,7 +22,7 @@ export interface TraceEvent {
   readonly data: Uint8Array;
 }
 
-/** A recording that is open for reading. */
+/** A recording that is open for reading. @public */
 export interface Recording extends Closable {
   /** What was recorded, and by which version. */
   readonly header: RecordingHeader;
@@ -36,7 +39,10 @@ function traceOf({ event, label }: DecodedEvent): TraceEvent {
   return { atMs, direction, label, cdb: command?.cdb, size: data.length + omittedBytes, data };
 }
 
-/** Opens a recording of any version, whole, stripped or cut short, to read what crossed the line or reached the drive. */
+/**
+ * Opens a recording of any version, whole, stripped or cut short, to read what crossed the line or reached the drive.
+ * @public
+ */
 export async function openRecording(path: string): Promise<Recording> {
   const reader = await RecordingReader.open(path);
   return {

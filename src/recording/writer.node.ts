@@ -8,7 +8,10 @@ import { FileSet, lookAt, move, onFileSync, type WriteOptions, writeOutputFile }
 import { RecordingEncoder } from "./format.node.js";
 import { RecordingReader } from "./reader.node.js";
 
-/** Options of making a recording. If `signal` has fired when it is closed, it counts as that of an interrupted run. */
+/**
+ * Options of making a recording. If `signal` has fired when it is closed, it counts as that of an interrupted run.
+ * @public
+ */
 export interface RecordOptions extends WriteOptions, Pick<WorkOptions, "signal" | "onWarning"> {}
 
 /** What an interrupted run left at `path`, if that is what the file is. */

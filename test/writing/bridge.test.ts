@@ -36,6 +36,7 @@ test.each([
   "bram get a.sav YS new/ys.entry",
   "bram get a.sav YS old/boot-block.bin --force",
   "bram put a.sav b.sav",
+  "bram rm a.sav YS",
   "bram merge a.sav b.sav --out new/all.sav",
   "bram format a.sav --force",
   "bram convert a.sav b.sav --to wii --force",
@@ -47,7 +48,10 @@ test.each([
   const run = (cwd: string) => discwire(line.split(" "), { cwd });
   const stops = process.env.DISCWIRE_STOPS ? undefined : 2;
   expect(
-    await proveLosesNothing({ prepare: (folder) => prepare(folder, line), run, normalize }, stops),
+    await proveLosesNothing(
+      { prepare: (folder) => prepare(folder, line), run, normalize, once: line.includes(" rm ") },
+      stops,
+    ),
   ).toBeGreaterThan(0);
 });
 

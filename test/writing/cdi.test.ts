@@ -55,6 +55,11 @@ describe.each([
   });
 });
 
+test.each(["-a 400000 -s 16 -u file", "-info file"])("cdilink %s loses nothing", async (line) => {
+  const run = (cwd: string) => discwire(`cdilink ${PORT.slice(1)} ${line}`.split(" "), { cwd });
+  expect(await proveLosesNothing({ prepare: (folder) => put(folder, "file", "old"), run }, TRIES)).toBeGreaterThan(3);
+});
+
 test("the saves that a write replaces are kept whole, once", async () => {
   const run = async (folder: string) =>
     void expect(await loadNvramBackup(await keepReplaced(folder, { files: OLD_SAVES }))).toEqual(OLD_SAVES);

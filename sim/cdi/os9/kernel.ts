@@ -14,7 +14,7 @@ export class ProcessEnd {
   constructor(readonly status: number) {}
 }
 
-/** Sees each system call before it is made. An OS-9 error number makes the call fail with it. */
+/** Sees each system call before it is made. An OS-9 error number makes the call fail with it. @public */
 export type CallHook = (
   call: number,
   registers: { readonly d: Uint32Array; readonly a: Uint32Array },

@@ -14,7 +14,7 @@ const READ_WRITE = Os9Mode.read | Os9Mode.write;
 const BYTE_MS = 0.004;
 const SHORT_TRANSFER_BYTES = 256;
 
-/** A simulated player's save memory. Names match without regard to case. */
+/** A simulated player's save memory. Names match without regard to case. @public */
 export interface SimulatedNvram {
   /** The bytes that the file system has, its own records included. */
   readonly capacity: number;

@@ -30,8 +30,15 @@ export type HostMessage = ClassicFrame | CheckedFrame | LoneByte;
 
 /** The bytes between a classic request's type and its data or check byte. */
 const CLASSIC_FIELD_BYTES: Readonly<Record<ClassicFrame["type"], number>> = {
-  write: 2, read: 2, buffer: 2, os9Call: 6, end: 0,
-  address: 4, execute: 4, baudRate: 4, registers: 4,
+  write: 2,
+  read: 2,
+  buffer: 2,
+  os9Call: 6,
+  end: 0,
+  address: 4,
+  execute: 4,
+  baudRate: 4,
+  registers: 4,
 };
 const CHECKED_HEAD_BYTES = 5;
 const CHECKED_CRC_BYTES = 4;

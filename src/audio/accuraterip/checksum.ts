@@ -7,7 +7,7 @@ export const EDGE_SAMPLES = 5 * SAMPLES_PER_SECTOR;
 /** The sector of each track whose own checksum is stored for finding offsets. */
 export const PROBE_SECTOR = 450;
 
-/** A track's two AccurateRip checksums, as unsigned 32-bit numbers. */
+/** A track's two AccurateRip checksums, as unsigned 32-bit numbers. @public */
 export interface AccurateRipChecksums {
   /** The older one: the sum of each sample times its place, cut to 32 bits. */
   readonly v1: number;
@@ -15,7 +15,7 @@ export interface AccurateRipChecksums {
   readonly v2: number;
 }
 
-/** Whether a track is the disc's first or last audio track, whose outer five sectors do not count. */
+/** Whether a track is the disc's first or last audio track, whose outer five sectors do not count. @public */
 export interface AccurateRipPosition {
   /** It is the first audio track, even if a data track comes before it. */
   readonly first?: boolean;
@@ -53,7 +53,7 @@ export class AccurateRipSummer {
   }
 }
 
-/** The AccurateRip checksums of one track's CD audio, from its index 1 to the next track's. */
+/** The AccurateRip checksums of one track's CD audio, from its index 1 to the next track's. @public */
 export function accurateRipChecksums(audio: Uint8Array, position: AccurateRipPosition = {}): AccurateRipChecksums {
   const summer = new AccurateRipSummer(samplesOf(audio).length, position);
   summer.update(audio);

@@ -7,7 +7,7 @@ const SERVICE = "AccurateRip";
 const RECORD_HEADER_BYTES = 13;
 const ENTRY_BYTES = 9;
 
-/** One checksum that other people got for a track. */
+/** One checksum that other people got for a track. @public */
 export interface AccurateRipEntry {
   /** How many rips gave it. */
   readonly confidence: number;
@@ -17,7 +17,7 @@ export interface AccurateRipEntry {
   readonly offsetChecksum: number;
 }
 
-/** What AccurateRip holds for a disc, by track number. A disc that is not listed has no keys. */
+/** What AccurateRip holds for a disc, by track number. A disc that is not listed has no keys. @public */
 export type AccurateRipEntries = Readonly<Record<number, readonly AccurateRipEntry[]>>;
 
 export function accurateRipPath(toc: Toc): string {
@@ -71,7 +71,7 @@ export function entriesByTrack(records: readonly AccurateRipEntry[][], { tracks 
   return entries;
 }
 
-/** Fetches other people's checksums for a disc. Access to the public server is subject to its owner's terms. */
+/** Fetches other people's checksums for a disc. Access to the public server is subject to its owner's terms. @public */
 export async function lookUpAccurateRip(toc: Toc, options: LookupOptions = {}): Promise<AccurateRipEntries> {
   const url = serviceUrl(SERVICE, options.server ?? ACCURATERIP_SERVER, accurateRipPath(toc));
   const { status, body } = await request(SERVICE, url, options);

@@ -13,7 +13,7 @@ const COMMON_OFFSETS: readonly number[] = [6, 667, 48, 102, 30, 12, 103, 618, 96
 const MOST_TRACKS_TRIED = 3;
 const MOST_CANDIDATES = 32;
 
-/** A read offset with which a whole track matches AccurateRip. */
+/** A read offset with which a whole track matches AccurateRip. @public */
 export interface ReadOffsetMatch {
   /** In samples. If AccurateRip knows only another pressing, this includes that pressing's shift. */
   readonly offset: number;
@@ -32,6 +32,7 @@ const likelihoodOf = ({ offset }: ReadOffsetMatch): number => (offset === 0 ? 1 
 /**
  * Finds a drive's read offset from a disc that AccurateRip knows, likeliest first; nothing if none fits. Pressings of
  * one album are shifted against each other, so where there are several, trust the one that a second disc gives too.
+ * @public
  */
 export async function detectReadOffset(
   disc: Disc,

@@ -4,7 +4,7 @@ import type { Segment } from "../rip/segments.js";
 import { type AccurateRipChecksums, EDGE_SAMPLES } from "./checksum.js";
 import type { AccurateRipEntry } from "./database.js";
 
-/** How a track compares with other people's rips of it, in AccurateRip or in the CUETools database. */
+/** How a track compares with other people's rips of it, in AccurateRip or in the CUETools database. @public */
 export interface AccurateRipVerdict {
   /** `accurate`: someone else got the same audio. `differs`: the track is on record, but only with other audio. */
   readonly status: "accurate" | "differs" | "not-listed";

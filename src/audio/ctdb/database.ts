@@ -12,7 +12,7 @@ const MOST_DEPTH = 32;
 const MOST_SYNDROMES = 16;
 const PARITY_ROW_BYTES = 2 * COLUMNS;
 
-/** One version of a disc's audio that people have reported to the CUETools database (CTDB). */
+/** One version of a disc's audio that people have reported to the CUETools database (CTDB). @public */
 export interface CtdbEntry {
   /** The database's name for the entry. */
   readonly id: string;
@@ -104,6 +104,7 @@ export async function parseCtdb(reply: Uint8Array, toc: Toc): Promise<CtdbEntry[
 /**
  * Fetches what the CUETools database holds for a disc, the most trusted entry first; nothing if the disc is unknown.
  * The database has no disc with data between its audio tracks, so it is not asked about one.
+ * @public
  */
 export async function lookUpCtdb(toc: Toc, options: LookupOptions = {}): Promise<CtdbEntry[]> {
   const url = serviceUrl(SERVICE, options.server ?? CTDB_SERVER, "/lookup2.php");

@@ -2,10 +2,10 @@ import { DiscwireError, swapBytePairs } from "../../../protocol/index.js";
 import { frameBytes, type PcmFormat } from "../pcm.js";
 import { aifcHeader, aiffHeader, auHeader, type HeaderBuilder, wavHeader } from "./headers.js";
 
-/** A kind of sound file. `raw` is little-endian and `raw-be` big-endian; neither has a header. */
+/** A kind of sound file. `raw` is little-endian and `raw-be` big-endian; neither has a header. @public */
 export type SoundFormat = "wav" | "aiff" | "aifc" | "au" | "raw" | "raw-be" | "flac";
 
-/** Vorbis comments by name, such as `TITLE`. Only FLAC stores them. */
+/** Vorbis comments by name, such as `TITLE`. Only FLAC stores them. @public */
 export type SoundTags = Readonly<Record<string, string | number | undefined>>;
 
 export const SOUND_FORMATS: readonly SoundFormat[] = ["wav", "flac", "aiff", "aifc", "au", "raw", "raw-be"];

@@ -5,7 +5,7 @@ import { CD_AUDIO, checkPcmFormat, frameBytes, type PcmFormat } from "../pcm.js"
 import { plainEncoder, SOUND_FORMATS, type SoundEncoder, type SoundFormat, type SoundTags } from "./encoder.js";
 import { FlacEncoder } from "./flac-encoder.js";
 
-/** Options of {@link createSoundFile}. */
+/** Options of {@link createSoundFile}. @public */
 export interface SoundFileOptions {
   /** `wav` by default. */
   readonly format?: SoundFormat;
@@ -21,7 +21,7 @@ export interface SoundFileOptions {
   readonly inputs?: readonly string[];
 }
 
-/** A sound file being written. Closing it before `finish` leaves no file. */
+/** A sound file being written. Closing it before `finish` leaves no file. @public */
 export interface SoundWriter extends Closable {
   /** Adds whole samples: signed, little-endian and interleaved. */
   write(pcm: Uint8Array): Promise<void>;
@@ -84,7 +84,7 @@ async function startWriter(destination: Destination, options: SoundFileOptions):
   };
 }
 
-/** Starts a WAV, AIFF, AIFF-C, AU, raw or FLAC file, which gets its name on `finish`. */
+/** Starts a WAV, AIFF, AIFF-C, AU, raw or FLAC file, which gets its name on `finish`. @public */
 export async function createSoundFile(path: string, options: SoundFileOptions = {}): Promise<SoundWriter> {
   const file = await createOutputFile(path, options);
   const complete = async (header: Uint8Array): Promise<void> => {

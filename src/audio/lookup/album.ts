@@ -2,7 +2,7 @@ import type { CdTextBlock } from "../../disc/index.js";
 
 const LONGEST_TITLE = 1000;
 
-/** The names of one track. */
+/** The names of one track. @public */
 export interface AlbumTrack {
   /** The name of the piece. */
   readonly title?: string;
@@ -14,7 +14,7 @@ export interface AlbumTrack {
   readonly recordingId?: string;
 }
 
-/** The names of a disc and its tracks. They are other people's text: show them as plain text. */
+/** The names of a disc and its tracks. They are other people's text: show them as plain text. @public */
 export interface Album {
   /** Where the names come from; `user` is for a program's own. */
   readonly source: "cd-text" | "gnudb" | "musicbrainz" | "user";

@@ -42,7 +42,7 @@ async function receive(incoming: AsyncIterator<Uint8Array>): Promise<CddbReply> 
   return parseCddbReply(concatBytes(pieces));
 }
 
-/** Like `lookUpGnudb`, over the CDDBP protocol. `server` is `cddbp://HOST` or `cddbp://HOST:PORT`. */
+/** Like `lookUpGnudb`, over the CDDBP protocol. `server` is `cddbp://HOST` or `cddbp://HOST:PORT`. @public */
 export async function lookUpCddbp(toc: Toc, options: LookupOptions): Promise<GnudbAlbum[]> {
   const hello = cddbHello(options);
   const address = parseServer(options.server ?? CDDBP_SERVER);

@@ -13,7 +13,7 @@ const REFUSAL_CODES: readonly number[] = [409, 431, 432, 433, 434, 500];
 /** No real album names the database or quotes its errors. */
 const NOTICE = /unknown\s+application|gnudb/i;
 
-/** An album from gnudb or another CDDB server. */
+/** An album from gnudb or another CDDB server. @public */
 export interface GnudbAlbum extends Album {
   /** The entry as the server sent it, in xmcd format. */
   readonly entry: string;
@@ -99,7 +99,10 @@ export async function queryCddb(exchange: CddbExchange, toc: Toc): Promise<Gnudb
   return albums.sort((left, right) => Number(left.approximate) - Number(right.approximate));
 }
 
-/** A disc's entries in gnudb over HTTP, exact matches first; none if it is unknown. `contact` must be an e-mail address. */
+/**
+ * A disc's entries in gnudb over HTTP, exact matches first; none if it is unknown. `contact` must be an e-mail address.
+ * @public
+ */
 export async function lookUpGnudb(toc: Toc, options: LookupOptions): Promise<GnudbAlbum[]> {
   const hello = cddbHello(options);
   return await queryCddb(async (command) => {

@@ -8,7 +8,7 @@ const ATTEMPTS = 3;
 const LONGEST_WAIT_MS = 30_000;
 const BUSY_STATUSES: readonly number[] = [429, 503];
 
-/** Options of every look-up. */
+/** Options of every look-up. @public */
 export interface LookupOptions extends AbortOptions {
   /** The service's address, in place of the public one. */
   readonly server?: string;

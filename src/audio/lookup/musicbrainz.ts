@@ -70,7 +70,7 @@ export function parseMusicBrainz(reply: Uint8Array, toc: Toc, id: string): Album
   return albums.sort((left, right) => Number(left.approximate) - Number(right.approximate));
 }
 
-/** The releases that hold a disc, exact matches first; none if it is unknown. `contact` is required. */
+/** The releases that hold a disc, exact matches first; none if it is unknown. `contact` is required. @public */
 export async function lookUpMusicBrainz(toc: Toc, options: LookupOptions): Promise<Album[]> {
   const { contact, server = MUSICBRAINZ_SERVER } = options;
   if (!contact || !/^[!-'*-~]{3,200}$/.test(contact) || !/@|^https?:\/\//.test(contact)) {

@@ -6,7 +6,7 @@ import { type Conversion, Converter } from "./reduce.js";
 
 const MOST_DIVIDER = 50.5;
 
-/** Options of {@link createAudioConverter}. With none, the audio stays as it is. */
+/** Options of {@link createAudioConverter}. With none, the audio stays as it is. @public */
 export interface AudioConverterOptions {
   /** Undo the treble boost of a track whose `flags.preEmphasis` is set. */
   readonly deemphasize?: boolean;
@@ -18,7 +18,7 @@ export interface AudioConverterOptions {
   readonly channels?: "mono" | "stereo" | "swapped";
 }
 
-/** Converts one stream of CD audio, in pieces of any size. */
+/** Converts one stream of CD audio, in pieces of any size. @public */
 export interface AudioConverter {
   /** The shape of what `convert` gives, as `createSoundFile` takes it. */
   readonly pcm: PcmFormat;
@@ -48,6 +48,7 @@ function conversionOf(options: AudioConverterOptions): Conversion {
 /**
  * Undoes pre-emphasis, and lowers the rate, bits or channels of CD audio. Each new sample is the mean of those that it
  * stands for, which suits previews; use a resampler where the highest quality matters.
+ * @public
  */
 export function createAudioConverter(options: AudioConverterOptions = {}): AudioConverter {
   const conversion = conversionOf(options);

@@ -67,13 +67,13 @@ export async function chooseAlbum(disc: Disc, options: RipOptions): Promise<Albu
   return chosen ?? (await readAlbumText(disc, options));
 }
 
-/** Options of {@link listAlbums} and {@link findReadOffset}. */
+/** Options of {@link listAlbums} and {@link findReadOffset}. @public */
 export interface DiscEnquiryOptions extends WorkOptions {
   /** The services to ask, and where they are. */
   readonly lookup?: RipLookupOptions;
 }
 
-/** The names that a disc goes by. */
+/** The names that a disc goes by. @public */
 export interface AlbumListing {
   /** Worked out from the table of contents. */
   readonly ids: DiscIds;
@@ -83,7 +83,7 @@ export interface AlbumListing {
   readonly matches: readonly Album[];
 }
 
-/** Gives a disc's ids and all the titles that a rip could use. A look-up that fails is a warning. */
+/** Gives a disc's ids and all the titles that a rip could use. A look-up that fails is a warning. @public */
 export async function listAlbums(disc: Disc, options: DiscEnquiryOptions = {}): Promise<AlbumListing> {
   const matches = await findAlbums(disc.toc, options.lookup ?? {}, options);
   return { ids: await discIds(disc.toc), cdText: await readAlbumText(disc, options), matches };
@@ -111,7 +111,7 @@ export async function findKnownRips(toc: Toc, options: RipOptions): Promise<Know
   };
 }
 
-/** What one disc says of a drive's read offset. */
+/** What one disc says of a drive's read offset. @public */
 export interface ReadOffsetFinding {
   /** The likeliest one, in samples. */
   readonly offset: number;
@@ -121,7 +121,10 @@ export interface ReadOffsetFinding {
   readonly matches: readonly ReadOffsetMatch[];
 }
 
-/** Asks AccurateRip about a disc and finds the drive's read offset from it, or rejects with `offset-unknown`. */
+/**
+ * Asks AccurateRip about a disc and finds the drive's read offset from it, or rejects with `offset-unknown`.
+ * @public
+ */
 export async function findReadOffset(disc: Disc, options: DiscEnquiryOptions = {}): Promise<ReadOffsetFinding> {
   const entries = await askAccurateRip(disc.toc, options);
   const matches = await detectReadOffset(disc, entries, options);

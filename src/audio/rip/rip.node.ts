@@ -61,6 +61,7 @@ const bytesOf = (file: PlannedFile): number => (file.format === "flac" ? 0 : len
  * Rips a disc's audio into `folder`, with a cue sheet and a log. They appear all together or not at all. After an
  * interruption, the same call goes on from what the drive had confirmed. Samples that stay unconfirmed do not reject
  * the call: the best data is written, and the result says where it is in doubt.
+ * @public
  */
 export async function ripDisc(disc: Disc, folder: string, given: RipOptions = {}): Promise<RipResult> {
   const warnings: Warning[] = [];
@@ -109,8 +110,11 @@ export async function ripDisc(disc: Disc, folder: string, given: RipOptions = {}
 
   const tracks = wanted.map(
     (segment): RippedTrack => ({
-      number: segment.number, title: named.album?.tracks[segment.number]?.title,
-      start: lba(segment.start), sectors: lengthOf(segment), preEmphasis: segment.track.flags.preEmphasis,
+      number: segment.number,
+      title: named.album?.tracks[segment.number]?.title,
+      start: lba(segment.start),
+      sectors: lengthOf(segment),
+      preEmphasis: segment.track.flags.preEmphasis,
       ...written.get(segment)!,
       ...statusOf(segment, findings, source.isDrive),
     }),
@@ -120,8 +124,16 @@ export async function ripDisc(disc: Disc, folder: string, given: RipOptions = {}
   const lacking = going.filter((name) => !files.some((file) => file.name === name));
   const removed = lacking.filter((name) => existsSync(join(folder, name)));
   const result = {
-    ok: tracks.every(({ status }) => status !== "unconfirmed"), ids, offset: read.offset, album: named.album,
-    tracks, cue, log, warnings, kept: kept.map(({ name }) => name), removed,
+    ok: tracks.every(({ status }) => status !== "unconfirmed"),
+    ids,
+    offset: read.offset,
+    album: named.album,
+    tracks,
+    cue,
+    log,
+    warnings,
+    kept: kept.map(({ name }) => name),
+    removed,
   };
   const facts = { toc, source: source.description, date: new Date(), ctdbId: known.ctdb && (await ctdbId(toc)) };
   for (const name of lacking) set.remove(name);

@@ -7,10 +7,10 @@ import type { SoundFormat } from "../files/encoder.js";
 import type { Album } from "../lookup/album.js";
 import type { LookupOptions } from "../lookup/http.js";
 
-/** A service that knows titles. */
+/** A service that knows titles. @public */
 export type TitleService = "musicbrainz" | "gnudb";
 
-/** What a rip may ask the network. Nothing is asked unless `titles`, `accurateRip` or `ctdb` says so. */
+/** What a rip may ask the network. Nothing is asked unless `titles`, `accurateRip` or `ctdb` says so. @public */
 export interface RipLookupOptions extends Omit<LookupOptions, "server" | "signal"> {
   /** Tried in order, until one has an exact match. */
   readonly titles?: readonly TitleService[];
@@ -27,7 +27,7 @@ export interface RipLookupOptions extends Omit<LookupOptions, "server" | "signal
   };
 }
 
-/** Options of `ripDisc`. */
+/** Options of `ripDisc`. @public */
 export interface RipOptions extends Omit<SecureReadOptions, "offset" | "verify"> {
   /** `wav` by default. */
   readonly format?: SoundFormat;
@@ -57,7 +57,7 @@ export interface RipOptions extends Omit<SecureReadOptions, "offset" | "verify">
   readonly inputs?: readonly string[];
 }
 
-/** One track of a finished rip. Checksums are eight hexadecimal digits. */
+/** One track of a finished rip. Checksums are eight hexadecimal digits. @public */
 export interface RippedTrack {
   /** 0 is audio hidden before the first track. */
   readonly number: number;
@@ -94,7 +94,7 @@ export interface RippedTrack {
   readonly doubts: readonly AudioDoubt[];
 }
 
-/** What a rip wrote and how far it can be trusted. */
+/** What a rip wrote and how far it can be trusted. @public */
 export interface RipResult {
   /** False if any sample is unconfirmed. */
   readonly ok: boolean;

@@ -17,7 +17,7 @@ import { MONO_I_SET } from "./mame.js";
 import { RECIPES } from "./recipes.js";
 import { type InstalledRomFile, Outcome, offerUnderAnyName, type ReadyRom } from "./shelf.js";
 
-/** What was done to an emulator's ROM folder. */
+/** What was done to an emulator's ROM folder. @public */
 export interface RomInstallation {
   /** The emulator that it is for. */
   readonly emulator: Emulator;
@@ -35,7 +35,7 @@ export interface RomInstallation {
   readonly command?: readonly string[];
 }
 
-/** Options of {@link installRoms}. */
+/** Options of {@link installRoms}. @public */
 export interface InstallRomsOptions extends ExamineRomOptions, AbortOptions {
   /** Take a dump even though some of its modules fail their CRC. No file is ever replaced. */
   readonly force?: boolean;
@@ -72,6 +72,7 @@ function summarise(emulator: Emulator, { files }: FolderShelf, outcome: Outcome,
 /**
  * Adds dumps on disk to an emulator's ROM folder, in the names, byte order and packing that it wants. A dump may be in
  * either byte order. Nothing that is already there is replaced.
+ * @public
  */
 export async function installRoms(
   dumps: readonly string[],
@@ -115,6 +116,7 @@ export async function installRoms(
 /**
  * Dumps a player's ROMs straight into an emulator's ROM folder, as {@link installRoms} would put them there. A ROM that
  * the emulator cannot use, or that fails its checks, is written there as a plain file, so no line time is lost.
+ * @public
  */
 export async function saveRomsFor(
   source: PlayerSource,

@@ -1,7 +1,7 @@
 import { crc32 } from "../../../protocol/index.js";
 import type { RomFacts } from "../identify/emulators.js";
 
-/** A file in an emulator's ROM folder that a job has made or relies on. */
+/** A file in an emulator's ROM folder that a job has made or relies on. @public */
 export interface InstalledRomFile {
   /** The file, or the zip that holds it. */
   readonly path: string;

@@ -77,7 +77,7 @@ export async function commitBackup(
   await output.commit();
 }
 
-/** Writes NVRAM files to a folder as ordinary files with a manifest, all together or not at all. */
+/** Writes NVRAM files to a folder as ordinary files with a manifest, all together or not at all. @public */
 export async function saveNvramBackup(
   folder: string,
   files: readonly NvramFile[],
@@ -87,7 +87,7 @@ export async function saveNvramBackup(
   await commitBackup(output, await backupFolderOf(files));
 }
 
-/** Reads a backup folder, refusing any file that no longer matches the manifest. */
+/** Reads a backup folder, refusing any file that no longer matches the manifest. @public */
 export async function loadNvramBackup(folder: string): Promise<NvramFile[]> {
   const files: NvramFile[] = [];
   for (const entry of (await loadManifest(folder)).files) files.push(await loadEntry(folder, entry));

@@ -7,7 +7,7 @@ import { NVRAM } from "./read-file.js";
 import { checkNvramName } from "./safe-write.js";
 import { isUnfinishedCopy } from "./unfinished-copy.js";
 
-/** One file of a player's NVRAM. */
+/** One file of a player's NVRAM. @public */
 export interface NvramFile {
   /** Its name within `/nvr`. */
   readonly name: string;
@@ -15,7 +15,7 @@ export interface NvramFile {
   readonly bytes: Uint8Array;
 }
 
-/** Options of {@link restoreNvram}. */
+/** Options of {@link restoreNvram}. @public */
 export interface RestoreNvramOptions extends WorkOptions {
   /** Replace files that differ from the backup's. */
   readonly force?: boolean;
@@ -23,7 +23,7 @@ export interface RestoreNvramOptions extends WorkOptions {
   readonly keepOld?: (files: readonly NvramFile[]) => Promise<void>;
 }
 
-/** What a restore did with one file. `csd` is skipped, since it describes the player that it came from. */
+/** What a restore did with one file. `csd` is skipped, since it describes the player that it came from. @public */
 export interface RestoredFile {
   /** Its name within `/nvr`. */
   readonly name: string;
@@ -37,7 +37,7 @@ interface Step extends NvramFile, RestoredFile {
   readonly isNew?: boolean;
 }
 
-/** Every file of the NVRAM, each checked end to end. One that cannot be read is left out with a warning. */
+/** Every file of the NVRAM, each checked end to end. One that cannot be read is left out with a warning. @public */
 export async function readNvram(
   player: Player,
   options: WorkOptions = {},
@@ -100,6 +100,7 @@ async function takeBack(player: Player, made: readonly Step[]): Promise<boolean>
 /**
  * Writes files to the NVRAM and reads each back; other files stay. Space and conflicts are checked first, and if the
  * player then refuses a file, those before it are taken back. After an interruption, calling it again finishes the job.
+ * @public
  */
 export async function restoreNvram(
   player: Player,

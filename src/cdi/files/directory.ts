@@ -8,7 +8,7 @@ import { deviceClassOf } from "./named-calls.js";
 import { withPath } from "./open-path.js";
 import { believableSize, MOST_FILE_BYTES } from "./read-file.js";
 
-/** An entry of a directory on a player. */
+/** An entry of a directory on a player. @public */
 export interface PlayerFile {
   /** Its name within the directory. */
   readonly name: string;

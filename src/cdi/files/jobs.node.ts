@@ -22,7 +22,7 @@ import {
 import { backupFolderOf, IMAGE_FILE, MANIFEST_FILE } from "./manifest.js";
 import { MOST_FILE_BYTES, streamPlayerFile } from "./read-file.js";
 
-/** Options of {@link backUpNvram}. */
+/** Options of {@link backUpNvram}. @public */
 export interface BackUpNvramOptions extends WorkOptions, WriteOptions {
   /** Also save an image of the whole chip. */
   readonly image?: boolean;
@@ -30,7 +30,7 @@ export interface BackUpNvramOptions extends WorkOptions, WriteOptions {
   readonly emulator?: Emulator;
 }
 
-/** What {@link backUpNvram} saved. */
+/** What {@link backUpNvram} saved. @public */
 export interface NvramBackup {
   /** The player's files. */
   readonly files: readonly NvramFile[];
@@ -46,7 +46,7 @@ export interface NvramBackup {
   readonly complete: boolean;
 }
 
-/** Options of any job that may replace what a player holds. */
+/** Options of any job that may replace what a player holds. @public */
 export interface ReplaceOnPlayerOptions extends WorkOptions {
   /** Allow replacing. What is replaced is first kept in a folder `nvram-replaced-TIME`, beside what replaces it. */
   readonly force?: boolean;
@@ -54,13 +54,13 @@ export interface ReplaceOnPlayerOptions extends WorkOptions {
   readonly onKept?: (folder: string) => void;
 }
 
-/** Options of {@link restoreNvramBackup}. */
+/** Options of {@link restoreNvramBackup}. @public */
 export interface RestoreBackupOptions extends ReplaceOnPlayerOptions {
   /** Write the backup's image of the whole chip, in place of its files. */
   readonly image?: boolean;
 }
 
-/** What a job that writes to a player did. */
+/** What a job that writes to a player did. @public */
 export interface PlayerWrite {
   /** Each file, with what was done to it. It is empty for an image. */
   readonly files: readonly RestoredFile[];
@@ -77,7 +77,10 @@ function needsCable(): DiscwireError {
   );
 }
 
-/** Copies every NVRAM file into a folder with a manifest. An older backup there is replaced whole or not at all. */
+/**
+ * Copies every NVRAM file into a folder with a manifest. An older backup there is replaced whole or not at all.
+ * @public
+ */
 export async function backUpNvram(
   source: PlayerSource,
   folder: string,
@@ -151,6 +154,7 @@ async function restoreImage(
 /**
  * Writes a backup to a player, and reads it back. `path` is a backup's folder, or a file that is an image of the whole
  * chip, such as an emulator's. An image needs `force`, and both kinds of backup are kept first.
+ * @public
  */
 export async function restoreNvramBackup(
   source: PlayerSource,
@@ -175,7 +179,10 @@ export async function restoreNvramBackup(
   return { files, kept: keeper.folder };
 }
 
-/** Copies a file to a player and reads it back. It gives the file's size, and the folder that holds one that it replaced. */
+/**
+ * Copies a file to a player and reads it back. It gives the file's size, and the folder that holds one that it replaced.
+ * @public
+ */
 export async function putPlayerFile(
   source: PlayerSource,
   file: string,
@@ -190,7 +197,7 @@ export async function putPlayerFile(
   return { size: bytes.length, kept: keeper.folder };
 }
 
-/** Copies a file of any size from a player, and gives its size. */
+/** Copies a file of any size from a player, and gives its size. @public */
 export async function getPlayerFile(
   source: PlayerSource,
   path: string,

@@ -37,7 +37,10 @@ export async function backupFolderOf(
   const entries = await Promise.all(files.map((file) => entryOf(file, names.claim(file.name))));
   const imageEntries = await Promise.all(images.map((image) => entryOf(image, image.name)));
   const manifest = {
-    format: FORMAT, version: VERSION, created: new Date().toISOString(), files: entries,
+    format: FORMAT,
+    version: VERSION,
+    created: new Date().toISOString(),
+    files: entries,
     ...(images.length > 0 && { images: imageEntries }),
   };
   return [

@@ -56,7 +56,7 @@ export function readFile(session: Session, name: string, options: ReadFileOption
   });
 }
 
-/** A file of any size, in parts of 1 MiB that are each checked end to end. */
+/** A file of any size, in parts of 1 MiB that are each checked end to end. @public */
 export async function* streamPlayerFile(
   player: Player,
   path: string,

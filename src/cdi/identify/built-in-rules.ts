@@ -5,7 +5,10 @@ const MINI_MMC = ["cdapdriv", "sgstom"] as const;
 const MONO_III = ["hobbes", "ciapdriv < 5"] as const;
 const MONO_IV = ["hobbes", "ciapdriv >= 5"] as const;
 
-/** The rules that are used unless others are given. The facts are from CD-i Fan's CD-i Types and ICDIA's tables. */
+/**
+ * The rules that are used unless others are given. The facts are from CD-i Fan's CD-i Types and ICDIA's tables.
+ * @public
+ */
 export const BUILT_IN_RULES: IdentityRules = {
   version: 1,
   players: [

@@ -1,10 +1,13 @@
 // Which emulator runs which ROM, and why not.
 import type { KnownRom } from "./known-roms.js";
 
-/** The emulators whose folders Discwire can fill: MAME, RetroArch's SAME_CDI, MiSTer, CeDImu and CD-i Emulator. */
+/**
+ * The emulators whose folders Discwire can fill: MAME, RetroArch's SAME_CDI, MiSTer, CeDImu and CD-i Emulator.
+ * @public
+ */
 export type Emulator = "mame" | "same-cdi" | "mister" | "cedimu" | "cdiemu";
 
-/** Whether an emulator can use a ROM. */
+/** Whether an emulator can use a ROM. @public */
 export interface EmulatorAdvice {
   /** Its name, for people. */
   readonly emulator: string;

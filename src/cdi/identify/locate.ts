@@ -5,7 +5,7 @@ import { CARTRIDGE_ROM_BYTES, CARTRIDGE_SPACE, IO_RANGES, mapOf } from "./boards
 import { between, endOf, holds, overlap } from "./ranges.js";
 import { firstMatch, type IdentityRule, type IdentityRules } from "./rules.js";
 
-/** Where a ROM is in a player's memory. */
+/** Where a ROM is in a player's memory. @public */
 export interface RomLocation extends MemoryRange {
   /** The name that cdilink gives it. */
   readonly file: string;

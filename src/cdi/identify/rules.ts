@@ -1,6 +1,6 @@
 import { DiscwireError, messageOf } from "../../../protocol/index.js";
 
-/** One row of the rules. The first row whose conditions all hold wins. */
+/** One row of the rules. The first row whose conditions all hold wins. @public */
 export interface IdentityRule {
   /**
    * `name` or `!name` for a module that is there or not, `name >= 51` or `name < 5` for its edition, `$tag = 77`, and
@@ -15,7 +15,7 @@ export interface IdentityRule {
   readonly file?: string;
 }
 
-/** How players and video cartridges are told apart by their modules. */
+/** How players and video cartridges are told apart by their modules. @public */
 export interface IdentityRules {
   /** The version of this format. */
   readonly version: 1;
@@ -88,7 +88,7 @@ function faultIn(rule: Partial<Record<keyof IdentityRule, unknown>> | null): str
   return plainName ? undefined : 'has a "file" with more than letters, digits, _ and -';
 }
 
-/** Reads a rules file, which is {@link IdentityRules} as JSON. */
+/** Reads a rules file, which is {@link IdentityRules} as JSON. @public */
 export function parseIdentityRules(text: string): IdentityRules {
   const refuse = (reason: string): DiscwireError =>
     new DiscwireError("rules-invalid", `The rules cannot be used: ${reason}.`, {

@@ -1,7 +1,7 @@
 import { equalBytes } from "../../../protocol/index.js";
 import type { MemoryRange, Stub } from "../stub/stub.js";
 
-/** Bytes from a player. */
+/** Bytes from a player. @public */
 export interface MemoryRead {
   /** What was read. */
   readonly bytes: Uint8Array;

@@ -14,7 +14,7 @@ import { checkFits, checkForced, imageOf, locateChip, memoryOf, type NvramChip }
 import { checkCanWriteChip, readChip, writeChip } from "./chip-access.js";
 import { chipBytesOf, LARGE_CHIP_BYTES, readCapacity, readPort, SMALL_CHIP_BYTES } from "./descriptor.js";
 
-/** Options of {@link Player.writeNvramImage}. */
+/** Options of {@link Player.writeNvramImage}. @public */
 export interface WriteNvramImageOptions extends WorkOptions {
   /** Must be set, since every save in the player is replaced. */
   readonly force?: boolean;

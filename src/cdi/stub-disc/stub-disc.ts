@@ -6,7 +6,7 @@ import { buildModule } from "../module-builder.js";
 import { MOST_PROGRAM_BYTES } from "../program.js";
 import { layOutBridge, layOutNative } from "./layout.js";
 
-/** Options of {@link buildStubDisc}. */
+/** Options of {@link buildStubDisc}. @public */
 export interface StubDiscOptions {
   /** Make a CD-i Bridge disc, which is ISO 9660 and which any burner can write, in place of a native CD-i disc. */
   readonly bridge?: boolean;
@@ -24,7 +24,10 @@ function ownStub(): Uint8Array {
   });
 }
 
-/** The raw Mode 2 sectors, from block 0 on, of a one-track disc that starts a stub. It is for players with no download subset. */
+/**
+ * The raw Mode 2 sectors, from block 0 on, of a one-track disc that starts a stub. It is for players with no download subset.
+ * @public
+ */
 export function buildStubDisc({ bridge = false, stub = ownStub() }: StubDiscOptions = {}): Uint8Array {
   const [first] = stub.length > MOST_PROGRAM_BYTES ? [] : scanModules(stub);
   if (first?.address !== 0 || first.type !== ModuleType.program || !first.crcOk) {

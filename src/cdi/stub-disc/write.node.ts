@@ -4,10 +4,10 @@ import type { AbortOptions } from "../../core/index.js";
 import { FileSet, type WriteOptions } from "../../core/index.node.js";
 import { buildStubDisc, type StubDiscOptions } from "./stub-disc.js";
 
-/** Options of {@link writeStubDisc}. */
+/** Options of {@link writeStubDisc}. @public */
 export interface WriteStubDiscOptions extends StubDiscOptions, WriteOptions, AbortOptions {}
 
-/** The paths of a stub disc's files. */
+/** The paths of a stub disc's files. @public */
 export interface StubDiscFiles {
   /** The sheet, for emulators and most burning programs. */
   readonly cue: string;
@@ -17,7 +17,7 @@ export interface StubDiscFiles {
   readonly toc: string;
 }
 
-/** Writes a disc that starts a stub: the cue sheet at `path`, with a `.bin` and a `.toc` beside it. */
+/** Writes a disc that starts a stub: the cue sheet at `path`, with a `.bin` and a `.toc` beside it. @public */
 export async function writeStubDisc(path: string, options: WriteStubDiscOptions = {}): Promise<StubDiscFiles> {
   const cue = basename(path);
   const stem = /^([^"\\\p{Cc}]+)\.cue$/iu.exec(cue)?.[1];

@@ -5,7 +5,7 @@ import type { Wire } from "./wire.js";
 export type RegisterName = keyof typeof REGISTER_BITS;
 export type Registers = Readonly<Partial<Record<RegisterName, number>>>;
 
-/** A run of a player's memory. */
+/** A run of a player's memory. @public */
 export interface MemoryRange {
   /** Where it begins. */
   readonly address: number;

@@ -3,7 +3,7 @@ import { Control } from "../../../protocol/stub/index.js";
 import type { Link } from "../../link/index.js";
 import { LineQuality } from "./line-quality.js";
 
-/** Bytes that crossed the line, for a protocol log. */
+/** Bytes that crossed the line, for a protocol log. @public */
 export interface WireEvent {
   /** As the host sees it. */
   readonly direction: "sent" | "received";

@@ -8,7 +8,7 @@ import { FILE_PROBES } from "./file-probes.js";
 import { LINE_PROBES } from "./line-probes.js";
 import { SYSTEM_PROBES } from "./system-probes.js";
 
-/** What a player showed of one uncertain fact. */
+/** What a player showed of one uncertain fact. @public */
 export interface PlayerFinding {
   /** The fact, by the name of the simulated player's reading. */
   readonly name: string;
@@ -21,7 +21,7 @@ export interface PlayerFinding {
 export type Seen = Omit<PlayerFinding, "name">;
 export type Probes = Readonly<Record<string, (session: Session, info: PlayerInfo) => Promise<Seen>>>;
 
-/** Tries each uncertain fact on a player, without changing it. */
+/** Tries each uncertain fact on a player, without changing it. @public */
 export function surveyPlayer(player: SerialPlayer, options: WorkOptions = {}): Promise<PlayerFinding[]> {
   return player.withSession(options, async (session, info) => {
     const probes = Object.entries({ ...LINE_PROBES, ...SYSTEM_PROBES, ...FILE_PROBES });

@@ -69,8 +69,17 @@ async function dumpRoms(cli: Cli, flags: RomsFlags): Promise<void> {
   const { model, board, cartridge } = await (await player.reach()).inspect();
   const roms = saved.map(
     ({ path, address, size, verified, kind, description, padding, report: { crc32, sha1, known, emulators } }) => ({
-      file: basename(path), address, size, crc32, sha1, verified,
-      kind, description, known, emulators, padding,
+      file: basename(path),
+      address,
+      size,
+      crc32,
+      sha1,
+      verified,
+      kind,
+      description,
+      known,
+      emulators,
+      padding,
     }),
   );
   const system = saved.find(({ kind }) => kind === "system")?.report.known?.model;

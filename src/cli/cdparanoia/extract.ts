@@ -70,7 +70,11 @@ export async function extract(disc: Disc, settings: Settings, reporter: Reporter
     reporter.say("Are you sure you wanted 'batch' (-B) output with stdout?");
   }
   const reader = new AudioReader(disc, {
-    overread, verify, retries, sectorsPerRead, signal: cli.signal,
+    overread,
+    verify,
+    retries,
+    sectorsPerRead,
+    signal: cli.signal,
     offset: sampleOffset - wholeSectors * SAMPLES_PER_SECTOR,
     onEvent: (event) => reporter.event(event),
     onWarning: ({ message }) => reporter.say(`Warning: ${message}`),

@@ -89,7 +89,17 @@ function describeRip({ tracks, ok, cue, log, offset, kept = [], removed = [] }: 
 async function rip(disc: Disc, flags: RipFlags, cli: Cli): Promise<void> {
   const { format, tracks, single, hidden, name, overread, retries, c2, cacheSectors, match, repair } = flags;
   const result = await ripDisc(disc, cli.path(flags.out), {
-    format, tracks, single, hidden, name, overread, retries, c2, cacheSectors, match, repair,
+    format,
+    tracks,
+    single,
+    hidden,
+    name,
+    overread,
+    retries,
+    c2,
+    cacheSectors,
+    match,
+    repair,
     ...cli.writing(flags),
     ...display(disc, flags, cli),
     offset: offsetOf(disc, flags, cli),

@@ -49,7 +49,11 @@ async function serve(cli: Cli, flags: Flags): Promise<void> {
       : undefined;
   await using server = await serveBridge({
     ...access,
-    player, playerLine, disc, backupRam, signal: cli.signal,
+    player,
+    playerLine,
+    disc,
+    backupRam,
+    signal: cli.signal,
     onLog: ({ message }) => cli.note(`${new Date().toISOString()} ${message}`),
   });
   cli.print(server.address);

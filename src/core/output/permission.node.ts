@@ -4,7 +4,7 @@ import { DiscwireError } from "../../../protocol/index.js";
 import type { Change } from "./journal.node.js";
 import { checkIsFile, checkNotHeld, fileExists, fileIsInput, identityOf, stampOf } from "./places.node.js";
 
-/** Options of any call that writes files. */
+/** Options of any call that writes files. @public */
 export interface WriteOptions {
   /** Replace a file that is already there. One that the job itself reads is never replaced. */
   readonly force?: boolean;

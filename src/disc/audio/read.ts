@@ -65,6 +65,7 @@ export class AudioReader {
 /**
  * The audio of `count` sectors, in order. From a drive, a sample is confirmed only when independent reads of the disc
  * agree on it, and every other sample is listed in its chunk's `doubts`.
+ * @public
  */
 export async function* readSecurely(
   disc: Disc,

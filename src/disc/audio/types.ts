@@ -6,7 +6,7 @@ export const LARGEST_OFFSET = 750 * SAMPLES_PER_SECTOR;
 
 export const DEFAULT_RETRIES = 20;
 
-/** From `start` up to, but not including, `end`. */
+/** From `start` up to, but not including, `end`. @public */
 export interface Span {
   /** The first sector or sample. */
   readonly start: number;
@@ -14,7 +14,7 @@ export interface Span {
   readonly end: number;
 }
 
-/** Samples that could not be confirmed, counted from LBA 0 at 588 a sector. */
+/** Samples that could not be confirmed, counted from LBA 0 at 588 a sector. @public */
 export interface AudioDoubt {
   /** The first of them. */
   readonly start: number;
@@ -28,7 +28,7 @@ export interface AudioDoubt {
   readonly reason: "unreadable" | "disputed" | "read-once" | "displaced";
 }
 
-/** Whole sectors of little-endian audio, with the read offset corrected. */
+/** Whole sectors of little-endian audio, with the read offset corrected. @public */
 export interface AudioChunk {
   /** The address of the first sector. */
   readonly start: Lba;
@@ -38,7 +38,7 @@ export interface AudioChunk {
   readonly doubts: readonly AudioDoubt[];
 }
 
-/** Something that happened at a sector, for a display. */
+/** Something that happened at a sector, for a display. @public */
 export interface AudioReadEvent {
   /**
    * `read` is a first read and `verify` a later one. `dropped` and `doubled` samples were put right; `c2` is a read
@@ -49,7 +49,7 @@ export interface AudioReadEvent {
   readonly sector: number;
 }
 
-/** Options of reading audio. An image is read once, as it is, so only `offset` applies to one. */
+/** Options of reading audio. An image is read once, as it is, so only `offset` applies to one. @public */
 export interface SecureReadOptions extends WorkOptions {
   /** The drive's read offset in samples, with AccurateRip's sign. */
   readonly offset?: number;
@@ -69,16 +69,22 @@ export interface SecureReadOptions extends WorkOptions {
   readonly onEvent?: (event: AudioReadEvent) => void;
 }
 
-/** Given a first pass in pieces, the samples of it (counted from its start) that a checksum vouches for, if any. */
+/**
+ * Given a first pass in pieces, the samples of it (counted from its start) that a checksum vouches for, if any.
+ * @public
+ */
 export type Voucher = (audio: Iterable<Uint8Array>) => Span | undefined;
 
-/** One job's reader of a disc's audio. It keeps what it learns about the drive from one range to the next. */
+/** One job's reader of a disc's audio. It keeps what it learns about the drive from one range to the next. @public */
 export interface CarefulAudioReader {
   /** The audio of `sectors`, in order. Whatever lies outside `area`, a stretch of audio sectors, is silence. */
   read(sectors: Span, area: Span, voucher?: Voucher): AsyncGenerator<AudioChunk>;
 }
 
-/** What a disc offers when one read of it cannot be trusted, as in a drive. A wrapper of a disc passes it on. */
+/**
+ * What a disc offers when one read of it cannot be trusted, as in a drive. A wrapper of a disc passes it on.
+ * @public
+ */
 export interface CarefulReading {
   /** Names the hardware that does the reading, for a log. */
   describe(options?: AbortOptions): Promise<string>;

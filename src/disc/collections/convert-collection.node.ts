@@ -11,7 +11,7 @@ import { isAlreadyConverted } from "./already-converted.node.js";
 import { type CollectionOptions, type DiscFailure, discsIn, failureOf, noDiscs, openingOf } from "./discs.node.js";
 import { isSameFile, Mirror, type Placement } from "./mirror.node.js";
 
-/** Options of {@link convertCollection}. */
+/** Options of {@link convertCollection}. @public */
 export interface ConvertCollectionOptions extends CollectionOptions, ConversionOptions, Pick<WriteOptions, "inputs"> {
   /** The extension of the format to write, without its dot. The default is `cue`. */
   readonly format?: string;
@@ -21,7 +21,7 @@ export interface ConvertCollectionOptions extends CollectionOptions, ConversionO
   readonly onDisc?: (disc: ConvertedDisc) => void;
 }
 
-/** One disc of a {@link CollectionConversion}. `files` and `losses` are present if it was converted. */
+/** One disc of a {@link CollectionConversion}. `files` and `losses` are present if it was converted. @public */
 export interface ConvertedDisc extends Partial<ConvertDiscResult> {
   /** The image or its sheet. A disc in a zip has the zip's path, followed by its own path in the zip. */
   readonly source: string;
@@ -35,7 +35,7 @@ export interface ConvertedDisc extends Partial<ConvertDiscResult> {
   readonly warnings: readonly Warning[];
 }
 
-/** What {@link convertCollection} did. */
+/** What {@link convertCollection} did. @public */
 export interface CollectionConversion {
   /** No disc failed. */
   readonly ok: boolean;
@@ -80,6 +80,7 @@ async function clearDeadRuns(folder: string, options: WorkOptions): Promise<void
 /**
  * Converts each disc in some images, folders and zips into `folder`, in the same layout. It skips what is already done,
  * carries on past a bad disc, and never replaces or deletes a source.
+ * @public
  */
 export async function convertCollection(
   paths: readonly string[],

@@ -3,10 +3,10 @@ import { DiscwireError, type ErrorDetails, isDiscwireError, messageOf } from "..
 import { type FoundDisc, findDiscs } from "../images/find.node.js";
 import type { OpenDiscFileOptions } from "../images/open.node.js";
 
-/** The options of opening an image, which apply to every disc of a collection. */
+/** The options of opening an image, which apply to every disc of a collection. @public */
 export type CollectionOptions = Omit<OpenDiscFileOptions, "member" | "threads">;
 
-/** Why a job failed on one disc of a collection. */
+/** Why a job failed on one disc of a collection. @public */
 export interface DiscFailure {
   /** The code of the error. */
   readonly code: string;

@@ -10,6 +10,7 @@ import { type Found, hasFaults, judge, nearestGames, noMatch } from "../verify/v
  * `good`: it matches the DAT or, without one, fails no check. `misnamed`: it matches, under another name. `damaged`: a
  * check fails, or it differs from a game whose name, track sizes or most tracks it has. `unknown`: the DAT has nothing like
  * it. `unreadable`: it could not be opened or read, for a reason other than damage.
+ * @public
  */
 export type DiscStatus = "good" | "misnamed" | "damaged" | "unknown" | "unreadable";
 

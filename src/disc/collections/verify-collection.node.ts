@@ -10,7 +10,7 @@ import type { Outcome } from "./examine-file.node.js";
 import { defaultLanes, examineAll } from "./lanes.node.js";
 import { classify, type DiscStatus, missingFrom, namesOf, statusOfFailure } from "./status.js";
 
-/** Options of {@link verifyCollection}. */
+/** Options of {@link verifyCollection}. @public */
 export interface VerifyCollectionOptions extends CollectionOptions {
   /** Known good dumps to look each disc up in. */
   readonly dat?: Dat;
@@ -22,7 +22,7 @@ export interface VerifyCollectionOptions extends CollectionOptions {
   readonly onDisc?: (disc: VerifiedDisc) => void;
 }
 
-/** One disc of a {@link CollectionVerification}. */
+/** One disc of a {@link CollectionVerification}. @public */
 export interface VerifiedDisc {
   /** The image or its sheet. A disc in a zip has the zip's path, followed by its own path in the zip. */
   readonly path: string;
@@ -40,7 +40,7 @@ export interface VerifiedDisc {
   readonly warnings: readonly Warning[];
 }
 
-/** What {@link verifyCollection} found. */
+/** What {@link verifyCollection} found. @public */
 export interface CollectionVerification {
   /** Every disc is good, or merely misnamed. */
   readonly ok: boolean;
@@ -70,7 +70,10 @@ function verdictOn(
   return [{ path, status, game, expectedName, verification, warnings }, copyOf];
 }
 
-/** Verifies each disc in some images, folders and zips once, several at a time, and carries on past a bad one. */
+/**
+ * Verifies each disc in some images, folders and zips once, several at a time, and carries on past a bad one.
+ * @public
+ */
 export async function verifyCollection(
   paths: readonly string[],
   options: VerifyCollectionOptions = {},

@@ -29,6 +29,7 @@ export function warnOfPlan({ losses, warnings }: ChdPlan, name: string, { onWarn
 /**
  * Writes a disc as a CHD of version 5, for a caller that stores the file itself. It has the SHA-1s that chdman would give
  * it. If this rejects, what was written is of no use.
+ * @public
  */
 export async function writeChd(disc: Disc, sink: ChdSink, options: ConversionOptions = {}): Promise<WrittenChd> {
   const plan = await planChd(disc, options);

@@ -9,13 +9,13 @@ import { alreadyHolds, isAmong, rewritesOwnSheet } from "./own-source.node.js";
 import { resumeFiles, saveProgress } from "./resume.node.js";
 import type { ConversionOptions, Target, TargetFile } from "./target.js";
 
-/** Options of {@link convertDisc}. */
+/** Options of {@link convertDisc}. @public */
 export interface ConvertDiscOptions extends ConversionOptions, WriteOptions {
   /** Replace files that are already there. Those of the source are replaced only if nothing is lost by it. */
   readonly force?: boolean;
 }
 
-/** What {@link convertDisc} wrote. */
+/** What {@link convertDisc} wrote. @public */
 export interface ConvertDiscResult {
   /** Each file's path and its length in bytes. A sheet comes last. */
   readonly files: readonly { readonly path: string; readonly size: number }[];
@@ -67,6 +67,7 @@ async function leftOverFrom(path: string, target: Target, inputs: readonly strin
 /**
  * Writes a disc as BIN/CUE, ISO or CHD, by the extension of `path`. The new files replace the old ones all together or not at
  * all. What was read from a drive outlasts any interruption, and the same call goes on from there.
+ * @public
  */
 export async function convertDisc(
   disc: Disc,

@@ -9,7 +9,7 @@ import { cueTarget } from "./cue.js";
 import { isoTarget } from "./iso.js";
 import type { ConversionOptions, Target, TargetFile } from "./target.js";
 
-/** One file of a {@link DiscConversion}. */
+/** One file of a {@link DiscConversion}. @public */
 export interface ConvertedFile {
   /** Its name, without a folder. */
   readonly name: string;
@@ -19,7 +19,7 @@ export interface ConvertedFile {
   chunks(): AsyncIterable<Uint8Array>;
 }
 
-/** A disc as the files of another format. */
+/** A disc as the files of another format. @public */
 export interface DiscConversion {
   /** A sheet comes after the files that it names. */
   readonly files: readonly ConvertedFile[];
@@ -80,6 +80,7 @@ async function* blobChunks(blob: Blob): AsyncGenerator<Uint8Array> {
 /**
  * Lays a disc out as BIN/CUE, ISO or CHD, by the extension of `name`, for a caller that stores the files itself. The size
  * of a CHD is known only once it is packed, so that is done at once, into a blob; `writeChd` streams it instead.
+ * @public
  */
 export async function planConversion(
   disc: Disc,

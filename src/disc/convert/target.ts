@@ -2,7 +2,7 @@ import type { WorkOptions } from "../../core/index.js";
 import type { SectorRange } from "../chunks.js";
 import type { ChdOptions } from "../images/chd/write/plan.js";
 
-/** Options of converting a disc. `onWarning` hears of each thing that the target cannot hold. */
+/** Options of converting a disc. `onWarning` hears of each thing that the target cannot hold. @public */
 export interface ConversionOptions extends WorkOptions, ChdOptions {
   /** BIN/CUE: one file for each track, named and cut as Redump does. */
   readonly split?: boolean;

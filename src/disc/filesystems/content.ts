@@ -7,7 +7,7 @@ import { type Blocks, checkExtent, sectorsFor } from "./blocks.js";
 import type { DiscFile, DiscFileExtent } from "./entry.js";
 import { corrupt, overLimit, unsupported } from "./faults.js";
 
-/** Options of reading a file from a disc. */
+/** Options of reading a file from a disc. @public */
 export interface DiscReadOptions extends WorkOptions {
   /**
    * What to give of each sector: its user `data` (2048 or 2324 bytes; the default), `mode2` (2336, with the subheader,

@@ -1,7 +1,7 @@
 import type { Lba } from "../address.js";
 import type { XaAttributes } from "./records.js";
 
-/** A run of a file's bytes. */
+/** A run of a file's bytes. @public */
 export interface DiscFileExtent {
   /** The sector in which it begins. */
   readonly start: Lba;
@@ -13,7 +13,10 @@ export interface DiscFileExtent {
   readonly sparse?: boolean;
 }
 
-/** A file, directory or link on a disc. Its name comes from the disc, so treat it as text, never as a path to write to. */
+/**
+ * A file, directory or link on a disc. Its name comes from the disc, so treat it as text, never as a path to write to.
+ * @public
+ */
 export interface DiscFile {
   /** The last part of its path, such as `README.TXT`. */
   readonly name: string;
@@ -60,7 +63,7 @@ export interface DiscFile {
   readonly damage?: string;
 }
 
-/** An ISO 9660 name as people write it: without its version or a bare final dot, and in lower case if asked. */
+/** An ISO 9660 name as people write it: without its version or a bare final dot, and in lower case if asked. @public */
 export function translateIsoName(name: string, { lowerCase = false }: { readonly lowerCase?: boolean } = {}): string {
   const plain = name.replace(/(?<=.);\d*$/, "").replace(/(?<=[^.])\.$/, "");
   return lowerCase ? plain.toLowerCase() : plain;

@@ -13,7 +13,7 @@ import { type DiscVolume, findVolumeSet, hasHfs } from "./volume.js";
 const MOST_LINK_HOPS = 16;
 const MOST_READ_FILE_BYTES = 1 << 30;
 
-/** The files of a disc: ISO 9660, UDF or CD-i. It stays usable for as long as its disc is open. */
+/** The files of a disc: ISO 9660, UDF or CD-i. It stays usable for as long as its disc is open. @public */
 export class DiscFileSystem {
   /** The set of names that is being read. */
   readonly names: DiscNames;
@@ -174,7 +174,7 @@ async function findName(entries: AsyncIterable<DiscFile>, name: string): Promise
   return asRecorded ?? inAnyCase;
 }
 
-/** Opens a disc's ISO 9660, UDF or CD-i file system, the hidden one of a CD-i Ready disc included. */
+/** Opens a disc's ISO 9660, UDF or CD-i file system, the hidden one of a CD-i Ready disc included. @public */
 export async function openFileSystem(disc: Disc, options: FileSystemOptions = {}): Promise<DiscFileSystem> {
   const mounted = await mount(disc, await findVolumeSet(disc, options), options);
   if (options.onWarning && (await hasHfs(mounted.set, options))) {

@@ -25,7 +25,7 @@ const DESCRIPTIONS: Readonly<Record<DiscKind, string>> = {
   unknown: "Data of an unknown kind",
 };
 
-/** What a disc can turn out to be. */
+/** What a disc can turn out to be. @public */
 export type DiscKind =
   | "audio"
   | "enhanced-cd"
@@ -44,7 +44,7 @@ export type DiscKind =
   | "3do"
   | "unknown";
 
-/** What a disc is. */
+/** What a disc is. @public */
 export interface DiscIdentity {
   /** The kind of disc, for programs. */
   readonly kind: DiscKind;
@@ -110,7 +110,7 @@ async function kindOf(
   return set?.marks.has("CDROM") ? "high-sierra" : (signed(HFS_SIGNATURES) ?? "unknown");
 }
 
-/** Says what a disc is, from its tracks, its volume descriptors and a few files. */
+/** Says what a disc is, from its tracks, its volume descriptors and a few files. @public */
 export async function identifyDisc(
   disc: Disc,
   { signal, encoding }: Pick<FileSystemOptions, "signal" | "encoding"> = {},

@@ -11,10 +11,10 @@ import { UdfDirectories } from "./udf/directories.js";
 import { filesListedBy, filesMissingFrom } from "./unlisted.js";
 import { checkBlockSize, type Descriptor, type DiscVolume, hasUdf, type VolumeSet } from "./volume.js";
 
-/** Which of a disc's sets of names is used. */
+/** Which of a disc's sets of names is used. @public */
 export type DiscNames = "rock-ridge" | "joliet" | "iso" | "cd-i" | "udf";
 
-/** Options of {@link openFileSystem}. */
+/** Options of {@link openFileSystem}. @public */
 export interface FileSystemOptions extends AbortOptions, Pick<WorkOptions, "onWarning"> {
   /**
    * Unless given, the richest that the disc has: Rock Ridge, UDF, Joliet, then plain ISO 9660. UDF goes before Rock

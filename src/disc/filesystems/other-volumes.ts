@@ -4,7 +4,10 @@ import { type DiscNames, type FileSystemOptions, type Mounted, mount } from "./m
 import { filesListedBy, filesMissingFrom } from "./unlisted.js";
 import { hasUdf, volumeSets } from "./volume.js";
 
-/** Files of a disc that the file system in use does not list. Open it with `names` and `track` to reach them. */
+/**
+ * Files of a disc that the file system in use does not list. Open it with `names` and `track` to reach them.
+ * @public
+ */
 export interface UnlistedFiles {
   /** The set of names that lists them. */
   readonly names: DiscNames;

@@ -1,7 +1,7 @@
 import { decodeLatin1, u8, u16be, u32be, u32le } from "../../../protocol/index.js";
 import { DATA_SECTOR_BYTES } from "../address.js";
 
-/** The owner and attributes that CD-i and CD-ROM XA add to a directory record. */
+/** The owner and attributes that CD-i and CD-ROM XA add to a directory record. @public */
 export interface XaAttributes {
   /** The number of the owner's group. */
   readonly group: number;

@@ -21,7 +21,7 @@ export interface Tree {
   readonly root: DiscFile;
 }
 
-/** Options of `DiscFileSystem.walk`. */
+/** Options of `DiscFileSystem.walk`. @public */
 export interface WalkOptions extends AbortOptions {
   /** `false` gives only the directory's own entries. */
   readonly recursive?: boolean;

@@ -8,7 +8,7 @@ import { type Blocks, blocksOf } from "./blocks.js";
 import { isLocalFault, probe, unsupported } from "./faults.js";
 import { decodeUtf16, NameDecoder } from "./name-text.js";
 
-/** The ids of a volume descriptor, or of a CD-i disc label. One that is blank is an empty string. */
+/** The ids of a volume descriptor, or of a CD-i disc label. One that is blank is an empty string. @public */
 export interface DiscVolume {
   /** Which descriptor it is. `primary` is that of plain ISO 9660. */
   readonly type: "primary" | "joliet" | "cd-i" | "udf";

@@ -12,7 +12,7 @@ import { extensionOf, stemOf } from "./sheet/files.js";
 import { SHEET_EXTENSIONS } from "./sheet/sheet.js";
 import { zipFolder } from "./zipped.js";
 
-/** A disc that {@link findDiscs} found. */
+/** A disc that {@link findDiscs} found. @public */
 export interface FoundDisc {
   /** What {@link openDiscFile} opens. A disc in a zip has the zip's path, followed by its own path in the zip. */
   readonly path: string;
@@ -117,6 +117,7 @@ class Finder {
 /**
  * The discs in some files, zips and folders, each once: a sheet is listed, and its tracks are not. A file that seems to
  * be a disc is listed even if it will not open, and so is every file that was given.
+ * @public
  */
 export async function findDiscs(paths: readonly string[], options: OpenDiscFileOptions = {}): Promise<FoundDisc[]> {
   const finder = new Finder(options);

@@ -8,7 +8,7 @@ import { listFolder } from "./list-folder.node.js";
 import { openSources } from "./open.js";
 import type { DiscFolder, OpenDiscOptions } from "./options.js";
 
-/** Options of {@link openDiscFile}. */
+/** Options of {@link openDiscFile}. @public */
 export interface OpenDiscFileOptions extends Omit<OpenDiscOptions, "folder"> {
   /** Lets a sheet use symbolic links in its folder that lead out of it. */
   readonly followLinks?: boolean;
@@ -57,6 +57,7 @@ async function splitAtFile(path: string): Promise<{ file: string; member?: strin
 /**
  * Opens an image on disk, which is recognised by its content. A sheet finds its files, a `.bin` its sheet and a CHD its
  * parent. A zip opens as its only disc; one of several is named as in `games.zip/Game.cue`.
+ * @public
  */
 export async function openDiscFile(path: string, options: OpenDiscFileOptions = {}): Promise<Disc> {
   const paths = new Map<ByteSource, string>();

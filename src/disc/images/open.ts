@@ -139,6 +139,7 @@ export async function openSources(
 /**
  * Opens an image, which is recognised by its content. Give one file or zip, or a sheet or CHD together with its files in
  * any order. The sources are closed with the disc, or at once if it cannot be opened.
+ * @public
  */
 export function openDisc(input: ByteSource | readonly ByteSource[], options: OpenDiscOptions = {}): Promise<Disc> {
   return openSources([input].flat(), options, {});

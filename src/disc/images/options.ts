@@ -1,6 +1,6 @@
 import type { ByteSource, WorkOptions } from "../../core/index.js";
 
-/** The files that lie beside a sheet or image. */
+/** The files that lie beside a sheet or image. @public */
 export interface DiscFolder {
   /** The names in the folder, or in the folder that `path` leads to below it; none if there is no such folder. */
   list(path: readonly string[]): Promise<readonly string[]>;
@@ -8,7 +8,7 @@ export interface DiscFolder {
   open(path: readonly string[]): Promise<ByteSource>;
 }
 
-/** Options of opening an image. `onWarning` also hears of sectors that later reads repair. */
+/** Options of opening an image. `onWarning` also hears of sectors that later reads repair. @public */
 export interface OpenDiscOptions extends WorkOptions {
   /** Where the files that a sheet names, or the sheet of a `.bin`, are looked for. */
   readonly folder?: DiscFolder;

@@ -3,7 +3,7 @@ import type { ContainerCheck, DiscCorrection, TrackType } from "../disc.js";
 import type { SectorFault } from "../sector-check.js";
 import type { FileHashes } from "./forms.js";
 
-/** The size and hashes of a track's raw sectors from index 0 on, as Redump lists them. */
+/** The size and hashes of a track's raw sectors from index 0 on, as Redump lists them. @public */
 export interface TrackHashes {
   /** The track's number. */
   readonly number: number;
@@ -17,7 +17,7 @@ export interface TrackHashes {
   readonly sha1: string;
 }
 
-/** What {@link verifyDisc} found in one track. */
+/** What {@link verifyDisc} found in one track. @public */
 export interface TrackVerification extends TrackHashes {
   /** What its sectors hold. */
   readonly type: TrackType;
@@ -27,7 +27,7 @@ export interface TrackVerification extends TrackHashes {
   readonly badSectors: number;
 }
 
-/** A data sector that fails its checks. */
+/** A data sector that fails its checks. @public */
 export interface BadSector {
   /** Its address. Data that is hidden in a pregap has the address in its own header. */
   readonly address: Lba;
@@ -41,7 +41,7 @@ export interface BadSector {
   readonly mastered?: boolean;
 }
 
-/** How a disc compares with the game in a DAT that it is most like. */
+/** How a disc compares with the game in a DAT that it is most like. @public */
 export interface DatMatch {
   /** Whether the disc has all that the DAT lists for the game, in order, and no track that contradicts it. */
   readonly ok: boolean;
@@ -59,7 +59,7 @@ export interface DatMatch {
   readonly badDump?: boolean;
 }
 
-/** What {@link verifyDisc} found. */
+/** What {@link verifyDisc} found. @public */
 export interface DiscVerification {
   /**
    * The disc matches the DAT, if one was given, and no check failed beyond those that the DAT's own dump fails. How much

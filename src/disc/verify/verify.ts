@@ -6,13 +6,13 @@ import { examineDisc } from "./examine.js";
 import type { DiscVerification } from "./results.js";
 import { judge, nearestGames, noMatch } from "./verdict.js";
 
-/** Options of {@link verifyDisc}. */
+/** Options of {@link verifyDisc}. @public */
 export interface VerifyDiscOptions extends WorkOptions {
   /** Known good dumps to look the disc up in. */
   readonly dat?: Dat;
 }
 
-/** Checks every data sector's header, EDC and parity and the image's own hashes, and hashes each track. */
+/** Checks every data sector's header, EDC and parity and the image's own hashes, and hashes each track. @public */
 export async function verifyDisc(disc: Disc, options: VerifyDiscOptions = {}): Promise<DiscVerification> {
   const index = options.dat && indexOf(options.dat);
   if (index?.sizes.length === 0 && index.games.length > 0 && disc.imageSha1 === undefined) {

@@ -1,7 +1,7 @@
 import { equalBytes } from "../../../protocol/index.js";
 import { checkSector, hasAddress, hasSync, type Lba, repairSector } from "../../disc/index.js";
 
-/** Why a sector cannot be trusted. `unconfirmed` has no checksum, and no two reads of it agreed. */
+/** Why a sector cannot be trusted. `unconfirmed` has no checksum, and no two reads of it agreed. @public */
 export type SectorFlaw = "unreadable" | "damaged" | "unconfirmed";
 
 const KEPT_READS = 5;

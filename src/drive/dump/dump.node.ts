@@ -15,7 +15,7 @@ import { bytesOf, copyInto, DumpFiles, dumpNames } from "./files.node.js";
 import { type DumpProgress, doubtfulIn, progressIn, spanOfRun, withPiece } from "./progress.js";
 import { checkSameDisc } from "./same-disc.js";
 
-/** Options of {@link dumpDisc}. */
+/** Options of {@link dumpDisc}. @public */
 export interface DumpDiscOptions extends SalvageOptions, Pick<WriteOptions, "inputs"> {
   /** Makes a new dump and replaces the files, even if an earlier run left a list of bad sectors. */
   readonly force?: boolean;
@@ -25,7 +25,7 @@ export interface DumpDiscOptions extends SalvageOptions, Pick<WriteOptions, "inp
   readonly zstd?: boolean;
 }
 
-/** What {@link dumpDisc} did. The dump is whole and checked only if `bad` is empty. */
+/** What {@link dumpDisc} did. The dump is whole and checked only if `bad` is empty. @public */
 export interface DumpDiscResult {
   /** The path of the sheet, or of the CHD if one was written. */
   readonly cue: string;
@@ -146,6 +146,7 @@ async function prepareDisc(source: DriveDisc | Drive, options: DumpDiscOptions):
  * opens the disc with `scan`, which finds the pregaps and indexes. A call that was interrupted goes on where it was.
  * Sectors that stay bad are listed in a `.bad.json`; while that is there, a call reads only those again. If `path` is a
  * `.chd`, it is written once no sector is bad. Until then the dump is BIN/CUE, named as in `game.unfinished.cue`.
+ * @public
  */
 export async function dumpDisc(
   disc: DriveDisc | Drive,

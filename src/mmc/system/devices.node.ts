@@ -19,7 +19,7 @@ function unsupportedSystem(): DiscwireError {
   );
 }
 
-/** Opens this system's way to send SCSI commands to a device, such as `/dev/sr0`, `E:` or `/dev/rdisk4`. */
+/** Opens this system's way to send SCSI commands to a device, such as `/dev/sr0`, `E:` or `/dev/rdisk4`. @public */
 export async function openScsiTransport(name: string): Promise<ScsiTransport> {
   if (process.platform === "win32") return openWindowsTransport(name, await loadWindowsSystem());
   if (!(await isDeviceName(name))) {

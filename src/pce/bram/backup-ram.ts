@@ -19,10 +19,10 @@ import {
 import { decodeSaveName, encodeSaveName, hucSaveName } from "./names.js";
 import { type BramRepairOptions, repairImage } from "./repair.js";
 
-/** Picks a save: by name, with an id where two share the name, or with an offset, as a listed entry has. */
+/** Picks a save: by name, with an id where two share the name, or with an offset, as a listed entry has. @public */
 export type BramSelector = string | { readonly name: string; readonly id?: number; readonly offset?: number };
 
-/** Options for taking a save out of backup RAM, or putting a whole entry in. */
+/** Options for taking a save out of backup RAM, or putting a whole entry in. @public */
 export interface BramReadOptions {
   /** Accept a save that fails its checksum. The checksum stays wrong. */
   readonly allowDamaged?: boolean;
@@ -51,7 +51,7 @@ export function isEntryFile(bytes: Uint8Array): boolean {
   return bytes.length >= ENTRY_HEADER_BYTES && u16le(bytes, 0) === bytes.length;
 }
 
-/** A PC Engine's backup RAM, in its real byte layout. A call that fails changes nothing. */
+/** A PC Engine's backup RAM, in its real byte layout. A call that fails changes nothing. @public */
 export class BackupRam {
   #bytes: Uint8Array;
 

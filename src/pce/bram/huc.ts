@@ -20,24 +20,24 @@ import {
 import { hucSaveName } from "./names.js";
 import { BramWindow } from "./window.js";
 
-/** `bm_errno`: success. */
+/** `bm_errno`: success. @public */
 export const BM_OK = 0;
-/** `bm_errno`: no entry has that name. */
+/** `bm_errno`: no entry has that name. @public */
 export const BM_NOT_FOUND = 1;
-/** `bm_errno`: the entry fails its checksum. */
+/** `bm_errno`: the entry fails its checksum. @public */
 export const BM_BAD_CHECKSUM = 2;
-/** `bm_errno`: an entry's size is impossible. */
+/** `bm_errno`: an entry's size is impossible. @public */
 export const BM_DIR_CORRUPTED = 3;
-/** `bm_errno`: the entry has no data. */
+/** `bm_errno`: the entry has no data. @public */
 export const BM_FILE_EMPTY = 4;
-/** `bm_errno`: no room. */
+/** `bm_errno`: no room. @public */
 export const BM_FULL = 5;
-/** `bm_errno`: the `HUBM` tag is missing. The spelling is HuC's. */
+/** `bm_errno`: the `HUBM` tag is missing. The spelling is HuC's. @public */
 export const BM_NOT_FORMATED = 0xff;
-/** The first pointer to give `bm_getptr`. */
+/** The first pointer to give `bm_getptr`. @public */
 export const BRAM_STARTPTR: number = BRAM_BASE + FIRST_ENTRY_AT;
 
-/** HuC's 12 bytes of id and padded name, or a string for a name with the id 0. */
+/** HuC's 12 bytes of id and padded name, or a string for a name with the id 0. @public */
 export type HucName = Uint8Array | string;
 
 const LIMIT = BRAM_BASE + LIMIT_AT;
@@ -50,7 +50,7 @@ function checkBuffer(what: string, buffer: Uint8Array, needed: number): Uint8Arr
   throw new DiscwireError("bad-argument", `${what} has ${buffer.length} bytes, but ${needed} are needed.`);
 }
 
-/** HuC's `bm_*` functions with HuC's results and error codes. They are bound, so they can be destructured. */
+/** HuC's `bm_*` functions with HuC's results and error codes. They are bound, so they can be destructured. @public */
 export class HucBackupRam {
   readonly #window: BramWindow;
   #errno = BM_OK;

@@ -17,7 +17,7 @@ import {
 } from "./layout.js";
 import { decodeSaveName } from "./names.js";
 
-/** One save in backup RAM. */
+/** One save in backup RAM. @public */
 export interface BramEntry {
   /** The two bytes before the name, as a little-endian word. Usually 0. */
   readonly id: number;
@@ -33,7 +33,7 @@ export interface BramEntry {
   readonly checksumOk: boolean;
 }
 
-/** Something wrong or unusual in backup RAM or in the file that holds it. */
+/** Something wrong or unusual in backup RAM or in the file that holds it. @public */
 export interface BramProblem {
   /** A stable name, such as `bad-checksum`. */
   readonly code: string;

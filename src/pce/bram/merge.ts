@@ -3,13 +3,13 @@ import { type BackupRam, type BramReadOptions, notEnoughRoom } from "./backup-ra
 import type { BramEntry } from "./inspect.js";
 import { endChain, FIRST_ENTRY_AT, TERMINATOR_BYTES } from "./layout.js";
 
-/** How a merge settles differences. */
+/** How a merge settles differences. @public */
 export interface BramMergeOptions extends BramReadOptions {
   /** Which of two different saves with one id and name stays. Without it, such a pair is `bram-conflict`. */
   readonly prefer?: "first" | "last";
 }
 
-/** What a merge did with one save of one source. */
+/** What a merge did with one save of one source. @public */
 export interface BramMergeStep {
   /** The source's place in the list, from 0. */
   readonly source: number;
@@ -46,7 +46,10 @@ function decide(kept: Save | undefined, offered: Save, { prefer }: BramMergeOpti
   });
 }
 
-/** Adds the saves of `sources` to `target`: all of them or, on an error, none. A damaged save never replaces a sound one. */
+/**
+ * Adds the saves of `sources` to `target`: all of them or, on an error, none. A damaged save never replaces a sound one.
+ * @public
+ */
 export function mergeBackupRam(
   target: BackupRam,
   sources: readonly BackupRam[],

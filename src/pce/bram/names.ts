@@ -42,7 +42,7 @@ export function encodeSaveName(name: string): Uint8Array {
   return bytes;
 }
 
-/** The 12 bytes that HuC's functions take as a name: the id, then the name padded with spaces. */
+/** The 12 bytes that HuC's functions take as a name: the id, then the name padded with spaces. @public */
 export function hucSaveName(name: string, id = 0): Uint8Array {
   return concatBytes([littleEndian(checkInteger("A save's id", id, 0, 0xffff), 2), encodeSaveName(name)]);
 }

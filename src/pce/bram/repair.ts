@@ -21,7 +21,7 @@ import {
   usableCapacity,
 } from "./layout.js";
 
-/** What a repair may do besides mending pointers and sizes. */
+/** What a repair may do besides mending pointers and sizes. @public */
 export interface BramRepairOptions {
   /** Give damaged saves fresh checksums. Games will then trust data that may be wrong. */
   readonly checksums?: boolean;

@@ -1,6 +1,9 @@
 import { decodeLatin1, u8, u16le, u24be } from "../../../protocol/index.js";
 
-/** The second sector of a PC Engine disc's first data track. Its sector numbers count from that track's start. */
+/**
+ * The second sector of a PC Engine disc's first data track. Its sector numbers count from that track's start.
+ * @public
+ */
 export interface PceBootBlock {
   /** The title that the disc's maker gave it. */
   readonly programName: string;

@@ -4,10 +4,11 @@ import { BOOT_SECTORS } from "./boot-block.js";
 /**
  * Where isolink's directory was found. In the boot sectors: `boot-counted` (from February 2022), `boot-e00` (January
  * 2022), `boot-600` (2020 and 2021). In the first overlay: `overlay-split` (from 2020), `overlay-records` (3.21).
+ * @public
  */
 export type PceDirectoryForm = "boot-counted" | "boot-e00" | "boot-600" | "overlay-split" | "overlay-records";
 
-/** One file that isolink wrote: code or data. */
+/** One file that isolink wrote: code or data. @public */
 export interface PceOverlay {
   /** From 1. File 0 is the boot sectors. */
   readonly index: number;
@@ -17,7 +18,7 @@ export interface PceOverlay {
   readonly sectors: number;
 }
 
-/** isolink's list of files. */
+/** isolink's list of files. @public */
 export interface PceDirectory {
   /** Which version of isolink wrote it, going by where it lies. */
   readonly form: PceDirectoryForm;

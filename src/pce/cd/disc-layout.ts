@@ -4,7 +4,7 @@ import { DATA_SECTOR_BYTES, type Disc, type Lba, lba } from "../../disc/index.js
 import { BOOT_SECTORS, type PceBootBlock, parseBootBlock } from "./boot-block.js";
 import { findDirectory, type PceDirectory, type TrackReader } from "./directory.js";
 
-/** The data track that a PC Engine boots from: the disc's first. */
+/** The data track that a PC Engine boots from: the disc's first. @public */
 export interface PceDataTrack {
   /** Its number on the disc. */
   readonly number: number;
@@ -14,7 +14,7 @@ export interface PceDataTrack {
   readonly sectors: number;
 }
 
-/** What the console finds on a disc. */
+/** What the console finds on a disc. @public */
 export interface PceDiscLayout {
   /** The track that the console boots from. */
   readonly track: PceDataTrack;
@@ -24,7 +24,7 @@ export interface PceDiscLayout {
   readonly directory: PceDirectory | undefined;
 }
 
-/** Sectors of the data track, counted from its start: an overlay, or the boot program. */
+/** Sectors of the data track, counted from its start: an overlay, or the boot program. @public */
 export interface PceExtent {
   /** The first one. */
   readonly sector: number;
@@ -50,7 +50,7 @@ export async function readTrackLayout(
   return boot && { track, boot, directory: await findDirectory(sectors, read, track.sectors) };
 }
 
-/** Reads a disc's boot block and overlay directory. Any other kind of disc is `not-pce-disc`. */
+/** Reads a disc's boot block and overlay directory. Any other kind of disc is `not-pce-disc`. @public */
 export async function readPceDiscLayout(disc: Disc, options: AbortOptions = {}): Promise<PceDiscLayout> {
   const track = disc.toc.tracks.find(({ type }) => type !== "audio");
   if (!track) throw notPcEngineDisc(disc.name, "it has no data track");
@@ -71,7 +71,7 @@ export function checkExtent(track: PceDataTrack, { sector, sectors }: PceExtent)
   );
 }
 
-/** Streams an overlay, or any other run of the data track, in whole sectors. */
+/** Streams an overlay, or any other run of the data track, in whole sectors. @public */
 export async function* readPceExtent(
   disc: Disc,
   { track }: PceDiscLayout,

@@ -5,13 +5,13 @@ import { FileSet, onFile, type WriteOptions } from "../../core/index.node.js";
 import { DATA_SECTOR_BYTES, type Disc } from "../../disc/index.js";
 import { checkExtent, type PceDiscLayout, type PceExtent, readPceDiscLayout, readPceExtent } from "./disc-layout.js";
 
-/** Options of {@link extractPceDisc}. */
+/** Options of {@link extractPceDisc}. @public */
 export interface ExtractPceOptions extends WriteOptions, WorkOptions {
   /** Write only these overlays, counted from 1, and leave the folder's other files as they are. */
   readonly overlays?: readonly number[];
 }
 
-/** A file that {@link extractPceDisc} wrote, and the sectors of the data track that it holds. */
+/** A file that {@link extractPceDisc} wrote, and the sectors of the data track that it holds. @public */
 export interface ExtractedPceFile extends PceExtent {
   /** Its name in the folder. */
   readonly file: string;
@@ -45,6 +45,7 @@ function partsOf({ boot, directory }: PceDiscLayout, wanted: readonly number[] |
 /**
  * Writes a disc's boot block and each of its overlays, or else its boot program, to files in `folder`. They replace an
  * earlier disc's files all together, so that overlays of two discs are never mixed.
+ * @public
  */
 export async function extractPceDisc(
   disc: Disc,

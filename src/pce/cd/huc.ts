@@ -12,30 +12,30 @@ import { OverlayLoader, type PceLoadedOverlay } from "./loader.js";
 import { type PceFarPointer, PceMemory } from "./memory.js";
 import { CdUnit, type PceCdHardware, subErrorFailure, subErrorOf } from "./unit.js";
 
-/** Play mode: the disc plays once, unheard. */
+/** Play mode: the disc plays once, unheard. @public */
 export const CDPLAY_MUTE = 0;
-/** Play mode: over and over. */
+/** Play mode: over and over. @public */
 export const CDPLAY_REPEAT = 1;
-/** Play mode: once. */
+/** Play mode: once. @public */
 export const CDPLAY_NORMAL = 2;
-/** As the end track of `cd_playtrk`: the end of the disc. */
+/** As the end track of `cd_playtrk`: the end of the disc. @public */
 export const CDPLAY_ENDOFDISC = 0;
-/** `cd_trktype`: audio. The control byte is unmasked, so test it with `& CDTRK_DATA`. */
+/** `cd_trktype`: audio. The control byte is unmasked, so test it with `& CDTRK_DATA`. @public */
 export const CDTRK_AUDIO = 0;
-/** `cd_trktype`: data. */
+/** `cd_trktype`: data. @public */
 export const CDTRK_DATA = 4;
-/** `cd_fade`: back to full volume at once. */
+/** `cd_fade`: back to full volume at once. @public */
 export const CDFADE_CANCEL = 0x00;
-/** `cd_fade`: CD audio, over 6 seconds. */
+/** `cd_fade`: CD audio, over 6 seconds. @public */
 export const CDFADE_PCM6 = 0x08;
-/** `cd_fade`: ADPCM, over 6 seconds. */
+/** `cd_fade`: ADPCM, over 6 seconds. @public */
 export const CDFADE_ADPCM6 = 0x0a;
-/** `cd_fade`: CD audio, over 2.5 seconds. */
+/** `cd_fade`: CD audio, over 2.5 seconds. @public */
 export const CDFADE_PCM2 = 0x0c;
-/** `cd_fade`: ADPCM, over 2.5 seconds. */
+/** `cd_fade`: ADPCM, over 2.5 seconds. @public */
 export const CDFADE_ADPCM2 = 0x0e;
 
-/** The System Card and the program that {@link HucCd} stands in for. */
+/** The System Card and the program that {@link HucCd} stands in for. @public */
 export interface HucCdOptions {
   /** What `cd_getver` gives; 0x0300 unless set. From 0x0300 on there is Super CD RAM. */
   readonly systemCard?: number;
@@ -52,6 +52,7 @@ const FADE_BITS = 0x0f;
 /**
  * HuC's `cd_*` functions, over the console's real command blocks. Unless stated, each gives 0 or a `PceSubError`.
  * They are bound, so they can be destructured, and they take turns.
+ * @public
  */
 export class HucCd {
   /** The RAM and VRAM that loads fill. */

@@ -5,7 +5,7 @@ import { notPcEngineDisc, type PceDataTrack, type PceDiscLayout, readTrackLayout
 import { BANK_BYTES, CD_RAM_BANK, type PceMemory, WORK_RAM_BANK } from "./memory.js";
 import { type CdUnit, subErrorFailure, subErrorOf } from "./unit.js";
 
-/** A program that has been loaded and is about to start. */
+/** A program that has been loaded and is about to start. @public */
 export interface PceLoadedOverlay {
   /** Its place in the directory; 0 for the boot program of a disc that has none. */
   readonly index: number;

@@ -1,6 +1,6 @@
 import { checkInteger, DiscwireError, hex } from "../../../protocol/index.js";
 
-/** A place in banked memory, as HuC's far pointer gives it. */
+/** A place in banked memory, as HuC's far pointer gives it. @public */
 export interface PceFarPointer {
   /** The number of an 8 KB bank. */
   readonly bank: number;
@@ -15,7 +15,7 @@ export const WORK_RAM_BANK = 0xf8;
 const END_OF_CD_RAM_BANK = 0x88;
 const VRAM_WORDS = 0x8000;
 
-/** The console's RAM and video RAM, where loads from the disc land. */
+/** The console's RAM and video RAM, where loads from the disc land. @public */
 export class PceMemory {
   /** 64 KB: 32K words, low byte first. */
   readonly vram: Uint8Array = new Uint8Array(2 * VRAM_WORDS);

@@ -17,7 +17,7 @@ import { Control, DATA_SECTOR_BYTES, type Msf, msfToLba } from "../../disc/index
 import type { ScsiTransport } from "../../mmc/index.js";
 import type { PceDataTrack } from "./disc-layout.js";
 
-/** What the console has of its CD unit: the drive's bus, two of that bus's lines, and the fader. */
+/** What the console has of its CD unit: the drive's bus, two of that bus's lines, and the fader. @public */
 export interface PceCdHardware {
   /** Takes the console's command blocks. */
   readonly drive: ScsiTransport;

@@ -14,7 +14,7 @@ import {
 /** The most bytes that a save file may have, packed or unpacked. */
 export const LARGEST_SAVE_FILE = 1 << 20;
 
-/** How a save file is compressed: not at all, with gzip (Mednafen) or with RetroArch's RZIP. */
+/** How a save file is compressed: not at all, with gzip (Mednafen) or with RetroArch's RZIP. @public */
 export type SaveCompression = "none" | "gzip" | "rzip";
 
 /** A file's content, and the way to pack changed content in the same manner. */

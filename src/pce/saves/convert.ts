@@ -29,6 +29,7 @@ export async function convertWith(
 /**
  * The file that `target` expects, with all that `save` holds: its saves, and its Memory Base 128 data where the target
  * has room for that. Anything that is left out gets the warning `save-data-left-out`.
+ * @public
  */
 export function convertPceSave(save: PceSaveFile, target: SaveTarget, options: WorkOptions = {}): Promise<Uint8Array> {
   return convertWith(save, save.ram, target, options);

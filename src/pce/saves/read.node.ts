@@ -6,7 +6,7 @@ import { type BramProblem, isDamage } from "../bram/inspect.js";
 import { LARGEST_SAVE_FILE } from "./compression.js";
 import { PceSaveFile, type PceSaveFileOptions } from "./save-file.js";
 
-/** What {@link checkPceSaveFile} found. */
+/** What {@link checkPceSaveFile} found. @public */
 export interface SaveVerdict {
   /** Whether the file can be read and nothing in it is damaged. Notes do not count against it. */
   readonly ok: boolean;
@@ -20,12 +20,12 @@ export function readSaveBytes(path: string): Promise<Uint8Array> {
   return readSmallFile(path, LARGEST_SAVE_FILE, "a PC Engine save file");
 }
 
-/** Reads a save file in any known wrapping. */
+/** Reads a save file in any known wrapping. @public */
 export async function readPceSaveFile(path: string, options: PceSaveFileOptions = {}): Promise<PceSaveFile> {
   return await PceSaveFile.parse(await readSaveBytes(path), { name: basename(path), ...options });
 }
 
-/** Judges a save file. A file that is missing or of another kind is a verdict too, so that a batch goes on. */
+/** Judges a save file. A file that is missing or of another kind is a verdict too, so that a batch goes on. @public */
 export async function checkPceSaveFile(path: string): Promise<SaveVerdict> {
   try {
     const problems = (await readPceSaveFile(path)).check();

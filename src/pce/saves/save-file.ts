@@ -16,10 +16,13 @@ import { LARGEST_SAVE_FILE, type SaveCompression, startsWith, type Unpacked, unp
 import { MEMORY_BASE_BYTES, notBackupRam } from "./foreign.js";
 import { scrambleWii, unscrambleWii, WII_FILE_BYTES, WII_MAGIC, wiiCheckHolds } from "./wii.js";
 
-/** How backup RAM lies in a file: at its start, before a Memory Base 128 image, as the first of several, or scrambled. */
+/**
+ * How backup RAM lies in a file: at its start, before a Memory Base 128 image, as the first of several, or scrambled.
+ * @public
+ */
 export type SaveLayout = "plain" | "mister" | "multi-bank" | "wii";
 
-/** Options for reading a save file. */
+/** Options for reading a save file. @public */
 export interface PceSaveFileOptions {
   /** The file's name, for messages. */
   readonly name?: string;
@@ -53,7 +56,7 @@ function imageOf(content: Uint8Array, layout: SaveLayout): Uint8Array {
 
 export const isBlank = (bytes: Uint8Array): boolean => bytes.every((byte) => byte === 0 || byte === 0xff);
 
-/** A save file in any known wrapping. Edit `ram`; `toBytes` wraps it again and keeps every other byte. */
+/** A save file in any known wrapping. Edit `ram`; `toBytes` wraps it again and keeps every other byte. @public */
 export class PceSaveFile {
   /** The backup RAM in the file, unwrapped. */
   readonly ram: BackupRam;

@@ -8,13 +8,13 @@ import { readPceSaveFile, readSaveBytes, warnOfDamage } from "./read.node.js";
 import { PceSaveFile } from "./save-file.js";
 import { editPceSaveFile, type SaveBackupOptions, type SaveEdit } from "./write.node.js";
 
-/** Options of {@link exportPceSave}. */
+/** Options of {@link exportPceSave}. @public */
 export interface ExportSaveOptions extends BramReadOptions, WriteOptions, WorkOptions {
   /** Write only the data, without the header that holds the id, name and checksum. */
   readonly data?: boolean;
 }
 
-/** Options of {@link importPceSave}. */
+/** Options of {@link importPceSave}. @public */
 export interface ImportSaveOptions extends BramReadOptions, SaveBackupOptions, WorkOptions {
   /** Which save to take from a source that holds several, or the name to give to bare data. */
   readonly name?: string;
@@ -26,7 +26,7 @@ export interface ImportSaveOptions extends BramReadOptions, SaveBackupOptions, W
   readonly force?: boolean;
 }
 
-/** A save that was put into a file. */
+/** A save that was put into a file. @public */
 export interface ImportedSave {
   /** The save as the file now lists it. */
   readonly entry: BramEntry;
@@ -41,7 +41,7 @@ export function bytesOfSave(ram: BackupRam, entry: BramEntry, options: ExportSav
   return bytes;
 }
 
-/** Writes one save of the file at `path` to a file of its own, which is never the save file itself. */
+/** Writes one save of the file at `path` to a file of its own, which is never the save file itself. @public */
 export async function exportPceSave(
   path: string,
   save: BramSelector,
@@ -91,7 +91,10 @@ function putData(ram: BackupRam, name: string, data: Uint8Array, { id, force }: 
   });
 }
 
-/** Puts one save into the file at `path`. `source` is a file from {@link exportPceSave}, or another save file. */
+/**
+ * Puts one save into the file at `path`. `source` is a file from {@link exportPceSave}, or another save file.
+ * @public
+ */
 export async function importPceSave(
   path: string,
   source: string,

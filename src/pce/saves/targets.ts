@@ -5,7 +5,7 @@ import { packGzip, packRzip } from "./compression.js";
 import { MEMORY_BASE_BYTES } from "./foreign.js";
 import { scrambleWii } from "./wii.js";
 
-/** An emulator, device or plain form that a save file can be made for. */
+/** An emulator, device or plain form that a save file can be made for. @public */
 export type SaveTarget =
   | "raw"
   | "raw-8k"
@@ -25,7 +25,7 @@ export type SaveTarget =
   | "super-sd-system"
   | "wii";
 
-/** What a {@link SaveTarget} expects. */
+/** What a {@link SaveTarget} expects. @public */
 export interface SaveTargetInfo {
   /** What to call it in a sentence. */
   readonly title: string;
@@ -38,7 +38,7 @@ export interface SaveTargetInfo {
 const small = (title: string, fileName: string): SaveTargetInfo => ({ title, fileName, capacity: SMALLEST_BRAM });
 const large = (title: string, fileName: string): SaveTargetInfo => ({ title, fileName, capacity: LARGEST_BRAM });
 
-/** Every {@link SaveTarget}. */
+/** Every {@link SaveTarget}. @public */
 export const SAVE_TARGETS: Readonly<Record<SaveTarget, SaveTargetInfo>> = {
   raw: small("a plain 2 KB image", "GAME.sav"),
   "raw-8k": large("a plain 8 KB image", "GAME.sav"),
@@ -76,6 +76,7 @@ function padded(image: Uint8Array, length: number, rest: Uint8Array = new Uint8A
 /**
  * The save file that `target` expects. Checksums are carried over as they are; saves that do not fit are `bram-full`.
  * `memoryBase` is the Memory Base 128 image for `mister-long`, which is otherwise blank.
+ * @public
  */
 export async function convertBackupRam(
   ram: BackupRam,

@@ -11,19 +11,22 @@ import type { PceSaveFile } from "./save-file.js";
 import { capacityOf, convertBackupRam, type SaveTarget } from "./targets.js";
 import { editPceSaveFile, fileIsThere, type SaveEdit, type SaveWriteOptions, writeSaveFile } from "./write.node.js";
 
-/** Options of a job that makes a save file for an emulator or device. */
+/** Options of a job that makes a save file for an emulator or device. @public */
 export interface SaveTargetOptions extends SaveWriteOptions, WorkOptions {
   /** The emulator or device whose form the file gets. */
   readonly target?: SaveTarget;
 }
 
-/** Options of {@link mergePceSaveFiles}. */
+/** Options of {@link mergePceSaveFiles}. @public */
 export interface MergeSaveFilesOptions extends SaveTargetOptions, BramMergeOptions {
   /** A file to write the result to, in place of editing the first one. `target` needs it. */
   readonly out?: string;
 }
 
-/** Writes the file at `from` as {@link convertPceSave} converts it, to `raw` unless told. The result lists its saves. */
+/**
+ * Writes the file at `from` as {@link convertPceSave} converts it, to `raw` unless told. The result lists its saves.
+ * @public
+ */
 export async function convertPceSaveFile(
   from: string,
   to: string,
@@ -34,7 +37,10 @@ export async function convertPceSaveFile(
   return { result: save.ram.list(), ...(await writeSaveFile(to, bytes, [from], options)) };
 }
 
-/** Adds the saves of `others` to the file at `path`: all of them, or none. The result says what became of each. */
+/**
+ * Adds the saves of `others` to the file at `path`: all of them, or none. The result says what became of each.
+ * @public
+ */
 export async function mergePceSaveFiles(
   path: string,
   others: readonly string[],
@@ -63,6 +69,7 @@ function withRoomOf(target: SaveTarget, ram: BackupRam): BackupRam {
 /**
  * Makes an empty save file, or formats a blank one in its own form. Only `force` erases a formatted file. The result is
  * the capacity in bytes.
+ * @public
  */
 export async function formatPceSaveFile(path: string, options: SaveTargetOptions = {}): Promise<SaveEdit<number>> {
   const { target = "raw", force } = options;

@@ -10,7 +10,7 @@ import { holdsAllOf } from "./lossless.js";
 import { readSaveBytes } from "./read.node.js";
 import { PceSaveFile, type PceSaveFileOptions } from "./save-file.js";
 
-/** What is kept of a save file that gets changed. */
+/** What is kept of a save file that gets changed. @public */
 export interface SaveBackupOptions extends AbortOptions {
   /** Whether the old content is first copied to `FILE.bak`, `FILE.2.bak` and so on. True unless set. */
   readonly backup?: boolean;
@@ -21,13 +21,13 @@ export interface SaveBackupOptions extends AbortOptions {
   readonly recentBackups?: number;
 }
 
-/** Options for changing a save file on disk. */
+/** Options for changing a save file on disk. @public */
 export interface SaveEditOptions extends SaveBackupOptions, PceSaveFileOptions {}
 
-/** Options for making a save file from others. With `force`, the file that it replaces gets a backup. */
+/** Options for making a save file from others. With `force`, the file that it replaces gets a backup. @public */
 export interface SaveWriteOptions extends SaveBackupOptions, WriteOptions {}
 
-/** What became of a save file. */
+/** What became of a save file. @public */
 export interface SaveEdit<Result> {
   /** What the edit returned. */
   readonly result: Result;
@@ -90,6 +90,7 @@ async function replace(
 /**
  * Changes a save file in one step: it ends up wholly old or wholly new, whatever fails. It keeps a backup, follows a
  * symbolic link to the real file, keeps that file's mode, and takes turns with other edits.
+ * @public
  */
 export async function editPceSaveFile<Result>(
   path: string,

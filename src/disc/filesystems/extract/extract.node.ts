@@ -9,13 +9,13 @@ import { Copier } from "./copier.node.js";
 import { linksThatStayInside } from "./links.node.js";
 import { planNames, type Target } from "./plan.js";
 
-/** Options of {@link extractFiles}. */
+/** Options of {@link extractFiles}. @public */
 export interface ExtractOptions extends DiscReadOptions, Pick<WriteOptions, "force" | "inputs"> {
   /** The directory or file on the disc to take; everything unless given. */
   readonly path?: string;
 }
 
-/** What {@link extractFiles} did. */
+/** What {@link extractFiles} did. @public */
 export interface ExtractResult {
   /** How many files were written, without folders and links. */
   readonly files: number;
@@ -73,6 +73,7 @@ function addLink(set: FileSet, { name, entry }: Target, skip: Skip): void {
 /**
  * Copies a disc's files into a folder. They arrive all together, or not at all, and nothing is written outside the
  * folder or through a link. After an interruption the same call finishes the job, with what a drive had already read.
+ * @public
  */
 export async function extractFiles(
   files: DiscFileSystem,

@@ -3,7 +3,7 @@ import { formatMsf, type Lba, sectorsToMsf } from "../../address.js";
 import type { CdTextBlock, CdTextFields, Toc, Track } from "../../disc.js";
 import { HIGH_DENSITY_START, trackBegin, trackEnd } from "../../toc.js";
 
-/** A file of a cue sheet and the sectors that it holds. */
+/** A file of a cue sheet and the sectors that it holds. @public */
 export interface CueSheetFile {
   /** As the sheet names it. */
   readonly name: string;
@@ -15,7 +15,7 @@ export interface CueSheetFile {
   readonly sectors: number;
 }
 
-/** Options of {@link formatCueSheet}. */
+/** Options of {@link formatCueSheet}. @public */
 export interface CueSheetOptions {
   /**
    * In address order; entries of one name follow each other in that file. A pregap that no file holds becomes `PREGAP`,
@@ -82,7 +82,7 @@ function headLines(toc: Toc, { text, textFile, remarks = {} }: CueSheetOptions):
   ];
 }
 
-/** The text of a cue sheet for a disc's raw sectors, with CR LF line ends, as Redump writes them. */
+/** The text of a cue sheet for a disc's raw sectors, with CR LF line ends, as Redump writes them. @public */
 export function formatCueSheet(toc: Toc, options: CueSheetOptions): string {
   const fileAt = (address: number): CueSheetFile | undefined =>
     options.files.find(({ start, sectors }) => address >= start && address < start + sectors);

@@ -1,6 +1,6 @@
 import { DiscwireError } from "../../../../protocol/index.js";
 
-/** One file of a game in a DAT. Hashes are lower-case hexadecimal. */
+/** One file of a game in a DAT. Hashes are lower-case hexadecimal. @public */
 export interface DatFile {
   /** Its name, such as `Game (Track 1).bin`. */
   readonly name: string;
@@ -16,10 +16,10 @@ export interface DatFile {
   readonly badDump?: boolean;
 }
 
-/** A CHD in a DAT, which lists it by the SHA-1 in its header. */
+/** A CHD in a DAT, which lists it by the SHA-1 in its header. @public */
 export type DatDisk = Pick<DatFile, "name" | "sha1" | "badDump">;
 
-/** One game in a DAT. */
+/** One game in a DAT. @public */
 export interface DatGame {
   /** Its name, which is also the name that its image should have. */
   readonly name: string;
@@ -29,7 +29,7 @@ export interface DatGame {
   readonly disks?: readonly DatDisk[];
 }
 
-/** A list of known good dumps, as Redump, TOSEC, MAME and libretro publish them. */
+/** A list of known good dumps, as Redump, TOSEC, MAME and libretro publish them. @public */
 export interface Dat {
   /** In the DAT's order. `readDat` keeps them packed until this is first used, which takes far more memory. */
   readonly games: readonly DatGame[];

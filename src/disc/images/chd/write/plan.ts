@@ -11,7 +11,7 @@ import { placeTracks } from "../tracks.js";
 import { type Chunk, cdChunks, dvdChunks, framesOf, readFrames, type SectorSource } from "./frames.js";
 import { dropsPregap, dvdTrack, type PackedTrack, packedTracks, textEntry, trackEntries } from "./track-list.js";
 
-/** Options of writing a CHD. */
+/** Options of writing a CHD. @public */
 export interface ChdOptions {
   /** CHD: packs with Zstandard, which is several times quicker to unpack, but which readers from before 2024 refuse. */
   readonly zstd?: boolean;

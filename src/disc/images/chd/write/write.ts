@@ -9,7 +9,7 @@ import { formatHead, UNFINISHED } from "./head.js";
 import { MapWriter } from "./map-writer.js";
 import type { ChdPlan } from "./plan.js";
 
-/** Where a CHD goes, such as a file that a page was allowed to write. */
+/** Where a CHD goes, such as a file that a page was allowed to write. @public */
 export interface ChdSink {
   /**
    * Stores bytes at a place in the file, and may keep them. Each write follows the one before, except the last, which
@@ -18,7 +18,7 @@ export interface ChdSink {
   write(bytes: Uint8Array<ArrayBuffer>, position: number): Promise<void>;
 }
 
-/** A CHD that was written. */
+/** A CHD that was written. @public */
 export interface WrittenChd {
   /** Its length in bytes. */
   readonly size: number;
