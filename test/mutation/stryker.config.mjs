@@ -1,6 +1,7 @@
 import { chosen } from "./verdicts.mjs";
 
 export default {
+  buildCommand: "node test/mutation/bundle.mjs",
   testRunner: "vitest",
   vitest: { configFile: "test/mutation/vitest.config.mjs", related: false },
   plugins: ["@stryker-mutator/vitest-runner", "./test/mutation/wording.mjs"],
@@ -10,8 +11,6 @@ export default {
   // Stryker would read this file through the compiler's API, which TypeScript 7 does not have.
   tsconfigFile: "none",
   disableTypeChecks: false,
-  incremental: true,
-  incrementalFile: `node_modules/.cache/mutation-${process.env.DISCWIRE_MUTATE ?? "all"}.json`,
   reporters: ["clear-text"],
   clearTextReporter: { reportTests: false, logTests: false },
   thresholds: { break: 90 },

@@ -30,6 +30,10 @@ export const VERDICTS = {
     ].map((name) => `src/disc/${name}.ts`),
     tests: ["verify/verdict", "filesystems/links", "own-source"].map((name) => `test/disc/${name}.test.ts`),
   },
+  packing: {
+    files: ["src/codecs/hunks/pack-checked.ts", "src/disc/images/chd/data-hash.ts"],
+    tests: ["test/codecs/hunks.test.ts", "test/disc/images/chd/data-hash.test.ts"],
+  },
   saves: {
     files: ["src/pce/saves/lossless.ts", "src/pce/saves/rolling-backups.ts"],
     tests: ["test/pce/save-guards.test.ts"],

@@ -1,6 +1,1 @@
-import { chosen } from "./verdicts.mjs";
-
-export default {
-  oxc: { target: "node20" },
-  test: { include: chosen.flatMap(({ tests }) => tests), testTimeout: 20_000 },
-};
+export default { test: { include: ["bundled/**/*.js"], testTimeout: 20_000 } };
