@@ -26,7 +26,8 @@ await cp("protocol", "dist/protocol", { recursive: true, filter: (path) => !/\.(
 // Through the folders' index files, the command would otherwise load hundreds of modules before it did anything.
 await rm(`dist/${COMMAND_FOLDER}`, { recursive: true, force: true });
 await build({
-  entryPoints: [`${COMMAND_FOLDER}/main.ts`],
+  // The second is for tests that run a command in their own process.
+  entryPoints: [`${COMMAND_FOLDER}/main.ts`, `${COMMAND_FOLDER}/run.ts`],
   outdir: `dist/${COMMAND_FOLDER}`,
   plugins: [keepModuleAddresses],
   bundle: true,

@@ -98,6 +98,10 @@ test("only files named for Node or for a system use Node", () => {
   expect(files.filter((file) => !isForNode(file) && /(?<![\w/-])(Buffer|process)\.\w/.test(codeOf(file)))).toEqual([]);
 });
 
+test("portable code reaches Node's own modules in one place only", () => {
+  expect(files.filter((file) => codeOf(file).includes("getBuiltinModule"))).toEqual(["src/core/builtin.ts"]);
+});
+
 test("native modules load on first use", () => {
   expect(offenders(({ target, eager }) => eager && /^(serialport|koffi)$/.test(target))).toEqual([]);
 });

@@ -55,7 +55,7 @@ export const kernelChecks = {
     );
     assert.deepEqual(JSON.parse(await succeeds("drive", "list", "--json", "--holding", "audio")).drives, []);
     assert.match(await succeeds("drive", "info"), /QEMU CD-ROM/);
-    const { findDrive } = await built("src/mmc/drives.node.js");
+    const { findDrive } = await built("src/index.node.js");
     assert.equal(await findDrive({ holding: ["data"] }), "/dev/sr0");
     await assert.rejects(findDrive({ holding: ["audio"] }), { code: "drive-not-found" });
   },
@@ -112,7 +112,7 @@ export const kernelChecks = {
 export async function main() {
   inGuest();
   const iso = readFileSync("/job/disc.iso");
-  const { openDrive } = await built("src/mmc/drives.node.js");
+  const { openDrive } = await built("src/index.node.js");
   const report = (name, job) =>
     job
       .then(
