@@ -1,5 +1,5 @@
 // The large module that is built from the C in kernels/, where each function is described. Every thread has one copy.
-import { moduleBytes } from "./module-bytes.js";
+import { hasSimd, moduleBytes } from "./module-bytes.js";
 
 /** A place in the module's memory. */
 export type Address = number;
@@ -68,8 +68,10 @@ export class Kernels {
 let loading: Promise<Kernels> | undefined;
 
 async function load(): Promise<Kernels> {
-  const { LARGE_MODULE } = await import("./built/large.js");
-  const { instance } = await WebAssembly.instantiate(moduleBytes(LARGE_MODULE));
+  const base64 = hasSimd()
+    ? (await import("./built/large.js")).LARGE_MODULE
+    : (await import("./built/large-without-simd.js")).LARGE_WITHOUT_SIMD_MODULE;
+  const { instance } = await WebAssembly.instantiate(moduleBytes(base64));
   return new Kernels(instance.exports as unknown as Exports);
 }
 

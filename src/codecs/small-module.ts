@@ -1,6 +1,7 @@
 // The module for work on sectors and samples. It is small enough to be compiled without waiting, even in a page.
 import { SMALL_MODULE } from "./built/small.js";
-import { moduleBytes } from "./module-bytes.js";
+import { SMALL_WITHOUT_SIMD_MODULE } from "./built/small-without-simd.js";
+import { hasSimd, moduleBytes } from "./module-bytes.js";
 
 interface Exports {
   readonly memory: { readonly buffer: ArrayBuffer };
@@ -27,7 +28,8 @@ const VECTOR_BYTES = 16;
 let loaded: SmallModule | undefined;
 
 function load(): SmallModule {
-  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(moduleBytes(SMALL_MODULE)));
+  const bytes = moduleBytes(hasSimd() ? SMALL_MODULE : SMALL_WITHOUT_SIMD_MODULE);
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes));
   const calls = exports as unknown as Exports;
   const at = calls.start();
   return { calls, at, piece: new Uint8Array(calls.memory.buffer, at, PIECE_BYTES) };

@@ -2,7 +2,6 @@
 #pragma once
 #include <stdbool.h>
 #include <stdint.h>
-#include <wasm_simd128.h>
 
 typedef uint8_t u8;
 typedef uint16_t u16;
@@ -18,6 +17,12 @@ typedef int64_t i64;
 #define UNROLLED _Pragma("clang loop unroll(full)")
 #define PLAIN_LOOP _Pragma("clang loop vectorize(disable) unroll(disable)")
 #define RARELY(condition) __builtin_expect(!!(condition), 0)
+
+#ifdef __wasm_simd128__
+#include <wasm_simd128.h>
+#else
+#include "without-simd.h"
+#endif
 
 #define copy_bytes __builtin_memcpy
 #define fill_bytes __builtin_memset
