@@ -7,6 +7,8 @@ const experimental = { fsModuleCache: true };
 
 export default defineConfig({
   test: {
+    // The default leaves a core idle, which on two cores doubles the time.
+    maxWorkers: "100%",
     projects: [
       {
         oxc,

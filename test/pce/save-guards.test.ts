@@ -47,3 +47,8 @@ test("no other file is taken for a rolling backup", () => {
   ];
   expect(nextRollingBackup("a.sav", others, 1)).toEqual({ name: "a.sav.auto-1.bak", dropped: [], newest: undefined });
 });
+
+test("a save that fails its checksum counts too", async () => {
+  const damaged = buildBackupRam([{ name: "YS", data: "old", damaged: true }]).bytes;
+  expect([await holdsAllOf(damaged, damaged), await holdsAllOf(file({}), damaged)]).toEqual([true, false]);
+});

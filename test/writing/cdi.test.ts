@@ -55,7 +55,7 @@ describe.each([
   });
 });
 
-test.each(["-a 400000 -s 16 -u file", "-info file"])("cdilink %s loses nothing", async (line) => {
+test.each(["-address 400000 -size 16 -upload file", "-info file"])("cdilink %s loses nothing", async (line) => {
   const run = (cwd: string) => discwire(`cdilink ${PORT.slice(1)} ${line}`.split(" "), { cwd });
   expect(await proveLosesNothing({ prepare: (folder) => put(folder, "file", "old"), run }, TRIES)).toBeGreaterThan(3);
 });

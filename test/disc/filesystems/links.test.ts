@@ -1,4 +1,4 @@
-import { mkdirSync, symlinkSync } from "node:fs";
+import { mkdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { linksThatStayInside } from "../../../src/disc/filesystems/extract/links.node.js";
@@ -48,3 +48,14 @@ test.skipIf(process.platform === "win32")("a link is followed through those alre
   expect(verdicts).toEqual([false, false, true]);
   expect(staysInside("a", "d/out", { "d/out": "." }, folder)).toBe(true);
 });
+
+test.skipIf(process.platform === "win32")(
+  "a place on disk that cannot be looked at is an error, unless it is absent",
+  () => {
+    const folder = scratchFolder();
+    writeFileSync(join(folder, "file"), "");
+    symlinkSync("loop", join(folder, "loop"));
+    expect(["file/x", "x".repeat(200)].map((target) => staysInside("link", target, {}, folder))).toEqual([true, true]);
+    expect(() => staysInside("link", "x", {}, join(folder, "loop"))).toThrow(/Cannot look at/);
+  },
+);

@@ -147,6 +147,24 @@ describe("a match", () => {
   });
 });
 
+describe("a whole match", () => {
+  test.each([
+    ["a CHD", disc("q", { imageSha1: "x" }), CHD],
+    ["one file", disc("ab", { others: [also("w", "disc")] }), gameOf(SHEET, rom("G.bin", "w"))],
+    ["numbered tracks", disc("ab"), gameOf(rom("a track02.raw", "b"), rom("track 9 of b track01.raw", "a"))],
+    ["tracks beside a picture", disc("ab"), gameOf(rom("track 1.bin", "a"), rom("z.bin", "b"), rom("a.jpg", "p"))],
+  ])("of %s has nothing wrong or missing", (_name, examined, listed) => {
+    expect(verdict(examined, listed).dat).toMatchObject({ ok: true, wrongTracks: [], missingFiles: [] });
+  });
+
+  test("is preferred to a bad dump, and no match vouches for nothing", () => {
+    const bad = { name: "Bad", files: [SHEET, rom("Bad.bin", "a", { badDump: true })] };
+    const nearest = nearestGames(indexOf({ games: [bad, game("a")] }), disc("a"));
+    expect(nearest.map((found) => found.game.name)).toEqual(["G"]);
+    expect(noMatch(disc("a"))).toMatchObject({ vouchedTracks: [], vouchesForSizes: false });
+  });
+});
+
 describe("a DAT of one track", () => {
   const lone = (name: string, letter: string) => gameOf(rom(name, letter));
 
@@ -263,6 +281,18 @@ describe("a collection's groups", () => {
     ["x.cue", disc("x"), "unknown"],
     ["g.cue", disc("x"), "unknown"],
   ])("%s, case %#", (path, examined, expected) => expect(group(examined, path)).toBe(expected));
+
+  test("a disc goes by its own name and by those of the zips around it", () => {
+    expect(namesOf("a.zip.d/b.zip/c.ecm.x.bin.ecm")).toEqual(["c.ecm.x", "b"]);
+    expect([namesOf("c.ecm.x.bin"), namesOf("c.zip")]).toEqual([["c.ecm.x"], ["c"]]);
+  });
+
+  test("a CHD is named with or without its extension, and stands for all of its game", () => {
+    const games = [{ name: "g", files: [rom("chip", "r")], disks: [{ name: "a.chd.b.chd", sha1: "x" }] }];
+    const { status, copyOf } = classify(disc("q", { imageSha1: "x" }), ["a.chd.b"], indexOf({ games }));
+    expect([status, missingFrom(indexOf({ games }), copyOf)]).toEqual(["good", []]);
+    expect(classify(disc("x"), ["x"], index).copyOf).toEqual([]);
+  });
 
   test("without a DAT a disc is good or damaged", () => {
     expect([disc("a"), disc("a", { bad: [1] })].map((each) => classify(each, ["x"], undefined).status)).toEqual([
