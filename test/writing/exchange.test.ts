@@ -68,3 +68,9 @@ test("a journal reads back, and a newer one is refused by its path", async () =>
   const newer = await failureOf(() => parseJournal('{"format":"discwire-journal","version":2}', "path"));
   expect(newer).toMatchObject({ code: "format-too-new", details: { path: "path" } });
 });
+
+test("a set of no files, or of one removal, needs no single step", () => {
+  const { exchange, now } = exchangeOf({ "out/a": "old" }, [["a", "old"]]);
+  for (const each of [exchangeOf({}, []).exchange, exchange]) each.start(true);
+  expect(now()).toEqual({ "work/old/a": "old" });
+});

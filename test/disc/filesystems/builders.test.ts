@@ -16,7 +16,7 @@ test("the builders bundle for a browser, and run with nothing of Node's", async 
     platform: "browser",
     target: "es2022",
   });
-  const page = { TextDecoder, TextEncoder, MessageChannel, performance, result: undefined };
+  const page = { atob, TextDecoder, TextEncoder, MessageChannel, performance, result: undefined };
   runInNewContext(outputFiles[0].text, page);
   expect(await page.result).toBe(`hello,${23 * 2048}`);
 });
