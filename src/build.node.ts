@@ -1,23 +1,47 @@
 /** The part of `npm run build` that follows the compiler: it copies the .proto files, and bundles the command and page. */
-import { chmod, cp, readFile, rm } from "node:fs/promises";
-import { relative, sep } from "node:path";
+
+import { readFileSync } from "node:fs";
+import { chmod, cp, rm } from "node:fs/promises";
+import { dirname, posix, relative, resolve, sep } from "node:path";
 import { build, type Plugin } from "esbuild";
 
 const COMMAND_FOLDER = "src/cli";
 const WORKER = "src/codecs/pool/discwire-worker.ts";
 
-/** Code that finds a file by its own address goes on seeing the address that its module has outside the bundle. */
-const keepModuleAddresses: Plugin = {
-  name: "keep-module-addresses",
-  setup(bundler): void {
-    bundler.onLoad({ filter: /\.ts$/ }, async ({ path }) => {
-      const address = JSON.stringify(relative(COMMAND_FOLDER, path).replaceAll(sep, "/").replace(/\.ts$/, ".js"));
-      const source = await readFile(path, "utf8");
-      return {
-        contents: source.replaceAll("import.meta.url", `new URL(${address}, import.meta.url).href`),
-        loader: "ts",
-      };
+const INDEX_IMPORT = /^(import|export) \{([^}]*)\} from "(\.[^"]*\/index(?:\.node)?)\.js";/gm;
+const RE_EXPORT = /^export \{([^}]*)\} from "(\.[^"]*)";/gm;
+
+const valuesIn = (list: string): string[] =>
+  list
+    .split(",")
+    .map((name) => name.trim())
+    .filter((name) => name !== "" && !name.startsWith("type "));
+
+/** The bundler would put all that an index file offers into one piece, and a command would load the whole of it. */
+function passIndexFiles(source: string, path: string): string {
+  return source.replace(INDEX_IMPORT, (_, keyword: string, list: string, index: string) => {
+    const offers = [...readFileSync(resolve(dirname(path), `${index}.ts`), "utf8").matchAll(RE_EXPORT)];
+    const statements = valuesIn(list).map((name) => {
+      const home = offers.find(([, offered]) => valuesIn(offered!).includes(name.split(" ")[0]!))?.[2];
+      return `${keyword} { ${name} } from "${home ? `${posix.dirname(index)}/${home}` : `${index}.js`}";`;
     });
+    return statements.join(" ");
+  });
+}
+
+/** Code that finds a file by its own address goes on seeing the address that its module has outside the bundle. */
+function keepAddress(source: string, path: string): string {
+  const address = JSON.stringify(relative(COMMAND_FOLDER, path).replaceAll(sep, "/").replace(/\.ts$/, ".js"));
+  return source.replaceAll("import.meta.url", `new URL(${address}, import.meta.url).href`);
+}
+
+const commandSources: Plugin = {
+  name: "command-sources",
+  setup(bundler): void {
+    bundler.onLoad({ filter: /\.ts$/ }, ({ path }) => ({
+      contents: keepAddress(passIndexFiles(readFileSync(path, "utf8"), path), path),
+      loader: "ts",
+    }));
   },
 };
 
@@ -29,7 +53,7 @@ await build({
   // The second is for tests that run a command in their own process.
   entryPoints: [`${COMMAND_FOLDER}/main.ts`, `${COMMAND_FOLDER}/run.ts`],
   outdir: `dist/${COMMAND_FOLDER}`,
-  plugins: [keepModuleAddresses],
+  plugins: [commandSources],
   bundle: true,
   splitting: true,
   packages: "external",

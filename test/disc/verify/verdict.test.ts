@@ -157,6 +157,14 @@ describe("a whole match", () => {
     expect(verdict(examined, listed).dat).toMatchObject({ ok: true, wrongTracks: [], missingFiles: [] });
   });
 
+  test.each([
+    ["a CHD", { imageSha1: "x" }, { name: "g", files: [], disks: [{ name: "g", sha1: "x", badDump: true }] }],
+    ["one file", { others: [also("w", "disc")] }, gameOf(SHEET, rom("G.bin", "w", { badDump: true }))],
+    ["one track", {}, gameOf(rom("G (Track 1).bin", "a", { badDump: true }))],
+  ])("with a bad dump of %s excuses no bad sector", (_name, more, listed) => {
+    expect(verdict(disc("ab", { bad: [1], ...more }), listed)).toMatchObject({ ok: false, dat: { badDump: true } });
+  });
+
   test("is preferred to a bad dump, and no match vouches for nothing", () => {
     const bad = { name: "Bad", files: [SHEET, rom("Bad.bin", "a", { badDump: true })] };
     const nearest = nearestGames(indexOf({ games: [bad, game("a")] }), disc("a"));
