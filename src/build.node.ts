@@ -56,12 +56,17 @@ await build({
   plugins: [commandSources],
   bundle: true,
   splitting: true,
-  packages: "external",
+  // Every command needs commander, and finding and loading its files would be a quarter of the start-up.
+  external: Object.keys(JSON.parse(readFileSync("package.json", "utf8")).dependencies)
+    .filter((name) => name !== "commander")
+    .concat("msw"),
+  banner: { js: "const require = (name) => process.getBuiltinModule(name);" },
   platform: "node",
   format: "esm",
   target: "node20",
   logLevel: "warning",
 });
+await cp("node_modules/commander/LICENSE", `dist/${COMMAND_FOLDER}/commander.LICENSE`);
 await chmod(`dist/${COMMAND_FOLDER}/main.js`, 0o755);
 
 // As one file, a thread starts sooner, and a program's own bundler can copy it as an asset.
