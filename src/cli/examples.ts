@@ -1,7 +1,11 @@
 import type { Command } from "commander";
 
-/** Ends a command's help with whole command lines that use it. Each is given without its leading `discwire`. */
-export function addExamples(command: Command, ...lines: string[]): Command {
+/** The end of a command's help: whole command lines, each given without its leading `discwire`. */
+export function examplesText(...lines: string[]): string {
   const heading = lines.length > 1 ? "Examples:" : "Example:";
-  return command.addHelpText("after", ["", heading, ...lines.map((line) => `  discwire ${line}`)].join("\n"));
+  return ["", heading, ...lines.map((line) => `  discwire ${line}`)].join("\n");
+}
+
+export function addExamples(command: Command, ...lines: string[]): Command {
+  return command.addHelpText("after", examplesText(...lines));
 }

@@ -5,6 +5,7 @@ import { CONVERSION_EXTENSIONS, type ConversionOptions } from "../../disc/index.
 import { type ConvertedDisc, convertCollection, convertDisc } from "../../disc/index.node.js";
 import { integerArgument } from "../arguments.js";
 import { type Cli, usageError } from "../cli.js";
+import { examplesText } from "../examples.js";
 import { formatSize, plural, table } from "../format.js";
 import { addSourceOptions, imageOptionsOf, isDriveSource, SOURCE_HELP, type SourceOptions } from "../source.js";
 import { openUnlessCollection, printDisc, shownPath, withAdvice } from "./collection.js";
@@ -17,11 +18,11 @@ interface Flags extends SourceOptions, ConversionOptions {
 }
 
 const ENDINGS = `${CONVERSION_EXTENSIONS.slice(0, -1).join(", ")} or ${CONVERSION_EXTENSIONS.at(-1)}`;
-const EXAMPLES = `
-Examples:
-  discwire disc convert game.cue game.chd
-  discwire disc convert game.chd game.cue
-  discwire disc convert games --out converted --format cue --split`;
+const EXAMPLES = [
+  "disc convert game.cue game.chd",
+  "disc convert game.chd game.cue",
+  "disc convert games --out converted --format cue --split",
+];
 
 /** What is wrong with any other path is found when it is used. */
 function isFolder(path: string): boolean {
@@ -121,7 +122,7 @@ export function define(parent: Command, cli: Cli): void {
     .option("--dvd", "write an ISO as the CHD of a DVD, even if it would fit on a CD")
     .option("-f, --force", "replace existing files")
     .option("--json", "print the result as JSON")
-    .addHelpText("after", EXAMPLES);
+    .addHelpText("after", examplesText(...EXAMPLES));
   addSourceOptions(command).action((source: string, output: string | undefined, flags: Flags) =>
     convert(cli, source, output, flags),
   );

@@ -11,6 +11,7 @@ import { extractFiles } from "../../disc/filesystems/index.node.js";
 import { lba } from "../../disc/index.js";
 import { integerArgument } from "../arguments.js";
 import { type Cli, usageError } from "../cli.js";
+import { examplesText } from "../examples.js";
 import { formatSize, plural } from "../format.js";
 import { addSourceOptions, openCliSource, SOURCE_HELP, type SourceOptions } from "../source.js";
 import { printJson, printTable } from "./listing.js";
@@ -96,7 +97,7 @@ export function define(parent: Command, cli: Cli): void {
       .option("--lower-case", "give plain ISO 9660 names in lower case")
       .option("--session <number>", "read this session (default: the last)", integerArgument(1, 99))
       .option("--track <number>", "read the file system of this track, where several have one", integerArgument(1, 99))
-      .addHelpText("after", `\nExample:\n  discwire disc ${name} ${example}`);
+      .addHelpText("after", examplesText(`disc ${name} ${example}`));
   const sectors = (): Option =>
     new Option("--sectors <part>", "take this part of each sector (default: data)").choices(["data", "mode2", "raw"]);
   const json = ["--json", "print the result as JSON"] as const;

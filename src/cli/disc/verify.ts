@@ -5,6 +5,7 @@ import { type Dat, readDat, verifyDisc } from "../../disc/index.js";
 import { type VerifiedDisc, verifyCollection } from "../../disc/index.node.js";
 import { integerArgument } from "../arguments.js";
 import { type Cli, usageError } from "../cli.js";
+import { examplesText } from "../examples.js";
 import { addSourceOptions, imageOptionsOf, isDriveSource, SOURCE_HELP, type SourceOptions } from "../source.js";
 import { openUnlessCollection, printDisc, shownPath, withAdvice } from "./collection.js";
 import { describeVerification, discLine, summaryLines } from "./verify-report.js";
@@ -16,10 +17,7 @@ interface Flags extends SourceOptions {
   readonly json?: boolean;
 }
 
-const EXAMPLES = `
-Examples:
-  discwire disc verify game.cue --dat redump.dat
-  discwire disc verify games --dat redump.zip --missing`;
+const EXAMPLES = ["disc verify game.cue --dat redump.dat", "disc verify games --dat redump.zip --missing"];
 
 async function loadDat(cli: Cli, paths: readonly string[]): Promise<Dat> {
   const sources: ByteSource[] = [];
@@ -78,7 +76,7 @@ export function define(parent: Command, cli: Cli): void {
       integerArgument(1, 64),
     )
     .option("--json", "print the result as JSON")
-    .addHelpText("after", EXAMPLES);
+    .addHelpText("after", examplesText(...EXAMPLES));
   addSourceOptions(command).action(async (sources: readonly string[], flags: Flags) => {
     if (!(await verify(cli, sources, flags))) cli.exitStatus = 1;
   });

@@ -5,6 +5,7 @@ import { checkExtent, type PceDiscLayout, type PceExtent, readPceDiscLayout, sho
 import { extractPceDisc } from "../../pce/index.node.js";
 import { integerArgument } from "../arguments.js";
 import type { Cli } from "../cli.js";
+import { examplesText } from "../examples.js";
 import { plural, table } from "../format.js";
 import { addSourceOptions, openCliSource, type SourceOptions } from "../source.js";
 
@@ -64,13 +65,13 @@ export function define(pce: Command, cli: Cli): void {
   addSourceOptions(pce.command("info <source>"))
     .description("show the boot block and the overlays of an image or a disc in a drive")
     .option("--json", "print the result as JSON")
-    .addHelpText("after", "\nExample:\n  discwire pce info game.cue")
+    .addHelpText("after", examplesText("pce info game.cue"))
     .action((source, options) => info(cli, source, options));
   addSourceOptions(pce.command("extract <source> <folder>"))
     .description("write the boot block and each overlay, or else the boot program, to files")
     .option("--overlay <index>", "write only this overlay; give it again for more", collectIndex)
     .option("-f, --force", "replace the files of an earlier extraction")
     .option("--json", "print the result as JSON")
-    .addHelpText("after", "\nExample:\n  discwire pce extract game.cue overlays --overlay 2")
+    .addHelpText("after", examplesText("pce extract game.cue overlays --overlay 2"))
     .action((source, folder, options) => extract(cli, source, folder, options));
 }

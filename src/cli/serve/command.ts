@@ -7,6 +7,7 @@ import { addStubOptions, connectOptionsOf, openSerialPlayer, type PlayerFlags } 
 import { openPort } from "../cdi/port.js";
 import { type Cli, usageError } from "../cli.js";
 import { openCliDrive } from "../drive/source.js";
+import { examplesText } from "../examples.js";
 import { readSecret } from "../opening.js";
 import { addSourceOptions, isDriveSource, openCliSource, SOURCE_HELP, type SourceOptions } from "../source.js";
 
@@ -76,6 +77,6 @@ export function define(command: Command, cli: Cli): void {
     .option("--cert <file>", "use TLS with this certificate, in PEM")
     .option("--key <file>", "use this private key for the certificate, in PEM")
     .option("--mister", "treat the player as MiSTer's CD-i core: stay at 115200 and pace bytes")
-    .addHelpText("after", "\nExample:\n  discwire serve --player /dev/ttyUSB0 --disc /dev/sr0 --bram game.sav");
+    .addHelpText("after", examplesText("serve --player /dev/ttyUSB0 --disc /dev/sr0 --bram game.sav"));
   addSourceOptions(addStubOptions(command)).action((flags: Flags) => serve(cli, flags));
 }

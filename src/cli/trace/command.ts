@@ -3,6 +3,7 @@ import { hexBytes } from "../../../protocol/index.js";
 import { printable } from "../../core/index.js";
 import { openRecording, stripRecording, type TraceEvent } from "../../recording/index.node.js";
 import { type Cli, safeJson } from "../cli.js";
+import { examplesText } from "../examples.js";
 
 interface Flags {
   readonly json?: boolean;
@@ -63,7 +64,7 @@ export function define(command: Command, cli: Cli): void {
     .option("--json", "print the result as JSON")
     .option("--strip <out>", "write a copy for sharing, without ROM, save or sector bytes")
     .option("-f, --force", "replace the file of --strip if it is already there")
-    .addHelpText("after", "\nExample:\n  discwire trace dump.dwrec --strip shareable.dwrec")
+    .addHelpText("after", examplesText("trace dump.dwrec --strip shareable.dwrec"))
     .action(async (file: string, flags: Flags) => {
       if (flags.strip === undefined) return await print(cli, file, flags);
       await stripRecording(cli.path(file), cli.path(flags.strip), cli.writing(flags));
