@@ -39,6 +39,8 @@ const SPARE_SECTORS = 32;
 /** The head and the cache: what a read costs, and how it goes wrong. */
 export class Pickup {
   readonly #cache = new Map<number, PickedSector>();
+  /** One live iterator, since a new one would step over every deleted entry again. */
+  readonly #oldestFirst = this.#cache.keys();
   readonly #random: Random;
   readonly #struck = new Map<SimulatedDamage, number>();
   /** The sector that comes next without a seek. */
@@ -173,7 +175,7 @@ export class Pickup {
     this.statistics.sectorsRead++;
     this.#head = wanted + 1;
     if (cacheSectors > 0) this.#cache.set(wanted, picked);
-    if (this.#cache.size > cacheSectors) this.#cache.delete(this.#cache.keys().next().value!);
+    if (this.#cache.size > cacheSectors) this.#cache.delete(this.#oldestFirst.next().value!);
     return picked;
   }
 

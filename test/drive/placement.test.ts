@@ -84,7 +84,7 @@ test("a slip in a silence displaces the sound after it, until other reads outvot
   expect(weigh([whole({ slip: 3 }), whole()]).isConfirmed).toBe(false);
   expect(weigh([whole({ slip: 3 }), whole(), whole({ isFresh: false })]).isConfirmed).toBe(false);
   expect(weigh([whole({ slip: 3 }), whole({ slip: 3 }), whole(), whole()]).doubted).toEqual([32, 50]);
-  expect(weigh([whole({ slip: 3 }), whole({ slip: 3 }), whole(), read(1, 20)]).doubted).toEqual([50]);
+  expect(weigh([whole({ slip: 3 }), whole({ slip: 3 }), whole(), read(1, 20)]).doubted).toEqual([32, 50]);
   const { isConfirmed, equals } = weigh([whole({ slip: 3 }), whole(), whole(), whole()]);
   expect([isConfirmed, equals(TRUTH)]).toEqual([true, true]);
 });

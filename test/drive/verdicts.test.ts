@@ -296,7 +296,7 @@ describe("the cache", () => {
     );
   });
 
-  test("holds a sector the less, the more other sectors were read since", () => {
+  test("holds a sector the less, the more other sectors came from the disc since", () => {
     const history = new ReadHistory();
     for (const [start, end] of [
       [0, 60],
@@ -305,7 +305,7 @@ describe("the cache", () => {
       [500, 510],
       [20, 30],
     ])
-      history.add({ start, end });
+      history.add({ start, end }, 50);
     expect(
       [
         [0, 10],
@@ -314,8 +314,8 @@ describe("the cache", () => {
         [0, 100],
         [200, 300],
       ].map(([start, end]) => history.depthOf({ start, end })),
-    ).toEqual([109, 29, 9, 29, Infinity]);
-    expect([0, 10, 109, 110].map((depth) => history.sectorAt(depth))).toEqual([29, 509, 0, undefined]);
+    ).toEqual([119, 29, 9, 29, Infinity]);
+    expect([0, 10, 109, 110].map((depth) => history.sectorBefore(depth))).toEqual([29, 509, 0, undefined]);
     expect(history.stalestFirst([{ start: 25, end: 110 }])).toEqual([
       { start: 100, end: 110 },
       { start: 30, end: 100 },

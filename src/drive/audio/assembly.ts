@@ -1,11 +1,11 @@
 import { inOrder, lengthOf, merged, overlap, type Span, widened } from "../../disc/audio/index.js";
 import { SAMPLES_PER_SECTOR } from "../../disc/index.js";
 import { chainLandmarks, type Island, type Stream } from "./chain.js";
-import { showsJitter } from "./landings.js";
+import { FEWEST_DIFFERING, showsJitter } from "./landings.js";
 import type { Landmarks } from "./landmarks.js";
 import { type Piece, piecesOf } from "./pieces.js";
 import { type Bearings, type Placement, placeIslands } from "./placement.js";
-import type { Run } from "./runs.js";
+import { differWidely, type Run } from "./runs.js";
 import { holdingDistance, lessSteady, observe, type Steadiness } from "./steadiness.js";
 
 /** All the reads of a window, lined up. */
@@ -34,7 +34,10 @@ export function assemble(runs: readonly Run[], found: Landmarks, known: Backgrou
   const { islands, streams } = chainLandmarks(landmarks, runs, steadiness);
   const placement = placeIslands(islands, streams, steadiness, known.bearings);
   const hasJitter = showsJitter(placement.landings, steadiness.slips > 0);
-  const pieces = streams.flatMap((stream) => piecesOf(stream, hold, !hasJitter));
+  // A tone gives no landings, but jitter shows in it all the same.
+  const isAimUnknown = placement.landings.length < FEWEST_DIFFERING && streams.some(({ ties }) => ties.length === 0);
+  const trustsAim = !hasJitter && !(isAimUnknown && differWidely(runs));
+  const pieces = streams.flatMap((stream) => piecesOf(stream, hold, trustsAim));
   const mayHideStrays = new Set(runs.flatMap((run) => run.mayHideStrays));
   return { ...placement, pieces, islands, streams, steadiness, hasJitter, mayHideStrays };
 }

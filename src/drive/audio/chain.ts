@@ -135,8 +135,8 @@ export function chainLandmarks(
       island = { marks: [], witnessesLacking, moveToPin: undefined };
       islands.push(island);
     }
-    const { key, sightings, pin } = landmarks[index]!;
-    island.marks.push({ key, position });
+    const { key, lead, sightings, pin } = landmarks[index]!;
+    island.marks.push({ key, lead, position });
     if (pin !== undefined) island.moveToPin ??= pin - position;
     for (const { take, at } of sightings) addTie(streamOf.get(take)!, island, at, position - at);
   }

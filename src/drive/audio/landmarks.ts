@@ -5,6 +5,8 @@ import type { Run, Take } from "./runs.js";
 /** How far apart two reads of the same place may lie. */
 export const REACH_SECTORS = 4;
 export const REACH = REACH_SECTORS * SAMPLES_PER_SECTOR;
+/** A key that comes again within this is no landmark, since a read could then be tied to either place. */
+const NEIGHBOURHOOD = 2 * REACH;
 /** A key is a hash of the last 16 changes of value, two bits for each. */
 const KEY_CHANGES = 16;
 /** One key in 2⁸ makes a landmark. Twice as many do in a take so short that it might otherwise have none. */
@@ -14,8 +16,13 @@ const GOLDEN_RATIO_BITS = 0x9e3779b1 | 0;
 /** A landmark with its place in the result. It is called a pin where that place is already fixed. */
 export interface Mark {
   readonly key: number;
+  /** How many samples before it make its key. In near-silence they fill several sectors. */
+  readonly lead: number;
   position: number;
 }
+
+/** What one command must read to show a mark. */
+export const extentOf = ({ lead, position }: Mark): Span => ({ start: position - lead, end: position + 1 });
 
 /** A read's view of a landmark: `at` is the sample that the drive gave it as. */
 export interface Sighting {
@@ -27,6 +34,7 @@ export interface Sighting {
 /** A few samples that occur only once in their neighbourhood, so that all reads that show them are at the same place. */
 export interface Landmark {
   readonly key: number;
+  readonly lead: number;
   readonly sightings: Sighting[];
   pin?: number;
 }
@@ -41,22 +49,32 @@ interface Candidate extends Landmark {
 }
 
 /** The content alone picks the landmarks, so every read of a place picks the same ones. Silence has none. */
-function findKeys({ start, samples, flags }: Take, found: (key: number, at: number) => void): void {
+function findKeys({ start, samples, flags }: Take, found: (key: number, lead: number, at: number) => void): void {
   const rarityBits = samples.length > REACH ? RARITY_BITS : RARITY_BITS - 1;
   let key = 0;
   let changes = 0;
   let since = 0;
+  const latestChanges = new Int32Array(KEY_CHANGES);
   for (let index = 1, { length } = samples, before = samples[0]!; index < length; index++) {
     const value = samples[index]!;
     if (value === before) continue;
     before = value;
-    const gap = index - since;
+    const gap = Math.min(REACH, index - since);
     since = index;
+    // After a silence a key starts afresh, so that even a lone click is a landmark.
+    if (gap === REACH) {
+      key = 0;
+      changes = KEY_CHANGES;
+      latestChanges.fill(index - REACH + 1);
+    }
     const mixed = Math.imul(value ^ (gap << 7), GOLDEN_RATIO_BITS);
     key = ((key << 2) + (mixed ^ (mixed >> 15))) | 0;
     // In near-silence changes are rare, so each one is wanted.
     const isPicked = gap >> rarityBits !== 0 || key >> (32 - rarityBits) === 0;
-    if (++changes > KEY_CHANGES && isPicked && !flags?.[index]) found(key, start + index);
+    const slot = ++changes % KEY_CHANGES;
+    if (changes > KEY_CHANGES && isPicked && !flags?.[index])
+      found(key, index + 1 - latestChanges[slot]!, start + index);
+    latestChanges[slot] = index;
   }
 }
 
@@ -68,8 +86,8 @@ export class Landmarks {
   /** The samples in `vouched` are known to lie where the drive says. */
   add(run: Run, vouched?: Span): void {
     for (const take of run.takes) {
-      findKeys(take, (key, at) => {
-        const candidate = this.#near(key, at);
+      findKeys(take, (key, lead, at) => {
+        const candidate = this.#near(key, lead, at);
         candidate.recurs ||= candidate.sightings.at(-1)?.take === take;
         if (!candidate.recurs) candidate.sightings.push({ run, take, at });
         if (vouched && at >= vouched.start && at < vouched.end) candidate.pin = at;
@@ -77,8 +95,8 @@ export class Landmarks {
     }
   }
 
-  pin({ key, position }: Mark): void {
-    this.#near(key, position).pin = position;
+  pin({ key, lead, position }: Mark): void {
+    this.#near(key, lead, position).pin = position;
   }
 
   /** In order, those that tie two passes together, or a pass to a pin. What recurs, as in a tone, ties nothing. */
@@ -90,12 +108,13 @@ export class Landmarks {
     return usable.sort((left, right) => left.sightings[0]!.at - right.sightings[0]!.at);
   }
 
-  #near(key: number, at: number): Candidate {
+  #near(key: number, lead: number, at: number): Candidate {
     const latest = this.#byKey.get(key);
     let candidate = latest;
-    while (candidate && (at < candidate.low - REACH || at > candidate.high + REACH)) candidate = candidate.elsewhere;
+    while (candidate && (at < candidate.low - NEIGHBOURHOOD || at > candidate.high + NEIGHBOURHOOD))
+      candidate = candidate.elsewhere;
     if (!candidate) {
-      candidate = { key, sightings: [], pin: undefined, low: at, high: at, recurs: false, elsewhere: latest };
+      candidate = { key, lead, sightings: [], pin: undefined, low: at, high: at, recurs: false, elsewhere: latest };
       this.#byKey.set(key, candidate);
       this.#all.push(candidate);
     }

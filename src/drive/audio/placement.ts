@@ -65,23 +65,30 @@ export function placeIslands(
   }
   const onceMoved = (island: Island): number[] => landingsOf(island).map((landing) => landing + moves.get(island)!);
   const landings = [...(bearings?.landings ?? []), ...anchors.flatMap(onceMoved)];
-  const range = rangeOf(landings);
+  let range = rangeOf(landings);
   const anchorLacks = Math.max(0, ...landingsLacking.values());
-  const place = (island: Island, neighbour: Island | undefined, isGapMeasured: boolean): void => {
-    if (anchors.includes(island)) return;
-    const ownRange = rangeOf(landingsOf(island));
-    const lacking = Math.max(anchorLacks, lackingToLink(ownRange, range));
-    // Short of proof, a pin or a few reads across the gap are a better guess than a few landings.
-    const goesByLandings = lacking === 0 || (!moves.has(island) && !isGapMeasured && found.has(island));
-    const guess = moves.get(island) ?? (neighbour && moves.get(neighbour)) ?? 0;
-    moves.set(island, goesByLandings ? centreOf(range) - centreOf(ownRange) : guess);
+  const byLandings = (island: Island): number => centreOf(range) - centreOf(rangeOf(landingsOf(island)));
+  const loose = islands.filter((island) => !anchors.includes(island));
+  // Each island that is proven adds its landings to the proof of the next.
+  for (const island of loose.toSorted((left, right) => landingsOf(right).length - landingsOf(left).length)) {
+    const lacking = Math.max(anchorLacks, lackingToLink(rangeOf(landingsOf(island)), range));
     if (lacking > 0) landingsLacking.set(island, lacking);
-    else landings.push(...onceMoved(island));
+    else {
+      moves.set(island, byLandings(island));
+      landings.push(...onceMoved(island));
+      range = rangeOf(landings);
+    }
+  }
+  // Short of proof, a pin or a few reads across the gap are a better guess than a few landings.
+  const guess = (island: Island, neighbour: Island | undefined, isGapMeasured: boolean): void => {
+    if (moves.has(island)) return;
+    const goesByLandings = !isGapMeasured && found.has(island);
+    moves.set(island, goesByLandings ? byLandings(island) : ((neighbour && moves.get(neighbour)) ?? 0));
   };
   const isMeasuredUpTo = (index: number): boolean => islands[index]!.witnessesLacking < Infinity;
   const first = Math.max(0, islands.indexOf(anchors[0]!));
-  for (let at = first; at < islands.length; at++) place(islands[at]!, islands[at - 1], isMeasuredUpTo(at));
-  for (let at = first - 1; at >= 0; at--) place(islands[at]!, islands[at + 1], isMeasuredUpTo(at + 1));
+  for (let at = first; at < islands.length; at++) guess(islands[at]!, islands[at - 1], isMeasuredUpTo(at));
+  for (let at = first - 1; at >= 0; at--) guess(islands[at]!, islands[at + 1], isMeasuredUpTo(at + 1));
   for (const [island, move] of moves) for (const mark of island.marks) mark.position += move;
   for (const { ties } of streams) for (const tie of ties) tie.shift += moves.get(tie.island)!;
   return { landingsLacking, landings };

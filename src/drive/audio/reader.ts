@@ -21,9 +21,9 @@ import { lba, type Toc } from "../../disc/index.js";
 import type { CacheGuard } from "../reading/cache-guard.js";
 import { type ReadingOptions, Sweeper } from "../reading/sweeper.js";
 import { announce, announceSlips } from "./events.js";
-import { REACH_SECTORS } from "./landmarks.js";
-import { AudioMemory } from "./memory.js";
-import { endOf, type Run, runsOf, type Take } from "./runs.js";
+import { extentOf, REACH_SECTORS } from "./landmarks.js";
+import { AudioMemory, type Ties, UNTIED } from "./memory.js";
+import { endOf, isFlat, type Run, runsOf, type Take } from "./runs.js";
 import { AudioSource } from "./source.js";
 import { AudioWindow } from "./window.js";
 
@@ -111,8 +111,8 @@ export class DriveAudioReader implements CarefulAudioReader {
   }
 
   /** With a margin, and back to the landmarks that tie it to the window before. */
-  #toRead(wanted: Span, { readable }: Request): Span {
-    const start = this.#memory.tiesFor(wanted.start).pins[0]?.position ?? wanted.start;
+  #toRead(wanted: Span, { readable }: Request, { pins }: Ties = this.#memory.tiesFor(wanted.start)): Span {
+    const start = Math.min(wanted.start, ...pins.map((pin) => extentOf(pin).start));
     return overlap(widened(sectorsHolding({ ...wanted, start }), REACH_SECTORS), readable);
   }
 
@@ -141,20 +141,24 @@ export class DriveAudioReader implements CarefulAudioReader {
 
   async #readWindow(window: Span, request: Request): Promise<AudioChunk> {
     const wanted = this.#driveSamples(window);
-    const sectors = this.#toRead(wanted, request);
-    const firstPass = request.firstPass ? within(request.firstPass, sectors) : await this.#firstPass(sectors);
+    const near = this.#toRead(wanted, request);
+    const firstPass = request.firstPass ? within(request.firstPass, near) : await this.#firstPass(near);
     this.#sweeper.checkRecorded(overlap(sectorsHolding(wanted), request.area));
     const padding = this.#padding(wanted, request);
     const vouched = overlap(request.vouched ?? { start: wanted.start, end: wanted.start }, wanted);
     const unproven = without([wanted], [...padding, vouched]);
-    const ties = lengthOf(vouched) > 0 ? { pins: [], bearings: undefined } : this.#memory.tiesFor(wanted.start);
+    const holdsSound = firstPass.some(({ takes }) => takes.some(({ samples }) => !isFlat(samples)));
+    const ties = lengthOf(vouched) > 0 ? UNTIED : this.#memory.tiesFor(wanted.start, holdsSound);
+    const sectors = lengthOf(vouched) > 0 ? near : this.#toRead(wanted, request, ties);
     const job = { ...ties, wanted, unproven, vouched, sectors, firstPass, steadiness: this.#memory.steadiness };
     const reading = new AudioWindow(job, this.#sweeper, this.#options);
     const verifies = this.#options.verify !== false;
     if (verifies) await reading.settle();
     const { assembly, samples } = reading;
     const doubts = reading.doubts.filter(({ reason }) => verifies || reason === "unreadable");
-    this.#memory.keep(wanted, assembly, ties.bearings !== undefined);
+    const isSound = ({ start, end }: Span): boolean =>
+      !isFlat(samples.subarray(start - wanted.start, end - wanted.start));
+    this.#memory.keep(wanted, assembly, ties, verifies && without(unproven, doubts).some(isSound));
     const audio = bytesOf(samples);
     let at = (vouched.start - wanted.start) * SAMPLE_BYTES;
     for (const piece of contentsOf(firstPass, vouched)) {

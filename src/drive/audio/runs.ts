@@ -37,16 +37,26 @@ interface Sector extends Span {
 const STRAYS = { inARow: 3, nearby: 25 } as const;
 /** Near-silence has no more different values in a sector than this. */
 const QUIET_VALUES = 3;
+/** If reads differ in more sectors than this, scratches do not explain it. */
+const SCRATCHED_SHARE = 0.25;
 
 export const endOf = ({ start, samples }: Take): number => start + samples.length;
+
+export const isFlat = (samples: Int32Array): boolean =>
+  samples.length < 2 || equalSamples(samples.subarray(1), samples.subarray(0, -1));
 
 function sectorsOf(take: Take): Sector[] {
   const sectors: Sector[] = [];
   for (let start = take.start; start < endOf(take); start += SAMPLES_PER_SECTOR) {
     const end = start + SAMPLES_PER_SECTOR;
     const samples = take.samples.subarray(start - take.start, end - take.start);
-    const isFlat = samples[0] === samples[1] && equalSamples(samples.subarray(1), samples.subarray(0, -1));
-    sectors.push({ start, end, take, samples, level: isFlat ? samples[0] : undefined });
+    sectors.push({
+      start,
+      end,
+      take,
+      samples,
+      level: samples[0] === samples[1] && isFlat(samples) ? samples[0] : undefined,
+    });
   }
   return sectors;
 }
@@ -84,6 +94,18 @@ function silencesIn(sectors: readonly Sector[], bounds: Span): Span[] {
     level === (start > bounds.start ? sectors[index - 1]?.level : 0) &&
     level === (end < bounds.end ? sectors[index + 1]?.level : 0);
   return merged(sectors.filter(isSilent));
+}
+
+/** Whether much of the sound differs from read to read, as it does under jitter but not for a scratch. */
+export function differWidely(runs: readonly Run[]): boolean {
+  const firstReads = new Map<number, Int32Array>();
+  const [sounding, differing] = [new Set<number>(), new Set<number>()];
+  for (const { start, samples, level } of runs.flatMap(({ takes }) => takes).flatMap(sectorsOf)) {
+    if (level === undefined) sounding.add(start);
+    if (!firstReads.has(start)) firstReads.set(start, samples);
+    else if (!equalSamples(firstReads.get(start)!, samples)) differing.add(start);
+  }
+  return differing.size > sounding.size * SCRATCHED_SHARE;
 }
 
 /** Cuts one sweep into runs. `bounds` is the samples that it could have read. */

@@ -1,36 +1,52 @@
-import { lengthOf, type Span, sectorsHolding, without } from "../../disc/audio/index.js";
+import { type Span, sectorsHolding, without } from "../../disc/audio/index.js";
 import type { Assembly } from "./assembly.js";
+import { extentOf } from "./landmarks.js";
 import { longestOf } from "./placement.js";
-import { landsAtEveryCommand } from "./steadiness.js";
+import { isJumpy, landsAtEveryCommand, witnessesNeeded } from "./steadiness.js";
 
-/** So many places in an island are sought in one round, and this many sectors read at each. */
+/** So many places in an island are sought in one round, and up to this many sectors read at each. */
 const LANDING_VISITS = { places: 4, sectors: 4, jumpySectors: 60 } as const;
 
-/** Samples to read again, and how much they still lack. */
+/** What to read again, and how much it still lacks. */
 export interface Errand {
   readonly spans: readonly Span[];
   readonly shortfall: number;
 }
 
+const covering = (one: Span, other: Span): Span => ({
+  start: Math.min(one.start, other.start),
+  end: Math.max(one.end, other.end),
+});
+
 /** The gaps beside islands with no proven place, where more reads across would settle the distance. */
-export function gapsToCross({ islands, landingsLacking }: Assembly): Errand {
+export function gapsToCross(
+  { islands, landingsLacking, steadiness, hasJitter }: Assembly,
+  isPassable: (gap: Span) => boolean,
+): Errand {
   const gaps = islands.slice(1).flatMap((island, index) => {
     const before = islands[index]!;
-    if (island.witnessesLacking === Infinity || !(landingsLacking.has(island) || landingsLacking.has(before)))
-      return [];
-    const ends = [before.marks.at(-1)!.position, island.marks[0]!.position];
-    return [{ start: Math.min(...ends), end: Math.max(...ends) + 1, witnesses: island.witnessesLacking }];
+    if (!landingsLacking.has(island) && !landingsLacking.has(before)) return [];
+    const [from, to] = [before.marks.at(-1)!, island.marks[0]!];
+    const gap = covering(extentOf(from), extentOf(to));
+    // Where failures broke off every read so far, the next may get across. Without jitter, landings are quicker.
+    const isWorthTrying = island.witnessesLacking === Infinity && hasJitter && !isJumpy(steadiness);
+    const witnesses = isWorthTrying
+      ? witnessesNeeded(to.position - from.position, steadiness)
+      : island.witnessesLacking;
+    return witnesses < Infinity && isPassable(gap) ? [{ ...gap, witnesses }] : [];
   });
   return { spans: gaps, shortfall: gaps.reduce((total, { witnesses }) => total + witnesses, 0) };
 }
 
 /** Stretches each span to its nearest landmark, since under jitter a read that shows none cannot be placed. */
 export function toLandmarks({ islands }: Assembly, spans: readonly Span[]): Span[] {
-  const positions = islands.flatMap(({ marks }) => marks.map(({ position }) => position));
-  return spans.map(({ start, end }) => {
-    const [before, after] = [positions.findLast((at) => at <= start), positions.find((at) => at >= start)];
-    const nearest = (start - (before ?? -Infinity) < (after ?? Infinity) - end ? before : after) ?? start;
-    return { start: Math.min(start, nearest), end: Math.max(end, nearest) };
+  const marks = islands.flatMap((island) => island.marks);
+  return spans.map((span) => {
+    const index = marks.findLastIndex(({ position }) => position <= span.start);
+    const [before, after] = [marks[index], marks[index + 1]];
+    const isBeforeNearer = span.start - (before?.position ?? -Infinity) < (after?.position ?? Infinity) - span.end;
+    const nearest = isBeforeNearer ? before : after;
+    return nearest ? covering(span, extentOf(nearest)) : span;
   });
 }
 
@@ -41,10 +57,11 @@ export function placesToLand({ islands, landingsLacking, steadiness }: Assembly)
   const sectors = landsAtEveryCommand(steadiness) ? LANDING_VISITS.jumpySectors : LANDING_VISITS.sectors;
   const spans: Span[] = [];
   for (const { marks } of [...hopeful.map(([island]) => island), ...(longest ? [longest] : [])]) {
+    // Just beyond an island there is often a sector that fails, and would take the whole command with it.
+    const last = sectorsHolding(extentOf(marks.at(-1)!)).end;
     for (let place = 0; place < LANDING_VISITS.places; place++) {
-      const { position } = marks[Math.floor((place * marks.length) / LANDING_VISITS.places)]!;
-      const { start } = sectorsHolding({ start: position, end: position });
-      spans.push(...without([{ start, end: start + sectors }], spans).filter((span) => lengthOf(span) > 1));
+      const least = sectorsHolding(extentOf(marks[Math.floor((place * marks.length) / LANDING_VISITS.places)]!));
+      spans.push(...without([covering(least, { ...least, end: Math.min(least.start + sectors, last) })], spans));
     }
   }
   return { spans, shortfall: hopeful.reduce((total, [, missing]) => total + missing, 0) };

@@ -14,7 +14,7 @@ import { Patience } from "../reading/patience.js";
 import type { Pass, ReadingOptions, Sweeper } from "../reading/sweeper.js";
 import { type Assembly, assemble, type Background, displacedIn } from "./assembly.js";
 import { announce } from "./events.js";
-import { Landmarks, type Mark, REACH, REACH_SECTORS } from "./landmarks.js";
+import { extentOf, Landmarks, type Mark, REACH, REACH_SECTORS } from "./landmarks.js";
 import { type Run, runsOf, type Take } from "./runs.js";
 import { isJumpy, landsAtEveryCommand } from "./steadiness.js";
 import { judge, NEAR_REPEATS } from "./verdict.js";
@@ -83,7 +83,7 @@ export class AudioWindow {
     const { firstPass, pins, unproven, vouched, wanted } = this.job;
     for (const run of firstPass) this.#landmarks.add(run, vouched);
     for (const pin of pins) this.#landmarks.pin(pin);
-    const fromPins = pins.slice(0, 1).map(({ position }) => ({ start: position, end: wanted.start }));
+    const fromPins = pins.map((pin) => ({ start: Math.min(extentOf(pin).start, wanted.start), end: wanted.start }));
     await this.#read({ visits: this.#visitsFor([...fromPins, ...unproven]) });
     const [forVotes, forLandings] = [new Patience(this.options.retries), new Patience(LANDING_RETRIES)];
     do await this.#repeat(() => this.#roundForVotes(forVotes));
@@ -104,9 +104,9 @@ export class AudioWindow {
   async #repeat(plan: () => Round | undefined): Promise<boolean> {
     const spent = this.#spent;
     const before = spent.rounds;
-    while (spent.rounds < MOST.rounds && spent.cachedRounds < MOST.cachedRounds && spent.sectors <= MOST.sectors) {
+    while (spent.rounds < MOST.rounds && spent.cachedRounds < MOST.cachedRounds) {
       const round = plan();
-      if (!round?.visits.length) break;
+      if (!round?.visits.length || spent.sectors + totalLength(round.visits) > MOST.sectors) break;
       await this.#read(round);
     }
     return spent.rounds > before;
@@ -141,7 +141,8 @@ export class AudioWindow {
     const patches = merged(doubts, REACH);
     const around = (span: Span): Span => overlap(widened(sectorsHolding(span), NEAR_REPEATS.sectors), job.sectors);
     this.#focus = merged(patches.map(around)).map(samplesIn);
-    const gaps = this.#displaced.length > 0 ? gapsToCross(assembly) : { spans: [], shortfall: 0 };
+    const isPassable = (gap: Span): boolean => this.sweeper.givenUpIn([sectorsHolding(gap)]).length === 0;
+    const gaps = this.#displaced.length > 0 ? gapsToCross(assembly, isPassable) : { spans: [], shortfall: 0 };
     if (!patience.allows(shortfall + gaps.shortfall)) return undefined;
     const { rounds } = this.#spent;
     // A read that starts within a silence or a tone fills other needs than one that comes from a landmark.
@@ -160,7 +161,7 @@ export class AudioWindow {
     const visits = spans.map((span) => overlap(span, this.job.sectors));
     // Where every command lands anew, short ones give more landings.
     const sectorsPerRead = landsAtEveryCommand(this.assembly.steadiness) ? 2 : undefined;
-    return { visits: without(visits, this.sweeper.missingIn(visits)), sectorsPerRead };
+    return { visits: without(visits, this.sweeper.givenUpIn(visits)), sectorsPerRead };
   }
 
   /** The sectors around some samples. */

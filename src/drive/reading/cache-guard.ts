@@ -30,6 +30,8 @@ export class CacheGuard {
   flushSectors = LARGEST_CACHE_SECTORS;
   readonly #history = new ReadHistory();
   #untriedDepths = DEPTHS;
+  /** The caller's own figure for `flushSectors`, which counts if it is larger. */
+  #least = 0;
   #canStop = true;
   #hasStopped = false;
 
@@ -43,6 +45,10 @@ export class CacheGuard {
     queues.set(drive, this.queue);
   }
 
+  get #flushDepth(): number {
+    return Math.max(this.flushSectors, this.#least);
+  }
+
   /** Every read goes through this, so that the guard knows what may be cached and how long reads take. */
   async timed<Result>(span: Span, read: () => Promise<Result>): Promise<{ result: Result; ms: number }> {
     const follows = this.#history.head === span.start;
@@ -50,7 +56,7 @@ export class CacheGuard {
     const began = this.drive.clock.now();
     const result = await read();
     const ms = this.drive.clock.now() - began;
-    this.#history.add(span);
+    this.#history.add(span, this.#flushDepth);
     if (lengthOf(span) === 1 && follows) this.timings.addFollowing(ms);
     else if (isNew) this.timings.addSeek(ms);
     return { result, ms };
@@ -75,15 +81,14 @@ export class CacheGuard {
   /** Gets the visits out of the cache, by reading at least `least` other sectors or stopping the disc. False if it cannot. */
   async freshen(visits: readonly Span[], least: number, options: AbortOptions): Promise<boolean> {
     const depth = (): number => Math.min(...visits.map((visit) => this.#history.depthOf(visit)));
-    this.#hasStopped = false;
-    if (this.drive.transport.uncached || depth() >= Math.max(this.flushSectors, least, LARGEST_CACHE_SECTORS))
-      return true;
+    [this.#hasStopped, this.#least] = [false, least];
+    if (this.drive.transport.uncached || depth() >= Math.max(this.#flushDepth, LARGEST_CACHE_SECTORS)) return true;
     const isJustFound = await this.#findFlushSectors(visits, depth, options);
-    const needed = Math.max(this.flushSectors, least);
+    const needed = this.#flushDepth;
     // Some caches are emptied by a seek alone, so there is always one.
     const hasSought = needed > 0 && (await this.#seekElsewhere(visits, options));
     if (depth() + totalLength(without(this.readable, visits)) >= needed) {
-      await this.#readElsewhere(visits, needed - depth(), options);
+      await this.#readElsewhere(visits, needed - depth(), options, needed);
     }
     // The shortcut may have been the work of a seek. If the drive may not have made one now, it is tried anew.
     const needsProof = needed > 0 && needed < LARGEST_CACHE_SECTORS && !hasSought && !isJustFound;
@@ -93,7 +98,10 @@ export class CacheGuard {
 
   /** Whether the first sector after `freshen` came too quickly after all. The next `freshen` then does more. */
   cameFromCache(ms: number): boolean {
-    if (this.drive.transport.uncached || !this.timings.showsCache(ms)) return false;
+    // Read-ahead pushes sectors out unseen and can mislead the probes, so the shortcut needs a slow answer each time.
+    const isShortcut = this.#flushDepth < LARGEST_CACHE_SECTORS && !this.#hasStopped;
+    const isQuick = isShortcut ? !this.timings.showsDisc(ms, false) : this.timings.showsCache(ms);
+    if (this.drive.transport.uncached || !isQuick) return false;
     if (this.#hasStopped) this.#canStop = false;
     this.flushSectors =
       this.flushSectors >= 4 * LARGEST_CACHE_SECTORS ? Infinity : Math.max(FILL_SECTORS, 2 * this.flushSectors);
@@ -109,7 +117,7 @@ export class CacheGuard {
     for (const wanted of this.#untriedDepths) {
       const hasRoom = this.hasRoomBeside(visits);
       if (wanted === 1 && !hasRoom) continue;
-      if (this.#history.sectorAt(wanted + PROBES.noisy) === undefined)
+      if (this.#history.sectorBefore(wanted + PROBES.noisy) === undefined)
         await this.#readElsewhere(visits, wanted, options);
       if (wanted > 0) await this.#seekElsewhere(visits, options);
       const tried = hasRoom ? wanted : Math.min(wanted, depth() - PROBES.noisy);
@@ -137,13 +145,13 @@ export class CacheGuard {
     for (let probe = 0; probe < PROBES.noisy; probe++) {
       if (probe >= PROBES.steady && this.timings.areSteady && this.drive.clock.now() - first >= CONVINCING_MS) break;
       // A failed read may have emptied the cache, so only one sector that is slow again and again shows that there is none.
-      const sector = this.#history.sectorAt(depth === 0 ? 0 : depth + probe);
+      const sector = this.#history.sectorBefore(depth === 0 ? 0 : depth + probe);
       if (sector === undefined || depth < 0) return false;
       const began = this.drive.clock.now();
       if (!(await ifPossible(this.readAny(sector, 1, { signal })))) return false;
       if (isSlow(this.drive.clock.now() - began, probe === 0)) continue;
       // The cache may now keep it longer. A sector that came from the disc is a new read, and may stay.
-      this.#history.add({ start: sector, end: sector + 1 });
+      this.#history.add({ start: sector, end: sector + 1 }, Infinity);
       return false;
     }
     return true;
@@ -160,11 +168,12 @@ export class CacheGuard {
     return this.timings.showsDisc(ms, false) && (isStale || this.timings.areSteady);
   }
 
-  async #readElsewhere(visits: readonly Span[], sectors: number, options: AbortOptions): Promise<void> {
+  /** It gives up when nothing is left that lies as deep as `depth`. */
+  async #readElsewhere(visits: readonly Span[], sectors: number, options: AbortOptions, depth = 0): Promise<void> {
     let left = Math.min(sectors, totalLength(without(this.readable, visits)));
     while (left > 0) {
       const [span] = this.#history.stalestFirst(without(this.readable, visits));
-      if (!span) return;
+      if (!span || this.#history.depthOf(span) < depth) return;
       const count = Math.min(left, lengthOf(span), FILL_SECTORS);
       await this.touch(span.start, count, options);
       left -= count;

@@ -64,13 +64,17 @@ export class Sweeper<Content> {
     return merged(sectors.sort((left, right) => left - right).map(only));
   }
 
+  /** Those of them whose region has no retries left. */
+  givenUpIn(spans: readonly Span[]): Span[] {
+    return this.missingIn(spans).filter(({ start }) => this.#regions.isSpent(start));
+  }
+
   /**
    * What to read for these sectors, joined where that is quicker than a seek. A sector that has failed is only tried
    * again if it is wanted itself, and its region has retries left.
    */
   visitsTo(sectors: readonly Span[], withMargin = (span: Span): Span => span): Span[] {
-    const spent = this.missingIn(sectors).filter(({ start }) => this.#regions.isSpent(start));
-    const wanted = without(sectors, spent);
+    const wanted = without(sectors, this.givenUpIn(sectors));
     const visits = merged(wanted, SEEK_SECTORS).map(withMargin);
     return without(visits, without(this.missingIn(visits), wanted));
   }
