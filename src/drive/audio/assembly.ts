@@ -30,14 +30,14 @@ export function assemble(runs: readonly Run[], found: Landmarks, known: Backgrou
   const landmarks = found.shared();
   // A new landmark can hide a slip, by lying between the two that showed it.
   const steadiness = lessSteady(observe(landmarks, known.steadiness), earlier?.steadiness);
-  const hold = holdingDistance(steadiness);
   const { islands, streams } = chainLandmarks(landmarks, runs, steadiness);
   const placement = placeIslands(islands, streams, steadiness, known.bearings);
   const hasJitter = showsJitter(placement.landings, steadiness.slips > 0);
-  // A tone gives no landings, but jitter shows in it all the same.
+  // Where landmarks are few, a drive may jump or slip unseen. A tone gives no landings, but jitter still shows in it.
   const isAimUnknown = placement.landings.length < FEWEST_DIFFERING && streams.some(({ ties }) => ties.length === 0);
-  const trustsAim = !hasJitter && !(isAimUnknown && differWidely(runs));
-  const pieces = streams.flatMap((stream) => piecesOf(stream, hold, trustsAim));
+  const mayWander = hasJitter ? steadiness.joints < FEWEST_DIFFERING : isAimUnknown && differWidely(runs);
+  const hold = mayWander ? 0 : holdingDistance(steadiness);
+  const pieces = streams.flatMap((stream) => piecesOf(stream, hold, !hasJitter));
   const mayHideStrays = new Set(runs.flatMap((run) => run.mayHideStrays));
   return { ...placement, pieces, islands, streams, steadiness, hasJitter, mayHideStrays };
 }

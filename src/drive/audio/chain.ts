@@ -36,27 +36,23 @@ interface Claim {
   streams: number;
   witnesses: number;
   latestPass: number;
+  /** The highest sample that any of them gave it as. */
+  at: number;
 }
 
 /** Where a landmark lies, and how many more reads must agree on that. */
 interface Measure {
   readonly position: number;
   readonly witnessesLacking: number;
-  /** The most reads that put it, or a landmark that was passed over for it, a whole sector away. */
-  readonly strays: number;
+  /** The further reads that it takes to outweigh the dissent here, or at a landmark that was passed over for it. */
+  readonly surplus: number;
 }
 
 /** A landmark that too few reads show is passed over, if one of the next so many can be proven instead. */
 const LOOK_AHEAD = 16;
 
-/** A drive that strays gives a sector twice. Jitter between two commands can put the copies this much further apart. */
-const TWIN_SLACK = 64;
-
-const cameTwice = (sightings: Landmark["sightings"]): boolean =>
-  sightings.some(({ run, at }, index) => {
-    const before = index > 0 ? sightings[index - 1] : undefined;
-    return before?.run === run && Math.abs(at - before.at - SAMPLES_PER_SECTOR) <= TWIN_SLACK;
-  });
+/** A drive that strays gives a landmark a sector early. Jitter can hide this many samples of that. */
+const STRAY_SLACK = 64;
 
 /** Each stream that shows a landmark says how far it lies from an earlier one. */
 function measure(
@@ -64,10 +60,10 @@ function measure(
   island: Island,
   streamOf: ReadonlyMap<Take, Stream>,
   steadiness: Steadiness,
-  straysBefore: number,
+  surplusBefore: number,
 ): Measure {
   if (pin !== undefined && island.moveToPin !== undefined)
-    return { position: pin - island.moveToPin, witnessesLacking: 0, strays: straysBefore };
+    return { position: pin - island.moveToPin, witnessesLacking: 0, surplus: surplusBefore };
   const claims: Claim[] = [];
   let witnesses = 0;
   for (const { run, take, at } of sightings) {
@@ -76,10 +72,11 @@ function measure(
     const tie = ties[ties.length - 1]!;
     let claim = claims.find(({ position }) => position === at + tie.shift);
     if (!claim) {
-      claim = { position: at + tie.shift, streams: 0, witnesses: 0, latestPass: -1 };
+      claim = { position: at + tie.shift, streams: 0, witnesses: 0, latestPass: -1, at };
       claims.push(claim);
     }
     claim.streams++;
+    claim.at = Math.max(claim.at, at);
     if (!run.isFresh || tie.island !== island || claim.latestPass === run.pass) continue;
     claim.witnesses++;
     claim.latestPass = run.pass;
@@ -87,16 +84,18 @@ function measure(
   }
   if (claims.length > 1) claims.sort((left, right) => right.witnesses - left.witnesses || right.streams - left.streams);
   const best = claims[0];
-  if (!best) return { position: sightings[0]!.at, witnessesLacking: Infinity, strays: straysBefore };
+  if (!best) return { position: sightings[0]!.at, witnessesLacking: Infinity, surplus: surplusBefore };
   const needed = witnessesNeeded(best.position - island.marks[island.marks.length - 1]!.position, steadiness);
   // Where reads disagree, the drive may jump at this very place, and a few can agree by chance.
   const dissenters = witnesses - best.witnesses;
-  // Reads that stray all err by the same distance, and may be the only ones that reach the next landmark.
+  // Reads that stray all err by the same distance.
   const stray = claims.find(({ position }) => Math.abs(position - best.position) === SAMPLES_PER_SECTOR);
-  const strays = Math.max(straysBefore, stray?.witnesses ?? 0, cameTwice(sightings) ? 1 : 0);
-  const toOutweighDissent = Math.max(dissenters, 2 * (dissenters - 1), strays * NEAR_REPEATS.votesPerRepeat);
-  const witnessesLacking = Math.max(0, needed + toOutweighDissent - best.witnesses);
-  return { position: best.position, witnessesLacking, strays };
+  // A read that begins here measures no distance, but can still show that all the others strayed.
+  const isEarly = sightings.some(({ at }) => at - best.at >= SAMPLES_PER_SECTOR - STRAY_SLACK);
+  const strays = Math.max(stray?.witnesses ?? 0, Number(isEarly));
+  // The reads that are wrong may be the only ones that reach the next landmark.
+  const surplus = Math.max(surplusBefore, dissenters, 2 * (dissenters - 1), strays * NEAR_REPEATS.votesPerRepeat);
+  return { position: best.position, witnessesLacking: Math.max(0, needed + surplus - best.witnesses), surplus };
 }
 
 function addTie({ ties }: Stream, island: Island, at: number, shift: number): void {
@@ -123,9 +122,9 @@ export function chainLandmarks(
   for (let index = 0; index < landmarks.length; index++) {
     let found = { position: landmarks[index]!.sightings[0]!.at, witnessesLacking: Infinity };
     const limit = Math.min(index + LOOK_AHEAD, landmarks.length);
-    for (let next = index, strays = 0; island && found.witnessesLacking > 0 && next < limit; next++) {
-      const measured = measure(landmarks[next]!, island, streamOf, steadiness, strays);
-      strays = measured.strays;
+    for (let next = index, surplus = 0; island && found.witnessesLacking > 0 && next < limit; next++) {
+      const measured = measure(landmarks[next]!, island, streamOf, steadiness, surplus);
+      surplus = measured.surplus;
       if (next > index && measured.witnessesLacking > 0) continue;
       found = measured;
       index = next;
