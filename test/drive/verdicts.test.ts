@@ -233,8 +233,14 @@ describe("landings", () => {
 
   test("show the drive's aim by their centre, or by their median if it slips", () => {
     expect([false, true].map((hasSlipped) => firstAim([9, -3, 1], hasSlipped).aim)).toEqual([3, 1]);
-    expect([4, 3].map((zeros) => firstAim([...times(zeros, 0), 4, 4, 4], false).aim)).toEqual([0, 2]);
   });
+
+  test.each([
+    ["slipped unseen", [0, 0, 0, 0, 4, 4, 4], 0],
+    ["slipped unseen under jitter", [-4, -4, -2, -1, 0, 0, 1, 3, 4, 14, 14], 0],
+    ["strayed by a sector", [-1, 0, 1, 589], 0],
+    ["strayed by a sector, two in four", [-1, 0, 588, 589], 0],
+  ])("that %s do not move the aim", (_name, landings, aim) => expect(firstAim(landings, false).aim).toBe(aim));
 
   test.each([
     [{ 5: 2 }, { 0: 18 }, 0],

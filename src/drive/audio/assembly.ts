@@ -2,7 +2,7 @@ import { inOrder, lengthOf, merged, overlap, type Span, widened } from "../../di
 import { SAMPLES_PER_SECTOR } from "../../disc/index.js";
 import { chainLandmarks, type Island, type Stream } from "./chain.js";
 import { FEWEST_DIFFERING, showsJitter } from "./landings.js";
-import type { Landmarks } from "./landmarks.js";
+import type { Landmark, Landmarks } from "./landmarks.js";
 import { type Piece, piecesOf } from "./pieces.js";
 import { type Bearings, type Placement, placeIslands } from "./placement.js";
 import { differWidely, type Run } from "./runs.js";
@@ -25,21 +25,32 @@ export interface Background {
   readonly bearings: Bearings | undefined;
 }
 
+type LineUp = Omit<Assembly, "pieces" | "mayHideStrays">;
+
+function lineUp(landmarks: readonly Landmark[], runs: readonly Run[], { steadiness, bearings }: Background): LineUp {
+  const { islands, streams } = chainLandmarks(landmarks, runs, steadiness);
+  const placement = placeIslands(islands, streams, steadiness, bearings);
+  const hasJitter = showsJitter(placement.landings, steadiness.slips > 0);
+  return { ...placement, islands, streams, steadiness, hasJitter };
+}
+
+/** Where landmarks are few, a drive may jump or slip unseen. A tone gives no landings, but jitter still shows in it. */
+function mayWander({ hasJitter, steadiness, landings, streams }: LineUp, runs: readonly Run[]): boolean {
+  if (hasJitter) return steadiness.joints < FEWEST_DIFFERING;
+  return landings.length < FEWEST_DIFFERING && streams.some(({ ties }) => ties.length === 0) && differWidely(runs);
+}
+
 /** `earlier` is the same window before its latest reads. */
 export function assemble(runs: readonly Run[], found: Landmarks, known: Background, earlier?: Assembly): Assembly {
   const landmarks = found.shared();
   // A new landmark can hide a slip, by lying between the two that showed it.
   const steadiness = lessSteady(observe(landmarks, known.steadiness), earlier?.steadiness);
-  const { islands, streams } = chainLandmarks(landmarks, runs, steadiness);
-  const placement = placeIslands(islands, streams, steadiness, known.bearings);
-  const hasJitter = showsJitter(placement.landings, steadiness.slips > 0);
-  // Where landmarks are few, a drive may jump or slip unseen. A tone gives no landings, but jitter still shows in it.
-  const isAimUnknown = placement.landings.length < FEWEST_DIFFERING && streams.some(({ ties }) => ties.length === 0);
-  const mayWander = hasJitter ? steadiness.joints < FEWEST_DIFFERING : isAimUnknown && differWidely(runs);
-  const hold = mayWander ? 0 : holdingDistance(steadiness);
-  const pieces = streams.flatMap((stream) => piecesOf(stream, hold, !hasJitter));
-  const mayHideStrays = new Set(runs.flatMap((run) => run.mayHideStrays));
-  return { ...placement, pieces, islands, streams, steadiness, hasJitter, mayHideStrays };
+  const asSeen = lineUp(landmarks, runs, { ...known, steadiness });
+  const isWary = mayWander(asSeen, runs);
+  const lined = isWary ? lineUp(landmarks, runs, { ...known, steadiness: { ...steadiness, jumps: Infinity } }) : asSeen;
+  const hold = holdingDistance(steadiness);
+  const pieces = lined.streams.flatMap((stream) => piecesOf(stream, hold, !lined.hasJitter && !isWary));
+  return { ...lined, steadiness, pieces, mayHideStrays: new Set(runs.flatMap((run) => run.mayHideStrays)) };
 }
 
 /** The samples among `wanted` that lie in an island with no proven place, or between it and its neighbours. */

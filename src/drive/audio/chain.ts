@@ -125,9 +125,12 @@ export function chainLandmarks(
     for (let next = index, surplus = 0; island && found.witnessesLacking > 0 && next < limit; next++) {
       const measured = measure(landmarks[next]!, island, streamOf, steadiness, surplus);
       surplus = measured.surplus;
-      if (next > index && measured.witnessesLacking > 0) continue;
-      found = measured;
-      index = next;
+      if (next === index || measured.witnessesLacking === 0) {
+        found = measured;
+        index = next;
+      }
+      // A pin is never passed over, since it may be the only one.
+      if (landmarks[next]!.pin !== undefined) break;
     }
     const { position, witnessesLacking } = found;
     if (!island || witnessesLacking > 0) {

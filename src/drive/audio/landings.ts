@@ -1,8 +1,6 @@
 // A landing is how far from the wanted sample a read began. An accurate drive has one landing, and a drive with jitter a
 // range of them, which is the same everywhere on the disc. So the landings in two islands say how they lie to each other.
 
-import { SAMPLES_PER_SECTOR } from "../../disc/index.js";
-
 /** So many landings must speak against moving an island by one sample, either way. Each about halves that chance. */
 const DECISIVE_LANDINGS = 20;
 /** A landing that comes once, or this many times less often than the commonest, is a slip and not the drive's aim. */
@@ -46,14 +44,11 @@ export function lackingToLink(own: LandingRange, others: LandingRange): number {
 export function firstAim(landings: readonly number[], hasSlipped: boolean): { aim: number; lacking: number } {
   const agree = landings.every((landing) => landing === landings[0]);
   const lacking = Math.max(0, (agree && !hasSlipped ? 2 : FEWEST_DIFFERING) - landings.length);
-  // Unlike the centre, the median is not moved by landings that followed a slip, which may not have been seen.
   const median = landings.toSorted((left, right) => left - right)[(landings.length - 1) >> 1] ?? 0;
-  const isStray = (landing: number): boolean => Math.abs(landing - median - SAMPLES_PER_SECTOR) <= WIDEST_RANGE;
-  const mostAgree = 2 * landings.filter((landing) => landing === median).length > landings.length;
-  return {
-    aim: hasSlipped || mostAgree ? median : centreOf(rangeOf(landings.filter((landing) => !isStray(landing)))),
-    lacking,
-  };
+  const range = rangeOf(landings);
+  // The centre is the more exact. But a few landings that followed a slip or a stray move it, and those may go unseen.
+  const isLopsided = hasSlipped || 4 * Math.abs(centreOf(range) - median) > range.width;
+  return { aim: isLopsided ? median : centreOf(range), lacking };
 }
 
 /** A few landings that differ from the rest are put down to slips, but only on a drive that has been seen to slip. */

@@ -27,11 +27,13 @@ export class AudioMemory {
   #marks: (Mark & { readonly isSure: boolean })[] = [];
   #landings: readonly number[] = [];
   #hasJitter = false;
+  /** Until some sound has been confirmed, the next window is free to lie where it lands. */
+  #isPlaced = false;
 
   /** For a window that starts at this sample. One that is not known to hold any sound needs no far pins. */
   tiesFor(start: number, holdsSound = false): Ties {
     const follows = this.#latest.start <= start && start <= this.#latest.end;
-    if (!follows || this.#marks.length + this.#landings.length === 0) return UNTIED;
+    if (!follows || !this.#isPlaced) return UNTIED;
     const nearest = this.#nearest(start);
     const isSure = (nearest.findLast(({ position }) => position < start) ?? nearest[0])?.isSure ?? true;
     const goesFar = holdsSound && this.#hasJitter && !isJumpy(this.steadiness);
@@ -50,7 +52,8 @@ export class AudioMemory {
     const older = ties.bearings ? this.#nearest(first).filter(({ position }) => position < first) : [];
     this.#marks = [...older, ...marks];
     // A tone has no landmarks, but it now lies where two reads landed, and what follows must fit that.
-    this.#landings = landings.length === 0 && hasGivenSound ? [0, 0] : landings.slice(-KEPT_LANDINGS);
+    this.#landings = landings.length === 0 ? [0, 0] : landings.slice(-KEPT_LANDINGS);
+    this.#isPlaced = hasGivenSound || ties.bearings !== undefined;
     [this.#latest, this.steadiness, this.#hasJitter] = [wanted, steadiness, hasJitter];
   }
 

@@ -65,18 +65,20 @@ export function placeIslands(
   }
   const onceMoved = (island: Island): number[] => landingsOf(island).map((landing) => landing + moves.get(island)!);
   const landings = [...(bearings?.landings ?? []), ...anchors.flatMap(onceMoved)];
-  let range = rangeOf(landings);
   const anchorLacks = Math.max(0, ...landingsLacking.values());
-  const byLandings = (island: Island): number => centreOf(range) - centreOf(rangeOf(landingsOf(island)));
-  const loose = islands.filter((island) => !anchors.includes(island));
-  // Each island that is proven adds its landings to the proof of the next.
-  for (const island of loose.toSorted((left, right) => landingsOf(right).length - landingsOf(left).length)) {
-    const lacking = Math.max(anchorLacks, lackingToLink(rangeOf(landingsOf(island)), range));
-    if (lacking > 0) landingsLacking.set(island, lacking);
-    else {
+  const loose = new Map(islands.filter((one) => !anchors.includes(one)).map((one) => [one, rangeOf(landingsOf(one))]));
+  let range = rangeOf(landings);
+  const byLandings = (island: Island): number => centreOf(range) - centreOf(loose.get(island)!);
+  // The islands that are proven add their landings to the proof of the others.
+  for (let before = Infinity; loose.size < before; range = rangeOf(landings)) {
+    before = loose.size;
+    for (const [island, own] of loose) {
+      landingsLacking.set(island, Math.max(anchorLacks, lackingToLink(own, range)));
+      if (landingsLacking.get(island)! > 0) continue;
       moves.set(island, byLandings(island));
       landings.push(...onceMoved(island));
-      range = rangeOf(landings);
+      landingsLacking.delete(island);
+      loose.delete(island);
     }
   }
   // Short of proof, a pin or a few reads across the gap are a better guess than a few landings.

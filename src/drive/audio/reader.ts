@@ -156,9 +156,6 @@ export class DriveAudioReader implements CarefulAudioReader {
     if (verifies) await reading.settle();
     const { assembly, samples } = reading;
     const doubts = reading.doubts.filter(({ reason }) => verifies || reason === "unreadable");
-    const isSound = ({ start, end }: Span): boolean =>
-      !isFlat(samples.subarray(start - wanted.start, end - wanted.start));
-    this.#memory.keep(wanted, assembly, ties, verifies && without(unproven, doubts).some(isSound));
     const audio = bytesOf(samples);
     let at = (vouched.start - wanted.start) * SAMPLE_BYTES;
     for (const piece of contentsOf(firstPass, vouched)) {
@@ -166,6 +163,9 @@ export class DriveAudioReader implements CarefulAudioReader {
       at += piece.length;
     }
     for (const span of padding) samples.fill(0, span.start - wanted.start, span.end - wanted.start);
+    const isSound = ({ start, end }: Span): boolean =>
+      !isFlat(samples.subarray(start - wanted.start, end - wanted.start));
+    this.#memory.keep(wanted, assembly, ties, verifies && without([wanted], doubts).some(isSound));
     announceSlips(this.#options, assembly.streams);
     if (assembly.hasJitter) this.#reportJitter(wanted);
     announce(this.#options, "skip", doubts);
