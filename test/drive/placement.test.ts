@@ -29,7 +29,7 @@ function weigh(reads, { steadiness = STEADY, pins = [], bearings, earlier } = {}
   for (const pin of pins) landmarks.pin(pin);
   const assembly = assemble(runs, landmarks, { steadiness, bearings }, earlier);
   const { samples, ballots } = countVotes(assembly.pieces, WANTED);
-  const doubts = [...judge(ballots, [WANTED], true, assembly.mayHideStrays).doubts, ...displacedIn(assembly, [WANTED])];
+  const doubts = [...judge(ballots, [WANTED], true, assembly.leastVotes).doubts, ...displacedIn(assembly, [WANTED])];
   const isDoubted = (sector) => doubts.some(({ start, end }) => start <= sector * 588 && sector * 588 < end);
   const equals = (truth, shift = 0) => samples.every((value, at) => value === truth[WANTED.start + at + shift]);
   return { assembly, equals, doubts, doubted: [10, 32, 50].filter(isDoubted), isConfirmed: doubts.length === 0 };

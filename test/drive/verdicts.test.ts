@@ -75,8 +75,8 @@ describe("a sample", () => {
     expect(reasons([ballot(0, 15, "split", 2), ballot(1, 16)], true)).toEqual([[0, "disputed"]]);
   });
 
-  test("needs eight where a wrong sector could hide, to the end", () => {
-    const { doubts } = judge([ballot(0, 2), ballot(1, 7), ballot(2, 8)], ALL, true, new Set([1, 2]));
+  test("needs as many as its place calls for, to the end", () => {
+    const { doubts } = judge([ballot(0, 2), ballot(1, 7), ballot(2, 8)], ALL, true, (sector) => (sector > 0 ? 8 : 0));
     expect(doubts).toEqual([{ start: 588, end: 598, reason: "disputed" }]);
   });
 

@@ -7,6 +7,7 @@ import { type Piece, piecesOf } from "./pieces.js";
 import { type Bearings, type Placement, placeIslands } from "./placement.js";
 import { differWidely, type Run } from "./runs.js";
 import { holdingDistance, lessSteady, observe, type Steadiness } from "./steadiness.js";
+import { NEAR_REPEATS, NEAR_TROUBLE } from "./verdict.js";
 
 /** All the reads of a window, lined up. */
 export interface Assembly extends Placement {
@@ -15,8 +16,8 @@ export interface Assembly extends Placement {
   readonly streams: readonly Stream[];
   readonly steadiness: Steadiness;
   readonly hasJitter: boolean;
-  /** Those of all the runs. */
-  readonly mayHideStrays: ReadonlySet<number>;
+  /** The votes that a sector needs, if its place calls for more than usual. */
+  readonly leastVotes: (sector: number) => number;
 }
 
 /** What is known before a window's reads are weighed. */
@@ -25,7 +26,7 @@ export interface Background {
   readonly bearings: Bearings | undefined;
 }
 
-type LineUp = Omit<Assembly, "pieces" | "mayHideStrays">;
+type LineUp = Omit<Assembly, "pieces" | "leastVotes">;
 
 function lineUp(landmarks: readonly Landmark[], runs: readonly Run[], { steadiness, bearings }: Background): LineUp {
   const { islands, streams } = chainLandmarks(landmarks, runs, steadiness);
@@ -40,6 +41,21 @@ function mayWander({ hasJitter, steadiness, landings, streams }: LineUp, runs: r
   return landings.length < FEWEST_DIFFERING && streams.some(({ ties }) => ties.length === 0) && differWidely(runs);
 }
 
+/** A stray can pass unseen in near-silence, and away from landmarks two reads can slip alike. */
+function leastVotesIn(
+  runs: readonly Run[],
+  landmarks: readonly Landmark[],
+  { slips }: Steadiness,
+): Assembly["leastVotes"] {
+  const mayHideStrays = new Set(runs.flatMap((run) => run.mayHideStrays));
+  const marked =
+    slips > 0 && new Set(landmarks.map(({ sightings }) => Math.floor(sightings[0]!.at / SAMPLES_PER_SECTOR)));
+  return (sector) => {
+    if (mayHideStrays.has(sector)) return NEAR_REPEATS.votesPerRepeat;
+    return !marked || marked.has(sector - 1) || marked.has(sector) || marked.has(sector + 1) ? 0 : NEAR_TROUBLE.votes;
+  };
+}
+
 /** `earlier` is the same window before its latest reads. */
 export function assemble(runs: readonly Run[], found: Landmarks, known: Background, earlier?: Assembly): Assembly {
   const landmarks = found.shared();
@@ -50,7 +66,7 @@ export function assemble(runs: readonly Run[], found: Landmarks, known: Backgrou
   const lined = isWary ? lineUp(landmarks, runs, { ...known, steadiness: { ...steadiness, jumps: Infinity } }) : asSeen;
   const hold = holdingDistance(steadiness);
   const pieces = lined.streams.flatMap((stream) => piecesOf(stream, hold, !lined.hasJitter && !isWary));
-  return { ...lined, steadiness, pieces, mayHideStrays: new Set(runs.flatMap((run) => run.mayHideStrays)) };
+  return { ...lined, steadiness, pieces, leastVotes: leastVotesIn(runs, landmarks, steadiness) };
 }
 
 /** The samples among `wanted` that lie in an island with no proven place, or between it and its neighbours. */

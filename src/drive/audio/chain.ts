@@ -129,8 +129,8 @@ export function chainLandmarks(
         found = measured;
         index = next;
       }
-      // A pin is never passed over, since it may be the only one.
-      if (landmarks[next]!.pin !== undefined) break;
+      // The last pin is never passed over, since nothing else may fix the place.
+      if (landmarks[next]!.pin !== undefined && landmarks[next + 1]?.pin === undefined) break;
     }
     const { position, witnessesLacking } = found;
     if (!island || witnessesLacking > 0) {

@@ -1,6 +1,6 @@
 import type { Span } from "../../disc/audio/index.js";
 import { SAMPLES_PER_SECTOR } from "../../disc/index.js";
-import type { Run, Take } from "./runs.js";
+import { endOf, type Run, type Take } from "./runs.js";
 
 /** How far apart two reads of the same place may lie. */
 export const REACH_SECTORS = 4;
@@ -11,6 +11,8 @@ const NEIGHBOURHOOD = 2 * REACH;
 const KEY_CHANGES = 16;
 /** One key in 2⁸ makes a landmark. Twice as many do in a take so short that it might otherwise have none. */
 const RARITY_BITS = 8;
+/** One in so many of the reads that could show a landmark must do so. */
+const READS_PER_SIGHTING = 3;
 const GOLDEN_RATIO_BITS = 0x9e3779b1 | 0;
 
 /** A landmark with its place in the result. It is called a pin where that place is already fixed. */
@@ -82,10 +84,16 @@ function findKeys({ start, samples, flags }: Take, found: (key: number, lead: nu
 export class Landmarks {
   readonly #byKey = new Map<number, Candidate>();
   readonly #all: Candidate[] = [];
+  /** For each sector, where the takes that cover it begin. */
+  readonly #takeStarts = new Map<number, number[]>();
 
   /** The samples in `vouched` are known to lie where the drive says. */
   add(run: Run, vouched?: Span): void {
     for (const take of run.takes) {
+      for (let at = take.start; at < endOf(take); at += SAMPLES_PER_SECTOR) {
+        const sector = at / SAMPLES_PER_SECTOR;
+        this.#takeStarts.set(sector, [...(this.#takeStarts.get(sector) ?? []), take.start]);
+      }
       findKeys(take, (key, lead, at) => {
         const candidate = this.#near(key, lead, at);
         candidate.recurs ||= candidate.sightings.at(-1)?.take === take;
@@ -104,8 +112,16 @@ export class Landmarks {
     const ties = ({ sightings, pin }: Landmark): boolean =>
       sightings.length > 0 &&
       (pin !== undefined || sightings[0]!.run.pass !== sightings[sightings.length - 1]!.run.pass);
-    const usable = this.#all.filter((candidate) => !candidate.recurs && ties(candidate));
+    const usable = this.#all.filter((candidate) => !candidate.recurs && ties(candidate) && !this.#isRare(candidate));
     return usable.sort((left, right) => left.sightings[0]!.at - right.sightings[0]!.at);
+  }
+
+  /** Two reads that slip alike in a tone make the same key, which is not on the disc. The other reads lack it. */
+  #isRare({ sightings, lead, pin }: Landmark): boolean {
+    const { at } = sightings[0]!;
+    const starts = this.#takeStarts.get(Math.floor(at / SAMPLES_PER_SECTOR))!;
+    const most = sightings.length * READS_PER_SIGHTING;
+    return pin === undefined && starts.length > most && starts.filter((start) => start <= at - lead).length > most;
   }
 
   #near(key: number, lead: number, at: number): Candidate {

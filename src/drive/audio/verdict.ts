@@ -3,7 +3,7 @@ import { SAMPLES_PER_SECTOR } from "../../disc/index.js";
 import type { Ballot } from "./votes.js";
 
 /** A drive that conceals damage can give the same wrong value twice, so more reads must agree near any trouble. */
-const NEAR_TROUBLE = { sectors: 2, votes: 3 } as const;
+export const NEAR_TROUBLE = { sectors: 2, votes: 3 } as const;
 /** Where a second value has come more than once, a sector close by may give the same wrong value nearly every time. */
 export const NEAR_REPEATS = { sectors: 25, votesPerRepeat: 8 } as const;
 
@@ -36,7 +36,7 @@ export function judge(
   ballots: readonly Ballot[],
   wanted: readonly Span[],
   isFinal: boolean,
-  mayHideStrays?: ReadonlySet<number>,
+  leastVotes: (sector: number) => number = () => 0,
 ): Verdict {
   const trouble = highestNear(ballots, NEAR_TROUBLE.sectors, ({ state }) =>
     Number(state === "flagged" || state === "split"),
@@ -47,10 +47,10 @@ export function judge(
   for (const ballot of ballots) {
     const { votes, state } = ballot;
     const sector = sectorOf(ballot);
-    const repeated = repeats.get(sector) ?? (mayHideStrays?.has(sector) ? 1 : 0);
+    const forRepeats = (repeats.get(sector) ?? 0) * NEAR_REPEATS.votesPerRepeat;
     // Where C2 has marked one read, that read was the third look at the sample.
     const usual = trouble.has(sector) && !isFinal && state !== "flagged" ? NEAR_TROUBLE.votes : 2;
-    const missing = Math.max(usual, repeated * NEAR_REPEATS.votesPerRepeat) - votes;
+    const missing = Math.max(usual, forRepeats, leastVotes(sector)) - votes;
     if (missing <= 0) continue;
     const isDisputed = state === "flagged" || state === "split" || votes > 1;
     const reason =

@@ -73,7 +73,7 @@ export class AudioWindow {
   }
 
   get doubts(): AudioDoubt[] {
-    const { doubts } = judge(this.#whole.ballots, this.job.unproven, true, this.assembly.mayHideStrays);
+    const { doubts } = judge(this.#whole.ballots, this.job.unproven, true, this.assembly.leastVotes);
     const displaced = without(this.#displaced, merged(doubts));
     return inOrder([...doubts, ...displaced.map((span): AudioDoubt => ({ ...span, reason: "displaced" }))]);
   }
@@ -135,7 +135,7 @@ export class AudioWindow {
 
   #roundToSettle(ballots: readonly Ballot[], patience: Patience): Round | undefined {
     const { assembly, job } = this;
-    const { doubts, shortfall } = judge(ballots, job.unproven, false, assembly.mayHideStrays);
+    const { doubts, shortfall } = judge(ballots, job.unproven, false, assembly.leastVotes);
     const disputed = doubts.filter(({ reason }) => reason === "disputed");
     announce(this.options, "dispute", disputed);
     const patches = merged(doubts, REACH);
