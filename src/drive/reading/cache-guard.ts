@@ -32,6 +32,8 @@ export class CacheGuard {
   #untriedDepths = DEPTHS;
   /** The caller's own figure for `flushSectors`, which counts if it is larger. */
   #least = 0;
+  /** A command that fails may have put any of its sectors into the cache. */
+  #failedSectors = 0;
   #canStop = true;
   #hasStopped = false;
 
@@ -54,7 +56,10 @@ export class CacheGuard {
     const follows = this.#history.head === span.start;
     const isNew = lengthOf(span) === 1 && !follows && this.#history.depthOf(span) === Infinity;
     const began = this.drive.clock.now();
-    const result = await read();
+    const result = await read().catch((error: unknown) => {
+      this.#failedSectors += lengthOf(span);
+      throw error;
+    });
     const ms = this.drive.clock.now() - began;
     this.#history.add(span, this.#flushDepth);
     if (lengthOf(span) === 1 && follows) this.timings.addFollowing(ms);
@@ -122,7 +127,8 @@ export class CacheGuard {
       if (wanted > 0) await this.#seekElsewhere(visits, options);
       const tried = hasRoom ? wanted : Math.min(wanted, depth() - PROBES.noisy);
       if (await this.#isGoneAt(tried, options)) {
-        [this.flushSectors, this.#untriedDepths] = [tried, []];
+        const mostPushed = Math.min(LARGEST_CACHE_SECTORS, tried + this.#failedSectors);
+        [this.flushSectors, this.#untriedDepths] = [tried > 1 ? mostPushed : tried, []];
         return true;
       }
       if (tried < wanted) break;
