@@ -2,6 +2,8 @@ import { expect, test } from "vitest";
 import { VirtualClock } from "../../sim/virtual-clock.js";
 import { CacheGuard } from "../../src/drive/reading/cache-guard.js";
 import { driveTimeout } from "../../src/mmc/drive-errors.js";
+import { effort } from "../support/effort.js";
+import { cacheTrial, staleReads } from "./cache-models.js";
 
 const VISIT = { start: 100, end: 110 };
 
@@ -145,4 +147,36 @@ test("a place that fails is not used again to fill the cache", async () => {
   const isDead = (sector) => sector >= 10_050 && sector < 10_300 && ++failures;
   const { freshen, isCached } = await afterFirstPass({ cache: 300, isDead });
   expect([await freshen(), isCached(), failures]).toEqual([true, false, 1]);
+});
+
+test("what a failed command may have pushed out counts towards the size of the cache", async () => {
+  const { guard, freshen } = await afterFirstPass({ cache: 200, isDead: (sector) => sector === 5000 });
+  await guard.touch(5000, 100, {});
+  expect([await freshen(), guard.flushSectors]).toEqual([true, 356]);
+});
+
+const STEADY = { speed: 16, seekMs: 100, spinUpMs: 1500, readAhead: 0 };
+
+test("sectors that come from the cache are not counted as pushing others out of it", async () => {
+  // The second track is in the cache before its first pass, because it was read to flush the first.
+  const tracks = [
+    { start: 0, end: 700 },
+    { start: 690, end: 1200 },
+  ];
+  const patches = ({ start }) => [
+    [20, 600].map((at) => ({ start: start + at, end: start + at + 30 })).filter(({ end }) => end < 1200),
+  ];
+  const drive = { ...STEADY, policy: "oldest", cacheSectors: 500 };
+  expect(await staleReads(drive, { sectors: 1200, tracks, patches })).toMatchObject({ stale: 0, cachedRounds: 0 });
+});
+
+test("a cache that its read-ahead made look small is found out by the first quick re-read", async () => {
+  const drive = { ...STEADY, policy: "unused", cacheSectors: 2500, readAhead: 1231, isReadAheadInstant: true };
+  const disc = { sectors: 4600, tracks: [{ start: 0, end: 2000 }], patches: () => [[{ start: 1820, end: 1850 }]] };
+  expect(await staleReads(drive, disc)).toMatchObject({ stale: 0, cachedRounds: 0 });
+});
+
+test("on drawn drives and caches, no round that passes for fresh repeats an earlier read", async () => {
+  for (let seed = 1; seed <= effort({ quick: 10, full: 200 }); seed++)
+    expect({ seed, ...(await cacheTrial(seed)) }).toMatchObject({ seed, stale: 0, cachedRounds: 0 });
 });

@@ -30,10 +30,11 @@ function awkwardMusic(random: Random, sectors: number) {
   return truth;
 }
 
-function faultsFrom(random: Random, sectors: number, seed: number) {
+/** `placeBefore` chooses where a damaged patch starts. */
+export function faultsFrom(random: Random, sectors: number, seed: number, placeBefore = (end) => random.below(end)) {
   const maybe = (chance: number, make: () => object) => (random.chance(chance) ? make() : {});
   const patch = (before: number, most: number, chances: number[]) => ({
-    start: random.below(before),
+    start: placeBefore(before),
     count: 1 + random.below(most),
     probability: random.pick(chances),
   });

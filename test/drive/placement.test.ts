@@ -1,9 +1,10 @@
 import { expect, test } from "vitest";
 import { assemble, displacedIn } from "../../src/drive/audio/assembly.js";
-import { Landmarks } from "../../src/drive/audio/landmarks.js";
+import { extentOf, Landmarks } from "../../src/drive/audio/landmarks.js";
 import { runsOf } from "../../src/drive/audio/runs.js";
 import { judge } from "../../src/drive/audio/verdict.js";
 import { countVotes } from "../../src/drive/audio/votes.js";
+import { withStretch } from "./seams.js";
 import { music } from "./support.js";
 
 const STEADY = { samples: 10_000_000, slips: 0, joints: 500, jumps: 0 };
@@ -193,4 +194,69 @@ test("under jitter, silence at the end of a read says nothing of the sector afte
   const early = [0, 1].map(() => read(26, 41, { shift: -588 }));
   const { doubts } = weigh([...placed, ...early]);
   expect(doubts.filter(({ reason }) => reason === "displaced")).toMatchObject([{ start: 40 * 588, end: 41 * 588 }]);
+});
+
+test("reads that jumped alike do not prove a distance by reaching further than the right ones", () => {
+  const jumped = Array.from({ length: 3 }, () => read(1, 58, { slip: 2, truth: SOUND }));
+  const right = Array.from({ length: 3 }, () => read(1, 32, { truth: SOUND }));
+  expect(displacedIn(weigh([...right, ...jumped]).assembly, [WANTED]).at(-1)?.end).toBe(WANTED.end);
+});
+
+test("reads that begin after a silence can show that those across it strayed", () => {
+  // The sound comes a sector early, and the read ends before it would come twice.
+  const across = [0, 1].map(() => read(1, 42, { slip: 588 }));
+  const after = [0, 1].map(() => read(38, 59));
+  expect(weigh([...across, ...after]).assembly.islands.length).toBeGreaterThan(1);
+});
+
+test("the last pin is used though only one read shows it", () => {
+  const pin = weigh([whole(), whole()]).assembly.islands[0].marks[5];
+  const damaged = TRUTH.slice().fill(7, pin.position - 3, pin.position);
+  const reads = [whole({ shift: 9 }), whole({ shift: 9, truth: damaged })];
+  const { assembly, equals } = weigh(reads, { pins: [pin], bearings: { landings: [0, 0], arePinsSure: true } });
+  expect([assembly.islands.some(({ moveToPin }) => moveToPin !== undefined), equals(TRUTH)]).toEqual([true, true]);
+});
+
+test("a key that two reads made by slipping alike is no landmark once most reads lack it", () => {
+  const slipped = TRUTH.slice();
+  slipped.set(new Int32Array(music(2, 9).buffer), 31 * 588);
+  const marksInSilence = (others) => {
+    const reads = [slipped, slipped, ...Array(others).fill(TRUTH)].map((truth) => whole({ truth }));
+    const landmarks = new Landmarks();
+    for (const [pass, each] of reads.entries())
+      landmarks.add(runsOf([each], { pass, isFresh: true }, { start: 0, end: 60 * 588 })[0]);
+    return landmarks.shared().some(({ sightings: [{ at }] }) => at > 30 * 588 && at < 34 * 588);
+  };
+  expect([4, 5].map(marksInSilence)).toEqual([true, false]);
+});
+
+test("on a drive that slips, a tone takes three reads where music takes two", () => {
+  const truth = sound().map((value, at) => (at < 28 * 588 ? value : 1 + (at % 100)));
+  const steadiness = { ...STEADY, slips: 1 };
+  const reads = (count, to) => Array.from({ length: count }, () => read(1, to, { truth }));
+  const doubted = (across) => weigh([...reads(across, 59), ...reads(2, 8)], { steadiness }).doubted;
+  expect([doubted(2), doubted(3)]).toEqual([[32, 50], []]);
+});
+
+test("under jitter, a read is not followed from one command into the next until some joints have held", () => {
+  // Only the second command holds a landmark, and the faint sound in the first lies elsewhere in each read.
+  const truth = sound().fill(0, 0, 30 * 588);
+  truth[10 * 588 + 300] = 1;
+  const reads = [-9, 3, -4, 9].map((shift) => [read(8, 12, { shift: -shift, truth }), read(12, 59, { shift, truth })]);
+  expect(weigh(reads, { steadiness: { ...STEADY, joints: 0 } }).doubted).toContain(10);
+});
+
+test.each([
+  ["music", SOUND],
+  ["near-silence", new Int32Array(withStretch(music(60), "faint", 0, 60 * 588).buffer)],
+  ["a click in silence", SOUND.map((_, at) => Number(at === 30 * 588))],
+])("a landmark in %s is shown by a read of its extent, and by no shorter one", (_name, truth) => {
+  const mark = weigh([whole({ truth }), whole({ truth })]).assembly.islands[0].marks.at(-1);
+  const isShownFrom = (start) => {
+    const landmarks = new Landmarks();
+    landmarks.add({ pass: 0, takes: [{ start, samples: truth.slice(start, extentOf(mark).end) }] });
+    landmarks.pin(mark);
+    return landmarks.shared().length > 0;
+  };
+  expect([0, 1].map((late) => isShownFrom(extentOf(mark).start + late))).toEqual([true, false]);
 });

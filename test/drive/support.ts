@@ -62,11 +62,15 @@ export async function readAll(disc, options = {}, start = 0, count = disc.toc.le
   return { audio: Buffer.concat(chunks.map(({ audio }) => audio)), doubts: chunks.flatMap(({ doubts }) => doubts) };
 }
 
-/** Reads all the audio of `disc` on a simulated drive. */
-export async function ripOn(disc, faults = {}, options = {}) {
+/** Reads all the audio of `disc` on a simulated drive. Like a rip of several tracks, it starts anew at each of `seams`. */
+export async function ripOn(disc, faults = {}, { seams = [], ...options } = {}) {
   const warnings = [];
   const simulated = simulateDrive({ disc, seed: 1, ...faults });
   const loaded = await new Drive(simulated).openDisc();
-  const result = await readAll(loaded, { ...options, onWarning: ({ code }) => warnings.push(code) });
-  return { ...result, warnings, statistics: simulated.statistics, seconds: simulated.clock.now() / 1000 };
+  const reading = { ...options, onWarning: ({ code }) => warnings.push(code) };
+  const [starts, parts] = [[0, ...seams, disc.toc.leadOut], []];
+  for (let at = 1; at < starts.length; at++)
+    parts.push(await readAll(loaded, reading, starts[at - 1], starts[at] - starts[at - 1]));
+  const [audio, doubts] = [Buffer.concat(parts.map((part) => part.audio)), parts.flatMap((part) => part.doubts)];
+  return { audio, doubts, warnings, statistics: simulated.statistics, seconds: simulated.clock.now() / 1000 };
 }

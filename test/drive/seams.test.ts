@@ -1,0 +1,99 @@
+import { describe, expect, test } from "vitest";
+import { effort } from "../support/effort.js";
+import { ripAcrossSeams, withStretch } from "./seams.js";
+import { audioDisc, music, ripOn, wrongOutsideDoubts } from "./support.js";
+
+const AT_SEEKS = { jitter: 300, jitterAt: "seek" };
+const SEEDS = [2, 3, 4].slice(0, effort({ quick: 1, full: 3 }));
+
+/** Music with some stretches replaced, each given in sectors. */
+const audioWith = (sectors, ...stretches) =>
+  stretches.reduce(
+    (audio, [kind, start, end, more]) => withStretch(audio, kind, Math.round(start * 588), Math.round(end * 588), more),
+    music(sectors),
+  );
+
+/** The doubts that lie inside the disc, since jitter can hide its very edges, and the samples wrong outside any. */
+async function verdictOn(truth, faults, seams = []) {
+  const rip = await ripOn(audioDisc(truth), faults, { seams });
+  const inside = rip.doubts.filter(({ start, end }) => end > 588 && start < truth.length / 4 - 588);
+  return { doubts: [...new Set(inside.map(({ reason }) => reason))], wrong: wrongOutsideDoubts(rip, truth, faults) };
+}
+
+const CONFIRMED = { doubts: [], wrong: 0 };
+
+describe.each(SEEDS)("under jitter at seeks, with seed %i", (seed) => {
+  const faults = { ...AT_SEEKS, seed };
+
+  test("a range goes on from one whose only landmarks lie beyond its end", async () => {
+    const truth = audioWith(100, ["tone", 0, 31, { period: 100 }]);
+    expect(await verdictOn(truth, faults, [30])).toEqual(CONFIRMED);
+  });
+
+  test("a click in the silence of the first range is not voted away", async () => {
+    const truth = audioWith(150, ["silence", 0, 90], ["dither", 40.5, 40.51]);
+    expect((await verdictOn(truth, faults, [60])).wrong).toBe(0);
+  });
+
+  test("a track that ends in near-silence is joined to the next", async () => {
+    const truth = audioWith(200, ["faint", 40, 100], ["silence", 100, 130]);
+    expect(await verdictOn(truth, { ...faults, transferLimit: 32_768 }, [110])).toEqual(CONFIRMED);
+  });
+
+  test("a silence is measured though a failure broke off the first two reads of it", async () => {
+    const truth = audioWith(200, ["silence", 80, 120]);
+    const hardErrors = [{ start: 100, count: 1, times: 5 }];
+    expect(await verdictOn(truth, { ...faults, hardErrors })).toEqual(CONFIRMED);
+  });
+
+  test("a loop a little longer than the search for a landmark is not joined a turn too early", async () => {
+    const truth = audioWith(120, ["loop", 20, 100, { period: 2400 }]);
+    expect(await verdictOn(truth, faults)).toEqual(CONFIRMED);
+  });
+
+  test("a first range that is all one tone is displaced, and costs the next one nothing", async () => {
+    const truth = audioWith(120, ["tone", 0, 60, { period: 735 }]);
+    const { audio, doubts } = await ripOn(audioDisc(truth), faults, { seams: [30] });
+    expect(doubts[0]).toEqual({ start: 0, end: 30 * 588, reason: "displaced" });
+    expect(doubts.filter(({ start, end }) => start < 119 * 588 && end > 60 * 588)).toEqual([]);
+    expect(wrongOutsideDoubts({ audio, doubts }, truth, faults)).toBe(0);
+  });
+});
+
+test("sound after more than half a minute of silence is tied to the range before it, under jitter", async () => {
+  const truth = new Uint8Array(7000 * 2352);
+  const sound = music(4600);
+  truth.set(sound.subarray(0, 4500 * 2352));
+  truth.set(sound.subarray(4500 * 2352), 6900 * 2352);
+  expect(await verdictOn(truth, AT_SEEKS, [6850])).toEqual(CONFIRMED);
+});
+
+test("a tone that two reads gave alike fixes the place of what follows", async () => {
+  const truth = audioWith(120, ["tone", 0, 60, { period: 100 }]);
+  expect(await verdictOn(truth, {}, [30])).toEqual(CONFIRMED);
+  // With so little jitter, two reads often land alike by chance.
+  for (let seed = 1; seed <= 8; seed++)
+    expect([seed, (await verdictOn(truth, { ...AT_SEEKS, jitter: 1, seed }, [30])).wrong]).toEqual([seed, 0]);
+});
+
+test("a scratched tone is confirmed on a drive with no jitter", async () => {
+  const faults = { scratches: [{ start: 50, count: 12 }], c2: "absent" };
+  expect(await verdictOn(audioWith(120, ["tone", 0, 120, { period: 100 }]), faults)).toEqual(CONFIRMED);
+});
+
+test("the sectors between others that often fail are confirmed, on a drive with no jitter", async () => {
+  for (let seed = 1; seed <= effort({ quick: 8, full: 20 }); seed++) {
+    const faults = { hardErrors: [{ start: 20, count: 4, probability: 0.5 }], seed };
+    expect([seed, await verdictOn(music(60), faults)]).toEqual([seed, CONFIRMED]);
+  }
+});
+
+test("drawn rips across seams have no wrong sample outside their doubts, and most are confirmed", async () => {
+  const rips = [];
+  for (let seed = 1; seed <= effort({ quick: 4, full: 30 }); seed++) {
+    const { isConfirmed, wrongButConfirmed } = await ripAcrossSeams(seed);
+    rips.push({ seed, isConfirmed, wrongButConfirmed });
+  }
+  expect(rips.filter((rip) => rip.wrongButConfirmed > 0)).toEqual([]);
+  expect(rips.filter((rip) => rip.isConfirmed).length).toBeGreaterThanOrEqual(rips.length / 2);
+});
