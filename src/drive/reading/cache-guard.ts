@@ -32,8 +32,8 @@ export class CacheGuard {
   #untriedDepths = DEPTHS;
   /** The caller's own figure for `flushSectors`, which counts if it is larger. */
   #least = 0;
-  /** A command that fails may have put any of its sectors into the cache. */
-  #failedSectors = 0;
+  /** The sectors that probes and failed commands may have put into the cache. The history leaves them out. */
+  #unrecorded = 0;
   #canStop = true;
   #hasStopped = false;
 
@@ -57,7 +57,7 @@ export class CacheGuard {
     const isNew = lengthOf(span) === 1 && !follows && this.#history.depthOf(span) === Infinity;
     const began = this.drive.clock.now();
     const result = await read().catch((error: unknown) => {
-      this.#failedSectors += lengthOf(span);
+      this.#unrecorded += lengthOf(span);
       throw error;
     });
     const ms = this.drive.clock.now() - began;
@@ -127,7 +127,7 @@ export class CacheGuard {
       if (wanted > 0) await this.#seekElsewhere(visits, options);
       const tried = hasRoom ? wanted : Math.min(wanted, depth() - PROBES.noisy);
       if (await this.#isGoneAt(tried, options)) {
-        const mostPushed = Math.min(LARGEST_CACHE_SECTORS, tried + this.#failedSectors);
+        const mostPushed = Math.min(LARGEST_CACHE_SECTORS, tried + this.#unrecorded);
         [this.flushSectors, this.#untriedDepths] = [tried > 1 ? mostPushed : tried, []];
         return true;
       }
@@ -154,6 +154,7 @@ export class CacheGuard {
       const sector = this.#history.sectorBefore(depth === 0 ? 0 : depth + probe);
       if (sector === undefined || depth < 0) return false;
       const began = this.drive.clock.now();
+      this.#unrecorded++;
       if (!(await ifPossible(this.readAny(sector, 1, { signal })))) return false;
       if (isSlow(this.drive.clock.now() - began, probe === 0)) continue;
       // The cache may now keep it longer. A sector that came from the disc is a new read, and may stay.
