@@ -276,3 +276,13 @@ test("the events tell dropped samples from doubled ones, and name the sectors th
   const marked = await eventsOf((audio) => audio, { scratches: [{ start: 50, count: 2, probability: 1 }] });
   expect(new Set(marked.map(({ sector }) => sector))).toEqual(new Set([50, 51]));
 });
+
+test("the sound between forty holes is placed, in turns", async () => {
+  const truth = music(420);
+  const hardErrors = Array.from({ length: 40 }, (_, hole) => ({ start: 10 * hole + 10, count: 1 }));
+  const result = await rip({ hardErrors, errorMs: 1 }, { retries: 1 }, audioDisc(truth));
+  expect(result.doubts).toEqual(
+    hardErrors.map(({ start }) => ({ start: start * 588, end: (start + 1) * 588, reason: "unreadable" })),
+  );
+  expect(wrongOutsideDoubts(result, truth)).toBe(0);
+});

@@ -4,8 +4,8 @@ import { extentOf } from "./landmarks.js";
 import { longestOf } from "./placement.js";
 import { isJumpy, landsAtEveryCommand, witnessesNeeded } from "./steadiness.js";
 
-/** So many places in an island are sought in one round, and up to this many sectors read at each. */
-const LANDING_VISITS = { places: 4, sectors: 4, jumpySectors: 60 } as const;
+/** One round seeks to so many islands, and places in each, and reads up to this many sectors there. */
+const LANDING_VISITS = { islands: 16, places: 4, sectors: 4, jumpySectors: 60 } as const;
 
 /** What to read again, and how much it still lacks. */
 export interface Errand {
@@ -51,12 +51,14 @@ export function toLandmarks({ islands }: Assembly, spans: readonly Span[]): Span
 }
 
 /** Sectors to seek to, in the islands that lack landings and in the longest one that they are compared with. */
-export function placesToLand({ islands, landingsLacking, steadiness }: Assembly): Errand {
+export function placesToLand({ islands, landingsLacking, steadiness }: Assembly, round: number): Errand {
   const hopeful = [...landingsLacking].filter(([, missing]) => missing < Infinity);
+  const turns = Math.ceil(hopeful.length / LANDING_VISITS.islands);
+  const due = hopeful.filter((_, index) => (index + round) % turns === 0).map(([island]) => island);
   const longest = longestOf(islands.filter((island) => !landingsLacking.has(island)));
   const sectors = landsAtEveryCommand(steadiness) ? LANDING_VISITS.jumpySectors : LANDING_VISITS.sectors;
   const spans: Span[] = [];
-  for (const { marks } of [...hopeful.map(([island]) => island), ...(longest ? [longest] : [])]) {
+  for (const { marks } of longest ? [...due, longest] : due) {
     // Just beyond an island there is often a sector that fails, and would take the whole command with it.
     const last = sectorsHolding(extentOf(marks.at(-1)!)).end;
     for (let place = 0; place < LANDING_VISITS.places; place++) {

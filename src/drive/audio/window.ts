@@ -156,7 +156,7 @@ export class AudioWindow {
 
   #roundForLandings(patience: Patience): Round | undefined {
     if (this.#displaced.length === 0) return undefined;
-    const { spans, shortfall } = placesToLand(this.assembly);
+    const { spans, shortfall } = placesToLand(this.assembly, this.#spent.rounds);
     if (!patience.allows(shortfall)) return undefined;
     const visits = spans.map((span) => overlap(span, this.job.sectors));
     // Where every command lands anew, short ones give more landings.
