@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { buildCdiDisc } from "../../sim/disc/build-files.js";
@@ -18,11 +18,27 @@ test.each([
   ["rip sim", 1, "A simulated drive needs an image to hold, as in sim:game.cue."],
   ["disc info 127.0.0.1:50051", 1, "If that is a bridge, write it as grpc:127.0.0.1:50051."],
   ["bram ls grpc:127.0.0.1:50051", 1, "Only a file will do here, not a simulated, remote or recorded device."],
+  ["disc info /dev/sr99", 1, "`discwire drive list` shows the drives, and sim:IMAGE is a simulated one."],
   ["cdi restore . --port sim", 1, "Name a folder that `discwire cdi backup` wrote."],
 ])("`%s` gets one error and its remedy", async (line, status, hint) => {
   const result = await discwire(line.split(" "), { cwd: scratchFolder() });
   expect(result.stderr.split("\n")).toEqual([expect.stringMatching(/^Error: ["A-Z].*[^.]\.$/), hint, ""]);
   expect(result.status).toBe(status);
+});
+
+test.each([
+  ["cdi info --port ./a.dwrec", expect.stringMatching(/^To replay a recording, name it as replay:.*a\.dwrec\.$/)],
+  ["rom modules a.zip", "If it is a zip, such as a MAME set, unpack it and name a file from it."],
+  ["cdi restore a.sav --port sim+small", "To restore saves, name the backup's folder and not a file in it."],
+])("`%s` says what to name in place of a file of another kind", async (line, hint) => {
+  const cwd = scratchFolder();
+  const words = line.split(" ").map((word) => (word.includes(".") ? join(cwd, word) : word));
+  writeFileSync(
+    words.find((word) => word.startsWith(cwd)),
+    "PK\x03\x04".padEnd(100, "x"),
+  );
+  const { status, stderr } = await discwire(words, { cwd });
+  expect([status, stderr.split("\n").at(-2)]).toEqual([1, hint]);
 });
 
 test("a save that is named without its device is pointed to /nvr", async () => {

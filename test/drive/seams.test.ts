@@ -1,4 +1,7 @@
 import { describe, expect, test } from "vitest";
+import { simulateDrive } from "../../sim/drive/drive.js";
+import { AudioReader } from "../../src/disc/audio/read.js";
+import { Drive } from "../../src/drive/drive.js";
 import { effort } from "../support/effort.js";
 import { ripAcrossSeams, withStretch } from "./seams.js";
 import { audioDisc, music, ripOn, wrongOutsideDoubts } from "./support.js";
@@ -74,6 +77,45 @@ test("a tone that two reads gave alike fixes the place of what follows", async (
   // With so little jitter, two reads often land alike by chance.
   for (let seed = 1; seed <= 8; seed++)
     expect([seed, (await verdictOn(truth, { ...AT_SEEKS, jitter: 1, seed }, [30])).wrong]).toEqual([seed, 0]);
+});
+
+/** Reads each range in turn. As with a checksum, a first pass is vouched for if its `covered` samples are right. */
+async function vouchedRip(truth, faults, ranges) {
+  const reader = new AudioReader(await new Drive(simulateDrive({ disc: audioDisc(truth), ...faults })).openDisc(), {});
+  const [chunks, vouched] = [[], []];
+  for (const { covered, ...sectors } of ranges) {
+    const voucher = (pass) => {
+      const part = (audio) => audio.subarray(4 * covered.start, 4 * covered.end);
+      if (!part(Buffer.concat([...pass])).equals(part(truth.subarray(sectors.start * 2352)))) return undefined;
+      vouched.push(sectors.start);
+      return covered;
+    };
+    for await (const chunk of reader.read(sectors, covered && voucher)) chunks.push(chunk);
+  }
+  const rip = {
+    audio: Buffer.concat(chunks.map(({ audio }) => audio)),
+    doubts: chunks.flatMap(({ doubts }) => doubts),
+  };
+  return { vouched, wrong: wrongOutsideDoubts(rip, truth, faults) };
+}
+
+test("a silent track that a checksum vouches for does not part the tracks around it", async () => {
+  const truth = audioWith(150, ["silence", 40, 110]);
+  const ranges = [
+    { start: 0, end: 50 },
+    { start: 50, end: 100, covered: { start: 0, end: 50 * 588 } },
+    { start: 100, end: 150 },
+  ];
+  expect(await vouchedRip(truth, AT_SEEKS, ranges)).toEqual({ vouched: [50], wrong: 0 });
+});
+
+test("a faint edge that a checksum leaves out is not moved by re-reads that land elsewhere", async () => {
+  const truth = audioWith(100, ["silence", 0, 30], ["constant", 1.5, 1.51]);
+  const ranges = [{ start: 0, end: 100, covered: { start: 2940, end: 100 * 588 } }];
+  const rips = [];
+  for (let seed = 1; seed <= 20; seed++) rips.push(await vouchedRip(truth, { ...AT_SEEKS, jitter: 1, seed }, ranges));
+  expect(rips.filter(({ vouched }) => vouched.length > 0).length).toBeGreaterThan(2);
+  expect(rips.filter(({ wrong }) => wrong > 0)).toEqual([]);
 });
 
 test("a scratched tone is confirmed on a drive with no jitter", async () => {

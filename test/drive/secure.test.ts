@@ -5,7 +5,7 @@ import { simulateDrive } from "../../sim/drive/drive.js";
 import { AudioReader } from "../../src/disc/audio/read.js";
 import { Drive } from "../../src/drive/drive.js";
 import { driveTimeout } from "../../src/mmc/drive-errors.js";
-import { sampled } from "../support/effort.js";
+import { IS_FULL, sampled } from "../support/effort.js";
 import { failureOf } from "../support/failure.js";
 import { audioDisc, music, readAll, ripOn, wrongOutsideDoubts } from "./support.js";
 
@@ -285,4 +285,12 @@ test("the sound between forty holes is placed, in turns", async () => {
     hardErrors.map(({ start }) => ({ start: start * 588, end: (start + 1) * 588, reason: "unreadable" })),
   );
   expect(wrongOutsideDoubts(result, truth)).toBe(0);
+});
+
+test.runIf(IS_FULL)("a window that never settles gets 128 MiB of re-reads, whatever the retries", async () => {
+  const tone = new Uint8Array(Int32Array.from({ length: 2000 * 588 }, (_, at) => 1 + (at % 735)).buffer);
+  const { doubts, statistics } = await rip({ jitter: 300, jitterAt: "seek" }, { retries: Infinity }, audioDisc(tone));
+  expect(doubts).toEqual([{ start: 0, end: 2000 * 588, reason: "displaced" }]);
+  expect(statistics.sectorsRead - 2000).toBeGreaterThan(50_000);
+  expect((statistics.sectorsRead - 2000) * 2352).toBeLessThanOrEqual(128 * 2 ** 20);
 });

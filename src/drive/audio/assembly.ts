@@ -1,13 +1,16 @@
 import { inOrder, lengthOf, merged, overlap, type Span, widened } from "../../disc/audio/index.js";
 import { SAMPLES_PER_SECTOR } from "../../disc/index.js";
 import { chainLandmarks, type Island, type Stream } from "./chain.js";
-import { FEWEST_DIFFERING, showsJitter } from "./landings.js";
+import { showsJitter } from "./landings.js";
 import type { Landmark, Landmarks } from "./landmarks.js";
 import { type Piece, piecesOf } from "./pieces.js";
 import { type Bearings, type Placement, placeIslands } from "./placement.js";
 import { differWidely, type Run } from "./runs.js";
 import { holdingDistance, lessSteady, observe, type Steadiness } from "./steadiness.js";
 import { NEAR_REPEATS, NEAR_TROUBLE } from "./verdict.js";
+
+/** Fewer landings or joints than this say too little about a drive. */
+const FEWEST_TELLING = 4;
 
 /** All the reads of a window, lined up. */
 export interface Assembly extends Placement {
@@ -37,8 +40,8 @@ function lineUp(landmarks: readonly Landmark[], runs: readonly Run[], { steadine
 
 /** Where landmarks are few, a drive may jump or slip unseen. A tone gives no landings, but jitter still shows in it. */
 function mayWander({ hasJitter, steadiness, landings, streams }: LineUp, runs: readonly Run[]): boolean {
-  if (hasJitter) return steadiness.joints < FEWEST_DIFFERING;
-  return landings.length < FEWEST_DIFFERING && streams.some(({ ties }) => ties.length === 0) && differWidely(runs);
+  if (hasJitter) return steadiness.joints < FEWEST_TELLING;
+  return landings.length < FEWEST_TELLING && streams.some(({ ties }) => ties.length === 0) && differWidely(runs);
 }
 
 /** A stray can pass unseen in near-silence, and away from landmarks two reads can slip alike. */
@@ -62,6 +65,7 @@ export function assemble(runs: readonly Run[], found: Landmarks, known: Backgrou
   // A new landmark can hide a slip, by lying between the two that showed it.
   const steadiness = lessSteady(observe(landmarks, known.steadiness), earlier?.steadiness);
   const asSeen = lineUp(landmarks, runs, { ...known, steadiness });
+  // Such a drive is taken to jump at every command, until it shows otherwise.
   const isWary = mayWander(asSeen, runs);
   const lined = isWary ? lineUp(landmarks, runs, { ...known, steadiness: { ...steadiness, jumps: Infinity } }) : asSeen;
   const hold = holdingDistance(steadiness);

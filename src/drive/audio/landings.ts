@@ -6,7 +6,7 @@ const DECISIVE_LANDINGS = 20;
 /** A landing that comes once, or this many times less often than the commonest, is a slip and not the drive's aim. */
 const STRAY_RARITY = 16;
 /** Where landings differ or the drive slips, it takes this many to tell jitter from a slip. */
-export const FEWEST_DIFFERING = 4;
+const FEWEST_DIFFERING = 4;
 /** Reads do not reach both ends of a wider range in any useful time. */
 const WIDEST_RANGE = 128;
 

@@ -21,9 +21,10 @@ import { lba, type Toc } from "../../disc/index.js";
 import type { CacheGuard } from "../reading/cache-guard.js";
 import { type ReadingOptions, Sweeper } from "../reading/sweeper.js";
 import { announce, announceSlips } from "./events.js";
+import { contentsOf, holdsSound, within } from "./first-pass.js";
 import { extentOf, REACH_SECTORS } from "./landmarks.js";
 import { AudioMemory, type Ties, UNTIED } from "./memory.js";
-import { endOf, isFlat, type Run, runsOf, type Take } from "./runs.js";
+import { isFlat, type Run, runsOf, type Take } from "./runs.js";
 import { AudioSource } from "./source.js";
 import { AudioWindow } from "./window.js";
 
@@ -39,29 +40,6 @@ interface Request {
   readonly readable: Span;
   firstPass?: Run[];
   vouched?: Span;
-}
-
-const spanOf = (take: Take): Span => ({ start: take.start, end: endOf(take) });
-
-/** The samples of one pass as the drive placed them, with silence where it gave none. */
-function* contentsOf(pass: readonly Run[], span: Span): Generator<Uint8Array> {
-  let at = span.start;
-  for (const take of pass.flatMap(({ takes }) => takes)) {
-    const part = overlap(spanOf(take), span);
-    if (lengthOf(part) === 0) continue;
-    if (part.start > at) yield new Uint8Array((part.start - at) * SAMPLE_BYTES);
-    yield bytesOf(take.samples.subarray(part.start - take.start, part.end - take.start));
-    at = part.end;
-  }
-  if (at < span.end) yield new Uint8Array((span.end - at) * SAMPLE_BYTES);
-}
-
-/** The takes of a pass that reach into `sectors`. */
-function within(pass: readonly Run[], sectors: Span): Run[] {
-  return pass.flatMap((run) => {
-    const takes = run.takes.filter((take) => lengthOf(overlap(spanOf(take), samplesIn(sectors))) > 0);
-    return takes.length > 0 ? [{ ...run, takes, hasLanded: run.hasLanded && takes[0] === run.takes[0] }] : [];
-  });
 }
 
 /** One job's reader of the audio of a disc in a drive. */
@@ -147,9 +125,10 @@ export class DriveAudioReader implements CarefulAudioReader {
     const padding = this.#padding(wanted, request);
     const vouched = overlap(request.vouched ?? { start: wanted.start, end: wanted.start }, wanted);
     const unproven = without([wanted], [...padding, vouched]);
-    const holdsSound = firstPass.some(({ takes }) => takes.some(({ samples }) => !isFlat(samples)));
-    const ties = lengthOf(vouched) > 0 ? UNTIED : this.#memory.tiesFor(wanted.start, holdsSound);
-    const sectors = lengthOf(vouched) > 0 ? near : this.#toRead(wanted, request, ties);
+    // A checksum fixes the place of a sound by itself. It says nothing of where a silence lies.
+    const isFixed = holdsSound(firstPass, vouched);
+    const ties = isFixed ? UNTIED : this.#memory.tiesFor(wanted.start, holdsSound(firstPass, samplesIn(near)));
+    const sectors = isFixed ? near : this.#toRead(wanted, request, ties);
     const job = { ...ties, wanted, unproven, vouched, sectors, firstPass, steadiness: this.#memory.steadiness };
     const reading = new AudioWindow(job, this.#sweeper, this.#options);
     const verifies = this.#options.verify !== false;

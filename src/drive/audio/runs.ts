@@ -98,12 +98,15 @@ function silencesIn(sectors: readonly Sector[], bounds: Span): Span[] {
 
 /** Whether much of the sound differs from read to read, as it does under jitter but not for a scratch. */
 export function differWidely(runs: readonly Run[]): boolean {
-  const firstReads = new Map<number, Int32Array>();
+  const firstReads = new Map<number, Sector>();
   const [sounding, differing] = [new Set<number>(), new Set<number>()];
-  for (const { start, samples, level } of runs.flatMap(({ takes }) => takes).flatMap(sectorsOf)) {
-    if (level === undefined) sounding.add(start);
-    if (!firstReads.has(start)) firstReads.set(start, samples);
-    else if (!equalSamples(firstReads.get(start)!, samples)) differing.add(start);
+  for (const sector of runs.flatMap(({ takes }) => takes).flatMap(sectorsOf)) {
+    const first = firstReads.get(sector.start);
+    if (!first) firstReads.set(sector.start, sector);
+    else if (first.level === undefined || sector.level === undefined) {
+      sounding.add(sector.start);
+      if (!equalSamples(first.samples, sector.samples)) differing.add(sector.start);
+    }
   }
   return differing.size > sounding.size * SCRATCHED_SHARE;
 }
