@@ -139,3 +139,22 @@ test("drawn rips across seams have no wrong sample outside their doubts, and mos
   expect(rips.filter((rip) => rip.wrongButConfirmed > 0)).toEqual([]);
   expect(rips.filter((rip) => rip.isConfirmed).length).toBeGreaterThanOrEqual(rips.length / 2);
 });
+
+test.each([
+  ["start", ["silence", 0.1, 40]],
+  ["end", ["silence", 30, 69.9]],
+])("a short sound at the very %s of the disc is not lost to reads that land beyond it", async (_edge, silence) => {
+  const truth = audioWith(70, silence);
+  for (let seed = 1; seed <= effort({ quick: 4, full: 12 }); seed++)
+    expect([seed, (await verdictOn(truth, { jitter: 300, seed })).wrong]).toEqual([seed, 0]);
+});
+
+test.each(["command", "seek"])(
+  "silence at both ends of the disc is confirmed under jitter at each %s",
+  async (jitterAt) => {
+    const truth = audioWith(120, ["silence", 0, 40], ["silence", 80, 120]);
+    const faults = { jitter: 300, jitterAt };
+    const rip = await ripOn(audioDisc(truth), faults);
+    expect([rip.doubts, wrongOutsideDoubts(rip, truth, faults)]).toEqual([[], 0]);
+  },
+);

@@ -1,4 +1,4 @@
-import { inOrder, lengthOf, merged, overlap, type Span, widened } from "../../disc/audio/index.js";
+import { inOrder, lengthOf, merged, overlap, type Span, widened, without } from "../../disc/audio/index.js";
 import { SAMPLES_PER_SECTOR } from "../../disc/index.js";
 import { chainLandmarks, type Island, type Stream } from "./chain.js";
 import { showsJitter } from "./landings.js";
@@ -44,17 +44,21 @@ function mayWander({ hasJitter, steadiness, landings, streams }: LineUp, runs: r
   return landings.length < FEWEST_TELLING && streams.some(({ ties }) => ties.length === 0) && differWidely(runs);
 }
 
-/** A stray can pass unseen in near-silence, and away from landmarks two reads can slip alike. */
+/** A stray or a short sound at an edge can pass unseen in silence, and away from landmarks two reads can slip alike. */
 function leastVotesIn(
   runs: readonly Run[],
   landmarks: readonly Landmark[],
   { slips }: Steadiness,
+  silentEdges: readonly Span[],
 ): Assembly["leastVotes"] {
-  const mayHideStrays = new Set(runs.flatMap((run) => run.mayHideStrays));
-  const marked =
-    slips > 0 && new Set(landmarks.map(({ sightings }) => Math.floor(sightings[0]!.at / SAMPLES_PER_SECTOR)));
+  const sectorOf = (sample: number): number => Math.floor(sample / SAMPLES_PER_SECTOR);
+  const mayHideSound = new Set([
+    ...runs.flatMap((run) => run.mayHideStrays),
+    ...silentEdges.map(({ start }) => sectorOf(start)),
+  ]);
+  const marked = slips > 0 && new Set(landmarks.map(({ sightings }) => sectorOf(sightings[0]!.at)));
   return (sector) => {
-    if (mayHideStrays.has(sector)) return NEAR_REPEATS.votesPerRepeat;
+    if (mayHideSound.has(sector)) return NEAR_REPEATS.votesPerRepeat;
     return !marked || marked.has(sector - 1) || marked.has(sector) || marked.has(sector + 1) ? 0 : NEAR_TROUBLE.votes;
   };
 }
@@ -68,9 +72,19 @@ export function assemble(runs: readonly Run[], found: Landmarks, known: Backgrou
   // Such a drive is taken to jump at every command, until it shows otherwise.
   const isWary = mayWander(asSeen, runs);
   const lined = isWary ? lineUp(landmarks, runs, { ...known, steadiness: { ...steadiness, jumps: Infinity } }) : asSeen;
-  const hold = holdingDistance(steadiness);
-  const pieces = lined.streams.flatMap((stream) => piecesOf(stream, hold, !lined.hasJitter && !isWary));
-  return { ...lined, steadiness, pieces, leastVotes: leastVotesIn(runs, landmarks, steadiness) };
+  const trust = {
+    hold: holdingDistance(steadiness),
+    trustsAim: !lined.hasJitter && !isWary,
+    loudEdges: merged(inOrder(runs.flatMap((run) => run.edges.filter(({ isSilent }) => !isSilent)))),
+  };
+  const pieces = lined.streams.flatMap((stream) => piecesOf(stream, trust));
+  const silentEdges = lined.hasJitter
+    ? without(
+        runs.flatMap((run) => run.edges),
+        trust.loudEdges,
+      )
+    : [];
+  return { ...lined, steadiness, pieces, leastVotes: leastVotesIn(runs, landmarks, steadiness, silentEdges) };
 }
 
 /** The samples among `wanted` that lie in an island with no proven place, or between it and its neighbours. */

@@ -52,20 +52,28 @@ function awayFromJumps({ run, takes }: Stream): Span {
 }
 
 /** Silence needs no exact place. */
-function withSilenceHeld(part: Part, stream: Stream): Part[] {
+function withSilenceHeld(part: Part, stream: Stream, loudEdges: readonly Span[]): Part[] {
   const seen = overlap(part, awayFromJumps(stream));
-  const silent = stream.run.silences.map((silence) => overlap(silence, seen)).filter(lengthOf);
+  const silent = without(stream.run.silences.map((silence) => overlap(silence, seen)).filter(lengthOf), loudEdges);
   const spans = inOrder([...without([part], silent), ...silent]);
   return spans.map((span) => ({ start: span.start, end: span.end, shift: part.shift, isHeld: silent.includes(span) }));
 }
 
-/** `trustsAim` holds a stream with no landmark where the drive says it is, for a drive that has shown no jitter. */
-export function piecesOf(stream: Stream, hold: number, trustsAim: boolean): Piece[] {
+/** How far the reads of a window can be trusted where they show no landmark. */
+export interface Trust {
+  readonly hold: number;
+  /** Whether a stream with no landmark is held where the drive says it is, as it is if the drive has shown no jitter. */
+  readonly trustsAim: boolean;
+  /** The edges at which some read shows sound, so that the silence of another proves nothing. */
+  readonly loudEdges: readonly Span[];
+}
+
+export function piecesOf(stream: Stream, { hold, trustsAim, loudEdges }: Trust): Piece[] {
   const { run, takes } = stream;
   const pieces: Piece[] = [];
   let index = 0;
   for (const whole of partsOf(stream, hold, trustsAim)) {
-    for (const { start, end, shift, isHeld } of whole.isHeld ? [whole] : withSilenceHeld(whole, stream)) {
+    for (const { start, end, shift, isHeld } of whole.isHeld ? [whole] : withSilenceHeld(whole, stream, loudEdges)) {
       for (let at = start; at < end; ) {
         while (endOf(takes[index]!) <= at) index++;
         const take = takes[index]!;

@@ -21,6 +21,8 @@ export interface Run {
   readonly takes: readonly Take[];
   /** Sectors that hold one value throughout, as do their neighbours. They are right even if they lie a little off. */
   readonly silences: readonly Span[];
+  /** Its sectors beyond which nothing can be read. Under jitter, a read can miss a short sound there. */
+  readonly edges: readonly (Span & { readonly isSilent: boolean })[];
   /** The numbers of the quiet sectors near one that came twice. A wrong sector can pass unseen among them. */
   readonly mayHideStrays: readonly number[];
 }
@@ -130,6 +132,9 @@ export function runsOf(
       hasLanded,
       takes,
       silences: silencesIn(sectors, bounds),
+      edges: sectors
+        .filter(({ start, end }) => start <= bounds.start || end >= bounds.end)
+        .map(({ start, end, level }) => ({ start, end, isSilent: level === 0 })),
       mayHideStrays: flagStrays(sectors),
     };
   });
