@@ -330,6 +330,24 @@ describe("the cache", () => {
   });
 });
 
+describe("a sector that is asked for again", () => {
+  const depthsAfter = (flushDepth, ...spans) => {
+    const history = new ReadHistory();
+    for (const [start, end] of [[0, 100], ...spans]) history.add({ start, end }, flushDepth);
+    return [0, 15, 99].map((start) => history.depthOf({ start, end: start + 1 }));
+  };
+
+  test("pushes others out only if it had left the cache", () => {
+    expect(depthsAfter(89, [10, 20])).toEqual([109, 4, 10]);
+    expect(depthsAfter(90, [10, 20])).toEqual([99, 0, 0]);
+  });
+
+  test("does not keep its new neighbours from counting, before or after it", () => {
+    expect(depthsAfter(200, [-5, 105])).toEqual([5, 5, 5]);
+    expect(depthsAfter(200, [10, 20], [20, 30], [100, 107])).toEqual([106, 7, 7]);
+  });
+});
+
 describe("retries", () => {
   const allowed = (retries, shortfalls) => {
     const patience = new Patience(retries);
