@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { simulateDrive } from "../../sim/drive/drive.js";
 import { AudioReader } from "../../src/disc/audio/read.js";
 import { Drive } from "../../src/drive/drive.js";
-import { effort } from "../support/effort.js";
+import { effort, IS_FULL } from "../support/effort.js";
 import { ripAcrossSeams, withStretch } from "./seams.js";
 import { audioDisc, music, ripOn, wrongOutsideDoubts } from "./support.js";
 
@@ -63,13 +63,16 @@ describe.each(SEEDS)("under jitter at seeks, with seed %i", (seed) => {
   });
 });
 
-test("sound after more than half a minute of silence is tied to the range before it, under jitter", async () => {
-  const truth = new Uint8Array(7000 * 2352);
-  const sound = music(4600);
-  truth.set(sound.subarray(0, 4500 * 2352));
-  truth.set(sound.subarray(4500 * 2352), 6900 * 2352);
-  expect(await verdictOn(truth, AT_SEEKS, [6850])).toEqual(CONFIRMED);
-});
+test.runIf(IS_FULL)(
+  "sound after more than half a minute of silence is tied to the range before it, under jitter",
+  async () => {
+    const truth = new Uint8Array(7000 * 2352);
+    const sound = music(4600);
+    truth.set(sound.subarray(0, 4500 * 2352));
+    truth.set(sound.subarray(4500 * 2352), 6900 * 2352);
+    expect(await verdictOn(truth, AT_SEEKS, [6850])).toEqual(CONFIRMED);
+  },
+);
 
 test("a tone that two reads gave alike fixes the place of what follows", async () => {
   const truth = audioWith(120, ["tone", 0, 60, { period: 100 }]);
@@ -132,7 +135,7 @@ test("the sectors between others that often fail are confirmed, on a drive with 
 
 test("drawn rips across seams have no wrong sample outside their doubts, and most are confirmed", async () => {
   const rips = [];
-  for (let seed = 1; seed <= effort({ quick: 4, full: 30 }); seed++) {
+  for (let seed = 1; seed <= effort({ quick: 2, full: 30 }); seed++) {
     const { isConfirmed, wrongButConfirmed } = await ripAcrossSeams(seed);
     rips.push({ seed, isConfirmed, wrongButConfirmed });
   }
