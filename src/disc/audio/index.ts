@@ -3,11 +3,13 @@ export { AudioReader, readSecurely } from "./read.js";
 export { bytesOf, equalSamples, SAMPLE_BYTES, samplesOf } from "./samples.js";
 export {
   audioAreas,
+  covering,
   inOrder,
   lengthOf,
   merged,
   overlap,
   samplesIn,
+  sectorHolding,
   sectorsHolding,
   shifted,
   totalLength,

@@ -12,12 +12,19 @@ export function overlap(left: Span, right: Span): Span {
   return { start: Math.max(left.start, right.start), end: Math.min(left.end, right.end) };
 }
 
+/** The shortest span that holds both. */
+export function covering(left: Span, right: Span): Span {
+  return { start: Math.min(left.start, right.start), end: Math.max(left.end, right.end) };
+}
+
+export const sectorHolding = (sample: number): number => Math.floor(sample / SAMPLES_PER_SECTOR);
+
 export function samplesIn({ start, end }: Span): Span {
   return { start: start * SAMPLES_PER_SECTOR, end: end * SAMPLES_PER_SECTOR };
 }
 
 export function sectorsHolding({ start, end }: Span): Span {
-  return { start: Math.floor(start / SAMPLES_PER_SECTOR), end: Math.ceil(end / SAMPLES_PER_SECTOR) };
+  return { start: sectorHolding(start), end: Math.ceil(end / SAMPLES_PER_SECTOR) };
 }
 
 export function inOrder<Item extends Span>(spans: readonly Item[]): Item[] {

@@ -1,4 +1,13 @@
-import { inOrder, lengthOf, merged, overlap, type Span, widened, without } from "../../disc/audio/index.js";
+import {
+  inOrder,
+  lengthOf,
+  merged,
+  overlap,
+  type Span,
+  sectorHolding,
+  widened,
+  without,
+} from "../../disc/audio/index.js";
 import { SAMPLES_PER_SECTOR } from "../../disc/index.js";
 import { chainLandmarks, type Island, type Stream } from "./chain.js";
 import { showsJitter } from "./landings.js";
@@ -51,12 +60,11 @@ function leastVotesIn(
   { slips }: Steadiness,
   silentEdges: readonly Span[],
 ): Assembly["leastVotes"] {
-  const sectorOf = (sample: number): number => Math.floor(sample / SAMPLES_PER_SECTOR);
   const mayHideSound = new Set([
     ...runs.flatMap((run) => run.mayHideStrays),
-    ...silentEdges.map(({ start }) => sectorOf(start)),
+    ...silentEdges.map(({ start }) => sectorHolding(start)),
   ]);
-  const marked = slips > 0 && new Set(landmarks.map(({ sightings }) => sectorOf(sightings[0]!.at)));
+  const marked = slips > 0 && new Set(landmarks.map(({ sightings }) => sectorHolding(sightings[0]!.at)));
   return (sector) => {
     if (mayHideSound.has(sector)) return NEAR_REPEATS.votesPerRepeat;
     return !marked || marked.has(sector - 1) || marked.has(sector) || marked.has(sector + 1) ? 0 : NEAR_TROUBLE.votes;
@@ -72,18 +80,11 @@ export function assemble(runs: readonly Run[], found: Landmarks, known: Backgrou
   // Such a drive is taken to jump at every command, until it shows otherwise.
   const isWary = mayWander(asSeen, runs);
   const lined = isWary ? lineUp(landmarks, runs, { ...known, steadiness: { ...steadiness, jumps: Infinity } }) : asSeen;
-  const trust = {
-    hold: holdingDistance(steadiness),
-    trustsAim: !lined.hasJitter && !isWary,
-    loudEdges: merged(inOrder(runs.flatMap((run) => run.edges.filter(({ isSilent }) => !isSilent)))),
-  };
+  const edges = runs.flatMap((run) => run.edges);
+  const loudEdges = merged(inOrder(edges.filter(({ isSilent }) => !isSilent)));
+  const trust = { hold: holdingDistance(steadiness), trustsAim: !lined.hasJitter && !isWary, loudEdges };
   const pieces = lined.streams.flatMap((stream) => piecesOf(stream, trust));
-  const silentEdges = lined.hasJitter
-    ? without(
-        runs.flatMap((run) => run.edges),
-        trust.loudEdges,
-      )
-    : [];
+  const silentEdges = lined.hasJitter ? without(edges, loudEdges) : [];
   return { ...lined, steadiness, pieces, leastVotes: leastVotesIn(runs, landmarks, steadiness, silentEdges) };
 }
 

@@ -1,4 +1,4 @@
-import type { Span } from "../../disc/audio/index.js";
+import { type Span, sectorHolding } from "../../disc/audio/index.js";
 import { SAMPLES_PER_SECTOR } from "../../disc/index.js";
 import { endOf, type Run, type Take } from "./runs.js";
 
@@ -91,8 +91,9 @@ export class Landmarks {
   add(run: Run, vouched?: Span): void {
     for (const take of run.takes) {
       for (let at = take.start; at < endOf(take); at += SAMPLES_PER_SECTOR) {
-        const sector = at / SAMPLES_PER_SECTOR;
-        this.#takeStarts.set(sector, [...(this.#takeStarts.get(sector) ?? []), take.start]);
+        const sector = sectorHolding(at);
+        if (!this.#takeStarts.has(sector)) this.#takeStarts.set(sector, []);
+        this.#takeStarts.get(sector)!.push(take.start);
       }
       findKeys(take, (key, lead, at) => {
         const candidate = this.#near(key, lead, at);
@@ -119,7 +120,7 @@ export class Landmarks {
   /** Two reads that slip alike in a tone make the same key, which is not on the disc. The other reads lack it. */
   #isRare({ sightings, lead, pin }: Landmark): boolean {
     const { at } = sightings[0]!;
-    const starts = this.#takeStarts.get(Math.floor(at / SAMPLES_PER_SECTOR))!;
+    const starts = this.#takeStarts.get(sectorHolding(at))!;
     const most = sightings.length * READS_PER_SIGHTING;
     return pin === undefined && starts.length > most && starts.filter((start) => start <= at - lead).length > most;
   }

@@ -4,6 +4,7 @@ import {
   type AudioChunk,
   bytesOf,
   type CarefulAudioReader,
+  covering,
   DEFAULT_RETRIES,
   lengthOf,
   overlap,
@@ -69,9 +70,7 @@ export class DriveAudioReader implements CarefulAudioReader {
   async *read(sectors: Span, area: Span, voucher?: Voucher): AsyncGenerator<AudioChunk> {
     const { overread, signal } = this.#options;
     const wanted = this.#driveSamples(sectors);
-    const needed = sectorsHolding(wanted);
-    const beyond = { start: Math.min(area.start, needed.start), end: Math.max(area.end, needed.end) };
-    const request: Request = { sectors, area, readable: overread ? beyond : area };
+    const request: Request = { sectors, area, readable: overread ? covering(area, sectorsHolding(wanted)) : area };
     if (voucher && lengthOf(sectors) <= MOST_VOUCHED_SECTORS) {
       request.firstPass = await this.guard.queue.run(() => this.#firstPass(this.#toRead(wanted, request)), signal);
       const vouched = voucher(contentsOf(request.firstPass, wanted));

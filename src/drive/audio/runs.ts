@@ -45,20 +45,14 @@ const SCRATCHED_SHARE = 0.25;
 export const endOf = ({ start, samples }: Take): number => start + samples.length;
 
 export const isFlat = (samples: Int32Array): boolean =>
-  samples.length < 2 || equalSamples(samples.subarray(1), samples.subarray(0, -1));
+  samples.length < 2 || (samples[0] === samples[1] && equalSamples(samples.subarray(1), samples.subarray(0, -1)));
 
 function sectorsOf(take: Take): Sector[] {
   const sectors: Sector[] = [];
   for (let start = take.start; start < endOf(take); start += SAMPLES_PER_SECTOR) {
     const end = start + SAMPLES_PER_SECTOR;
     const samples = take.samples.subarray(start - take.start, end - take.start);
-    sectors.push({
-      start,
-      end,
-      take,
-      samples,
-      level: samples[0] === samples[1] && isFlat(samples) ? samples[0] : undefined,
-    });
+    sectors.push({ start, end, take, samples, level: isFlat(samples) ? samples[0] : undefined });
   }
   return sectors;
 }

@@ -1,5 +1,4 @@
-import { type AudioDoubt, lengthOf, overlap, type Span } from "../../disc/audio/index.js";
-import { SAMPLES_PER_SECTOR } from "../../disc/index.js";
+import { type AudioDoubt, lengthOf, overlap, type Span, sectorHolding } from "../../disc/audio/index.js";
 import type { Ballot } from "./votes.js";
 
 /** A drive that conceals damage can give the same wrong value twice, so more reads must agree near any trouble. */
@@ -13,8 +12,6 @@ export interface Verdict {
   readonly shortfall: number;
 }
 
-const sectorOf = ({ start }: Span): number => Math.floor(start / SAMPLES_PER_SECTOR);
-
 /** For each sector, the highest rating of any ballot within `spread` sectors of it. */
 function highestNear(
   ballots: readonly Ballot[],
@@ -23,7 +20,8 @@ function highestNear(
 ): Map<number, number> {
   const [own, near] = [new Map<number, number>(), new Map<number, number>()];
   for (const ballot of ballots) {
-    if (rate(ballot) > 0) own.set(sectorOf(ballot), Math.max(rate(ballot), own.get(sectorOf(ballot)) ?? 0));
+    if (rate(ballot) > 0)
+      own.set(sectorHolding(ballot.start), Math.max(rate(ballot), own.get(sectorHolding(ballot.start)) ?? 0));
   }
   for (const [sector, rating] of own) {
     for (let at = sector - spread; at <= sector + spread; at++) near.set(at, Math.max(rating, near.get(at) ?? 0));
@@ -46,7 +44,7 @@ export function judge(
   let shortfall = 0;
   for (const ballot of ballots) {
     const { votes, state } = ballot;
-    const sector = sectorOf(ballot);
+    const sector = sectorHolding(ballot.start);
     const forRepeats = (repeats.get(sector) ?? 0) * NEAR_REPEATS.votesPerRepeat;
     // Where C2 has marked one read, that read was the third look at the sample.
     const usual = trouble.has(sector) && !isFinal && state !== "flagged" ? NEAR_TROUBLE.votes : 2;

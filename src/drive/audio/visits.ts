@@ -1,4 +1,4 @@
-import { type Span, sectorsHolding, without } from "../../disc/audio/index.js";
+import { covering, type Span, sectorsHolding, without } from "../../disc/audio/index.js";
 import type { Assembly } from "./assembly.js";
 import { extentOf } from "./landmarks.js";
 import { longestOf } from "./placement.js";
@@ -12,11 +12,6 @@ export interface Errand {
   readonly spans: readonly Span[];
   readonly shortfall: number;
 }
-
-const covering = (one: Span, other: Span): Span => ({
-  start: Math.min(one.start, other.start),
-  end: Math.max(one.end, other.end),
-});
 
 /** The gaps beside islands with no proven place, where more reads across would settle the distance. */
 export function gapsToCross(

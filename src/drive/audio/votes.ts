@@ -1,4 +1,4 @@
-import { equalSamples, lengthOf, type Span } from "../../disc/audio/index.js";
+import { equalSamples, lengthOf, type Span, sectorHolding } from "../../disc/audio/index.js";
 import { SAMPLES_PER_SECTOR } from "../../disc/index.js";
 import type { Piece } from "./pieces.js";
 
@@ -27,7 +27,7 @@ interface Version {
   votes: number;
 }
 
-const nextSector = (at: number): number => (Math.floor(at / SAMPLES_PER_SECTOR) + 1) * SAMPLES_PER_SECTOR;
+const nextSector = (at: number): number => (sectorHolding(at) + 1) * SAMPLES_PER_SECTOR;
 
 function versionsOf(voters: readonly Piece[], start: number, end: number): Version[] {
   const versions: Version[] = [];

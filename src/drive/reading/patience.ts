@@ -1,4 +1,4 @@
-import { lengthOf, overlap, type Span, widened } from "../../disc/audio/index.js";
+import { covering, lengthOf, overlap, type Span, widened } from "../../disc/audio/index.js";
 import { SECTORS_PER_SECOND } from "../../disc/index.js";
 
 /** What is missing must shrink to this share, since a trickle of chance agreements can go on for ever. */
@@ -32,9 +32,8 @@ export class BadRegions {
 
   charge(span: Span, ms: number): void {
     const found = this.#near(span);
-    const { start, end, spentMs } = found ?? { ...span, spentMs: 0 };
     const cost = Math.min(Math.max(ms, FAILURE_MS.least), FAILURE_MS.most);
-    const grown = { start: Math.min(start, span.start), end: Math.max(end, span.end), spentMs: spentMs + cost };
+    const grown = { ...covering(found ?? span, span), spentMs: (found?.spentMs ?? 0) + cost };
     if (found) Object.assign(found, grown);
     else this.#regions.push(grown);
   }
