@@ -12,7 +12,7 @@ export const VERDICTS = {
     files: ["audio/verdict", "data/verdict", "reading/history", "reading/timings"].map(
       (name) => `src/drive/${name}.ts`,
     ),
-    tests: ["test/drive/verdicts.test.ts"],
+    tests: ["verdicts", "data-verdict", "reading"].map((name) => `test/drive/${name}.test.ts`),
   },
   audio: {
     files: ["accuraterip/verdict", "ctdb/verdict", "rip/status", "rip/succession"].map(
